@@ -1,0 +1,79 @@
+/** All that the controller believes at one moment, as plain JSON. Null means not known. */
+import { z } from "zod";
+import { SCHEMES } from "../core/solver/problem.js";
+import { UNIT_KINDS } from "../core/units.js";
+
+const maybeNumber = z.number().nullable();
+
+const nodeSchema = z.object({
+  id: z.string(),
+  /** The sites on its way, ending with the backbone; empty when it is not served. */
+  route: z.array(z.string()),
+  rateGbps: z.number(),
+  log10Ber: maybeNumber,
+  /** Sentences that answer "why this route?" or "why dropped?". */
+  why: z.array(z.string()),
+});
+
+const linkSchema = z.object({
+  between: z.tuple([z.string(), z.string()]),
+  terminals: z.tuple([z.string(), z.string()]),
+  phase: z.enum(["slewing", "searching", "peaking", "locking", "up", "down"]),
+  /** A spare link carries nothing: it probes the weather, or stands by. */
+  role: z.enum(["traffic", "spare"]),
+  rateGbps: z.number(),
+  /** Of the worse direction. */
+  powerDbm: maybeNumber,
+  marginDb: maybeNumber,
+  log10Ber: maybeNumber,
+  /** The age of the last reading. */
+  ageMs: maybeNumber,
+});
+
+const terminalSchema = z.object({
+  name: z.string(),
+  node: z.string(),
+  /** The site that it points at, or is turning to. */
+  target: z.string().nullable(),
+  azimuthUrad: maybeNumber,
+  elevationUrad: maybeNumber,
+  moving: z.boolean(),
+  beam: z.boolean(),
+});
+
+const unitSchema = z.object({
+  name: z.string(),
+  kind: z.enum(UNIT_KINDS),
+  real: z.boolean(),
+  address: z.string(),
+  /** `missing` was never heard; `held` obeys another controller; `wrong` is not the unit that should be there. */
+  state: z.enum(["missing", "claiming", "ready", "stopped", "faulty", "lost", "held", "wrong"]),
+  problem: z.string().nullable(),
+  ageMs: maybeNumber,
+  badFrames: z.number(),
+  /** From the last answered command to its answer. */
+  latencyMs: maybeNumber,
+});
+
+export const snapshotSchema = z.object({
+  type: z.literal("snapshot"),
+  atMs: z.number(),
+  mode: z.enum(["starting", "automatic", "manual", "stopped"]),
+  scheme: z.enum(SCHEMES),
+  policy: z.string(),
+  /** Estimated from the links. */
+  rainMmPerHour: maybeNumber,
+  capacityGbps: z.number(),
+  served: z.number(),
+  fairness: z.number(),
+  nodes: z.array(nodeSchema),
+  links: z.array(linkSchema),
+  terminals: z.array(terminalSchema),
+  units: z.array(unitSchema),
+});
+
+export type Snapshot = z.output<typeof snapshotSchema>;
+export type NodeView = z.output<typeof nodeSchema>;
+export type LinkView = z.output<typeof linkSchema>;
+export type TerminalView = z.output<typeof terminalSchema>;
+export type UnitView = z.output<typeof unitSchema>;

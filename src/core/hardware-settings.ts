@@ -1,0 +1,16 @@
+/** The testbed file's `hardware` section: one line for each unit that is not emulated. */
+import { z } from "zod";
+
+const unitSourceSchema = z.discriminatedUnion("via", [
+  z.strictObject({
+    via: z.literal("serial"),
+    path: z.string().min(1),
+    baud: z.int().positive().default(115_200),
+  }),
+  z.strictObject({ via: z.literal("mqtt") }),
+]);
+
+/** By unit name, such as `n4/gimbal-1`. */
+export const hardwareSchema = z.record(z.string(), unitSourceSchema);
+
+export type UnitSource = z.output<typeof unitSourceSchema>;

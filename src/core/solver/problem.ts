@@ -1,0 +1,58 @@
+/** What the solver is asked, and what it answers. Sites go by index, with the backbone first. */
+import type { Ladder, Level } from "../ladder.js";
+import type { Losses, Network } from "../network.js";
+
+export const SCHEMES = ["lmmf", "lmmcf"] as const;
+export type Scheme = (typeof SCHEMES)[number];
+
+/** The parent of the backbone, and of a dropped node. */
+export const NO_PARENT = -1;
+
+/** Each site's parent. */
+export type Tree = readonly number[];
+
+export interface Problem {
+  readonly ladder: Ladder;
+  readonly log10MaxBer: number;
+  /** By site: how many links it can have. May be 0. */
+  readonly transceivers: readonly number[];
+  /**
+   * The BER of a link over a path (see `pathIndex`) at a level. It never falls as the level rises. Any value above
+   * `log10MaxBer` means only "unusable", and -Infinity is a link without errors.
+   */
+  log10Ber(pathIndex: number, level: Level): number;
+}
+
+export interface SolveOptions {
+  readonly scheme: Scheme;
+  /**
+   * What decides among plans with equally good rates: the BER, as the schemes define; nothing, which is quickest;
+   * or the fewest served nodes whose parent differs from the one in a given tree.
+   */
+  readonly tieBreak: "ber" | "none" | { readonly nearest: Tree };
+  readonly timeLimitMs?: number;
+}
+
+export interface Solution {
+  readonly parents: Tree;
+  /** By site: its own rate. `NO_LEVEL` for the backbone and for dropped nodes. */
+  readonly levels: readonly Level[];
+  /** By site: the rate of the link to its parent. */
+  readonly linkLevels: readonly Level[];
+  readonly proven: "all" | "rates" | "none";
+}
+
+/** Answers at once in virtual time, and later, from another thread, in a live run. */
+export type Solver = (problem: Problem, options: SolveOptions, done: (solution: Solution) => void) => void;
+
+export function problemOf(network: Network, losses: Losses): Problem {
+  const { ladder, receiver, testbed } = network;
+  const powersDbm = network.paths.map((path) => (path.blocked ? -Infinity : testbed.link.txPowerDbm - losses(path)));
+  return {
+    ladder,
+    log10MaxBer: Math.log10(testbed.link.maxBer),
+    transceivers: network.sites.map((site) => site.transceivers),
+    log10Ber: (path, level) =>
+      powersDbm[path] < receiver.sensitivityDbm[level] ? 0 : receiver.log10Ber(powersDbm[path], level),
+  };
+}

@@ -1,0 +1,117 @@
+/** The testbed file's schema. A parsed testbed is plain data with every default filled in, and parses again. */
+import { z } from "zod";
+import { controlSchema } from "./control-settings.js";
+import { emulationSchema } from "./emulation-settings.js";
+import { distanceM } from "./geometry.js";
+import { hardwareSchema } from "./hardware-settings.js";
+import { ladderOf, parseFraction } from "./ladder.js";
+import { unitsOf } from "./units.js";
+
+const MAX_NODES = 200;
+const MAX_RATES = 32;
+
+const idSchema = z
+  .string()
+  .regex(/^[A-Za-z0-9][\w.-]{0,23}$/, "must be 1 to 24 letters, digits, dots, dashes or underscores");
+const metresSchema = z.number().min(-1e7).max(1e7);
+const placeShape = { id: idSchema, x: metresSchema, y: metresSchema, z: metresSchema.default(0) };
+const transceiversSchema = z.int().min(1).max(MAX_NODES);
+
+const rateSchema = z
+  .union([z.string(), z.number()])
+  .transform((rate) => String(rate).replaceAll(" ", ""))
+  .refine((rate) => parseFraction(rate) !== undefined, "must be a positive number or a fraction, such as 0.5 or 2/3");
+
+const linkSchema = z.strictObject({
+  wavelengthNm: z.number().min(100).max(20_000).default(1550),
+  txPowerDbm: z.number().min(-100).max(50).default(-15),
+  backgroundDbm: z.number().min(-150).max(0).default(-52),
+  divergenceMrad: z.number().positive().max(1000).default(1),
+  txApertureMm: z.number().positive().default(40),
+  rxApertureMm: z.number().positive().default(200),
+  ratesGbps: z.array(rateSchema).min(1).max(MAX_RATES).default(["1/4", "1/3", "1/2", "2/3", "3/4", "1"]),
+  maxBer: z.number().positive().max(0.1).default(1e-4),
+  rainModel: z.enum(["japan", "france"]).default("japan"),
+});
+
+const shapeSchema = z.strictObject({
+  version: z.literal(1),
+  link: linkSchema.prefault({}),
+  backbone: z.strictObject({ ...placeShape, transceivers: transceiversSchema.optional() }),
+  nodes: z
+    .array(z.strictObject({ ...placeShape, transceivers: transceiversSchema.default(1) }))
+    .min(1)
+    .max(MAX_NODES),
+  paths: z
+    .array(
+      z.strictObject({
+        between: z.tuple([idSchema, idSchema]),
+        blocked: z.boolean().default(false),
+        extraLossDb: z.number().min(0).default(0),
+      }),
+    )
+    .default([]),
+  hardware: hardwareSchema.default({}),
+  control: controlSchema.prefault({}),
+  emulation: emulationSchema.prefault({}),
+});
+
+type Shape = z.output<typeof shapeSchema>;
+export type LinkSettings = Shape["link"];
+export type Site = Shape["nodes"][number];
+export type Testbed = Omit<Shape, "backbone"> & { backbone: Site };
+/** A testbed as it may be written, with defaults left out. */
+export type TestbedInput = z.input<typeof shapeSchema>;
+
+type Complain = (path: PropertyKey[], message: string) => void;
+
+function checkSites({ backbone, nodes }: Testbed, complain: Complain): void {
+  nodes.forEach((node, index) => {
+    const earlier = [backbone, ...nodes.slice(0, index)];
+    if (earlier.some((site) => site.id === node.id)) {
+      complain(["nodes", index, "id"], `repeats the id "${node.id}". Give each node its own`);
+    }
+    const twin = earlier.find((site) => distanceM(site, node) === 0);
+    if (twin) complain(["nodes", index], `is at the same place as "${twin.id}". Move one of them`);
+  });
+}
+
+function checkPaths({ backbone, nodes, paths }: Testbed, complain: Complain): void {
+  const ids = new Set([backbone, ...nodes].map((site) => site.id));
+  const seen = new Set<string>();
+  paths.forEach(({ between }, index) => {
+    const place = ["paths", index, "between"];
+    between.forEach((id, end) => {
+      if (!ids.has(id)) complain([...place, end], `names "${id}", which is neither a node nor the backbone`);
+    });
+    if (between[0] === between[1]) complain(place, `names "${between[0]}" twice. A path joins two places`);
+    const key = between.toSorted().join(" and ");
+    if (seen.has(key)) complain(place, `repeats the path between ${key}. Merge the two entries`);
+    seen.add(key);
+  });
+}
+
+function checkLadder({ link }: Testbed, complain: Complain): void {
+  const { kbps, labels, parts } = ladderOf(link.ratesGbps);
+  const place = ["link", "ratesGbps"];
+  const repeated = kbps.findIndex((rate, level) => rate === kbps[level - 1]);
+  if (repeated >= 0) complain(place, `lists the rate ${labels[repeated]} twice`);
+  if (kbps.some((rate) => rate < 1 || rate > 1e9)) complain(place, "must lie between 0.000001 and 1000 Gbps");
+  if (parts.some((count) => count > 1e9)) complain(place, "has too many unlike fractions to add exactly. Round them");
+}
+
+function checkHardware(testbed: Testbed, complain: Complain): void {
+  const names = unitsOf(testbed).map((unit) => unit.name);
+  for (const name of Object.keys(testbed.hardware)) {
+    if (names.includes(name)) continue;
+    complain(["hardware", name], `is not a unit of this testbed. Units have names like "${names.at(-1)}"`);
+  }
+}
+
+export const testbedSchema = shapeSchema.transform((shape, context): Testbed => {
+  const transceivers = shape.backbone.transceivers ?? shape.nodes.length;
+  const testbed = { ...shape, backbone: { ...shape.backbone, transceivers } };
+  const complain: Complain = (path, message) => context.addIssue({ code: "custom", path, message });
+  for (const check of [checkSites, checkPaths, checkLadder, checkHardware]) check(testbed, complain);
+  return testbed;
+});

@@ -1,0 +1,39 @@
+/** The terminals and units of a testbed, and their names. */
+import type { Testbed } from "./testbed.js";
+
+export const UNIT_KINDS = ["transceiver", "gimbal", "attenuator"] as const;
+export type UnitKind = (typeof UNIT_KINDS)[number];
+
+/** A transceiver on a gimbal. */
+export interface TerminalSpec {
+  /** Such as `n4/1`. */
+  readonly name: string;
+  /** Index into `Network.sites`. */
+  readonly site: number;
+  /** The names of its units, such as `n4/gimbal-1`. An attenuator exists only where `hardware` lists one. */
+  readonly units: Readonly<Record<UnitKind, string>>;
+}
+
+export interface UnitSpec {
+  readonly name: string;
+  readonly kind: UnitKind;
+  readonly terminal: TerminalSpec;
+}
+
+export function terminalsOf(testbed: Testbed): TerminalSpec[] {
+  return [testbed.backbone, ...testbed.nodes].flatMap(({ id, transceivers }, site) =>
+    Array.from({ length: transceivers }, (_, index) => {
+      const unit = (kind: UnitKind): string => `${id}/${kind}-${index + 1}`;
+      const units = { transceiver: unit("transceiver"), gimbal: unit("gimbal"), attenuator: unit("attenuator") };
+      return { name: `${id}/${index + 1}`, site, units };
+    }),
+  );
+}
+
+export function unitsOf(testbed: Testbed): UnitSpec[] {
+  return terminalsOf(testbed).flatMap((terminal) =>
+    UNIT_KINDS.map((kind) => ({ name: terminal.units[kind], kind, terminal })).filter(
+      ({ name, kind }) => kind !== "attenuator" || name in testbed.hardware,
+    ),
+  );
+}

@@ -1,0 +1,67 @@
+/**
+ * What the unit server needs of the thing that it stands before, emulated or real. No call blocks: a driver does its
+ * I/O in the background, and `read` gives the latest state that the device itself confirmed.
+ */
+import type { Direction } from "../core/geometry.js";
+
+interface HardwareBase {
+  /** Make and version, for people to read. */
+  readonly model: string;
+  /** Registers the one listener to call when lock, beam, motion or fault changes, so that a status goes out at once. */
+  watch(onChange: () => void): void;
+}
+
+export interface TransceiverReading {
+  /** True while the beam is on, or may be. */
+  beam: boolean;
+  channel: number;
+  rateKbps: number;
+  shareKbps: number;
+  lock: boolean;
+  /** Undefined under the floor. */
+  powerDbm?: number;
+  /** Running totals, which the server wraps. Undefined if the hardware does not count. */
+  kilobits?: number;
+  errors?: number;
+  fault?: boolean;
+}
+
+export interface TransceiverHardware extends HardwareBase {
+  readonly kind: "transceiver";
+  readonly ratesKbps: readonly number[];
+  readonly channels: number;
+  readonly floorDbm: number;
+  /** How old the power in a reading can be. */
+  readonly lagMs: number;
+  setBeam(on: boolean): void;
+  setChannel(channel: number): void;
+  setRate(kbps: number): void;
+  setShare(kbps: number): void;
+  read(): TransceiverReading;
+}
+
+export interface GimbalReading extends Direction {
+  /** True from `moveTo` until it has arrived and settled. */
+  moving: boolean;
+  fault?: boolean;
+}
+
+export interface GimbalHardware extends HardwareBase {
+  readonly kind: "gimbal";
+  readonly min: Direction;
+  readonly max: Direction;
+  readonly stepUrad: number;
+  readonly speedUradPerS: number;
+  moveTo(target: Direction): void;
+  brake(): void;
+  read(): GimbalReading;
+}
+
+export interface AttenuatorHardware extends HardwareBase {
+  readonly kind: "attenuator";
+  readonly maxLossDb: number;
+  setLoss(lossDb: number): void;
+  read(): { lossDb: number; fault?: boolean };
+}
+
+export type Hardware = TransceiverHardware | GimbalHardware | AttenuatorHardware;

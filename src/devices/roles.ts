@@ -1,0 +1,138 @@
+/** What differs between the kinds of unit: their hello, their status, their commands and their safe state. */
+import { type Hello, type LeasedCommand, type Refusal, type Status, WRAP } from "../protocol/messages.js";
+import type { AttenuatorHardware, GimbalHardware, Hardware, TransceiverHardware } from "./hardware.js";
+
+export interface Role {
+  readonly abilities: Partial<Hello>;
+  status(ms: number, lease: number, ack: number, stop: number): Status;
+  /** Carries out a command of this kind of unit, or says why not. */
+  obey(command: LeasedCommand, stopped: boolean): Refusal | undefined;
+  /** At boot, on a stop and on a release. */
+  makeSafe(): void;
+  /** When a lease lapses, and on each change while there is none. */
+  unattended(): void;
+}
+
+const MAX_RATES_TEXT = 96;
+
+const faultFlag = (fault: boolean | undefined): 1 | undefined => (fault ? 1 : undefined);
+const wrapped = (total: number | undefined): number | undefined =>
+  total === undefined ? undefined : Math.floor(total) % WRAP;
+
+function transceiverRole(hardware: TransceiverHardware): Role {
+  const { ratesKbps } = hardware;
+  const listed = ratesKbps.join(",");
+  const makeSafe = (): void => {
+    hardware.setBeam(false);
+    hardware.setShare(0);
+  };
+  return {
+    abilities: {
+      rates: listed.length <= MAX_RATES_TEXT ? listed : `${Math.min(...ratesKbps)}-${Math.max(...ratesKbps)}`,
+      channels: hardware.channels,
+      floor: Math.round(hardware.floorDbm * 100),
+      lag: hardware.lagMs,
+    },
+    status(ms, lease, ack, stop) {
+      const reading = hardware.read();
+      return {
+        t: "light",
+        ms,
+        lease,
+        ack,
+        stop,
+        fault: faultFlag(reading.fault),
+        beam: reading.beam ? 1 : 0,
+        ch: reading.channel,
+        rate: reading.rateKbps,
+        share: reading.shareKbps,
+        lock: reading.lock ? 1 : 0,
+        rx: reading.powerDbm === undefined ? undefined : Math.round(reading.powerDbm * 100),
+        kbits: wrapped(reading.kilobits),
+        errs: wrapped(reading.errors),
+      };
+    },
+    obey(command, stopped) {
+      switch (command.t) {
+        case "beam":
+          if (command.on && stopped) return "stopped";
+          if (command.on && hardware.read().fault) return "fault";
+          hardware.setBeam(command.on === 1);
+          return undefined;
+        case "channel":
+          if (command.ch >= hardware.channels) return "range";
+          hardware.setChannel(command.ch);
+          return undefined;
+        case "rate":
+          if (!ratesKbps.includes(command.kbps)) return "range";
+          hardware.setRate(command.kbps);
+          return undefined;
+        case "share":
+          if (command.kbps > Math.max(...ratesKbps)) return "range";
+          hardware.setShare(command.kbps);
+          return undefined;
+        default:
+          return "unsupported";
+      }
+    },
+    makeSafe,
+    unattended() {
+      const { beam, lock, shareKbps } = hardware.read();
+      // The share goes too: a controller that cannot reach this unit may give the node another uplink.
+      if (!lock && (beam || shareKbps > 0)) makeSafe();
+    },
+  };
+}
+
+function gimbalRole(hardware: GimbalHardware): Role {
+  const [azMin, azMax] = [Math.ceil(hardware.min.azimuthUrad), Math.floor(hardware.max.azimuthUrad)];
+  const [elMin, elMax] = [Math.ceil(hardware.min.elevationUrad), Math.floor(hardware.max.elevationUrad)];
+  const [step, speed] = [Math.ceil(hardware.stepUrad), Math.ceil(hardware.speedUradPerS)];
+  return {
+    abilities: { azMin, azMax, elMin, elMax, step, speed },
+    status(ms, lease, ack, stop) {
+      const { azimuthUrad, elevationUrad, moving, fault } = hardware.read();
+      const [az, el] = [Math.round(azimuthUrad), Math.round(elevationUrad)];
+      return { t: "pose", ms, lease, ack, stop, fault: faultFlag(fault), az, el, moving: moving ? 1 : 0 };
+    },
+    obey(command, stopped) {
+      if (command.t !== "point") return "unsupported";
+      if (stopped) return "stopped";
+      if (command.az < azMin || command.az > azMax || command.el < elMin || command.el > elMax) return "range";
+      if (hardware.read().fault) return "fault";
+      hardware.moveTo({ azimuthUrad: command.az, elevationUrad: command.el });
+      return undefined;
+    },
+    makeSafe: () => hardware.brake(),
+    unattended() {
+      if (hardware.read().moving) hardware.brake();
+    },
+  };
+}
+
+/** An attenuator makes no light and does not move, so it holds its setting whatever happens. */
+function attenuatorRole(hardware: AttenuatorHardware): Role {
+  const cdbMax = Math.floor(hardware.maxLossDb * 100);
+  return {
+    abilities: { cdbMax },
+    status(ms, lease, ack, stop) {
+      const { lossDb, fault } = hardware.read();
+      return { t: "loss", ms, lease, ack, stop, fault: faultFlag(fault), cdb: Math.round(lossDb * 100) };
+    },
+    obey(command, stopped) {
+      if (command.t !== "attenuate") return "unsupported";
+      if (stopped) return "stopped";
+      if (command.cdb > cdbMax) return "range";
+      if (hardware.read().fault) return "fault";
+      hardware.setLoss(command.cdb / 100);
+      return undefined;
+    },
+    makeSafe() {},
+    unattended() {},
+  };
+}
+
+export function roleOf(hardware: Hardware): Role {
+  if (hardware.kind === "transceiver") return transceiverRole(hardware);
+  return hardware.kind === "gimbal" ? gimbalRole(hardware) : attenuatorRole(hardware);
+}

@@ -1,0 +1,173 @@
+/** The unit's side of the protocol: lease, watchdog, stop and limits, the same for emulators and drivers. */
+import type { Clock, Timer } from "../protocol/clock.js";
+import type { Fields } from "../protocol/frame.js";
+import {
+  BEAT_MS,
+  type Command,
+  LEASE_MS,
+  type LeasedCommand,
+  MAX_DEADLINE_MS,
+  PROTOCOL_VERSION,
+  type Refusal,
+  type Report,
+  WRAP,
+  wrappedSince,
+} from "../protocol/messages.js";
+import type { OpenPort, Port } from "../protocol/port.js";
+import type { Hardware } from "./hardware.js";
+import { type Role, roleOf } from "./roles.js";
+
+export interface UnitOptions {
+  name: string;
+  hardware: Hardware;
+  clock: Clock;
+  openPort: OpenPort<Command, Report>;
+  /** From 1 to 2³¹ − 1, and different at each boot. */
+  bootId: number;
+}
+
+/** The token of a stop that came without a usable one. */
+const UNNAMED_STOP = 1;
+
+/** One boot of one unit. To reboot it, close it and make another. */
+export class UnitServer {
+  readonly #clock: Clock;
+  readonly #role: Role;
+  readonly #port: Port<Report>;
+  readonly #bootedAtMs: number;
+  readonly #statusTimer: Timer;
+  /** Kept after it ends, so that its commands stay repeats. */
+  #lease = { token: 0, lastId: 0, holder: "" };
+  /** Runs exactly while the lease is in force. */
+  #watchdog: Timer | undefined;
+  #heardAtMs = 0;
+  #stopToken = 0;
+  /** Set while the server itself acts on the hardware, whose changes then need no status of their own. */
+  #acting = false;
+
+  constructor(private readonly options: UnitOptions) {
+    this.#clock = options.clock;
+    this.#bootedAtMs = this.#clock.nowMs();
+    this.#role = roleOf(options.hardware);
+    this.#act(() => this.#role.makeSafe());
+    this.#port = options.openPort({
+      onMessage: (command, retained) => this.#receive(command, retained),
+      onUnreadable: (why, fields) => this.#receiveUnreadable(why, fields),
+      onOpen: () => this.#sendHello(),
+    });
+    this.#statusTimer = this.#clock.every(BEAT_MS, () => this.#report());
+    options.hardware.watch(() => this.#acting || this.#report());
+  }
+
+  close(): Promise<void> {
+    this.options.hardware.watch(() => {});
+    this.#statusTimer.cancel();
+    this.#endLease();
+    this.#role.makeSafe();
+    return this.#port.close();
+  }
+
+  #receive(command: Command, retained: boolean): void {
+    if (command.t === "stop") this.#stop(command.stop ?? UNNAMED_STOP);
+    else if (command.t === "who") this.#sendHello();
+    else {
+      const why = retained ? "retained" : (this.#admit(command) ?? this.#obey(command));
+      if (why) this.#port.send({ t: "refuse", id: command.id, why });
+      else if (command.t !== "beat") this.#sendStatus();
+    }
+  }
+
+  #receiveUnreadable(why: Refusal, { t, id }: Fields): void {
+    if (t === "stop") this.#stop(UNNAMED_STOP);
+    // Only what has an id is answered, and never a refusal, so a line that echoes cannot start an endless exchange.
+    else if (t !== "refuse" && typeof id === "number" && id > 0 && id < WRAP) this.#port.send({ t: "refuse", id, why });
+  }
+
+  /** Lets a command in if it is the holder's, new and on time. That uses up its id and renews the lease. */
+  #admit(command: LeasedCommand): Refusal | undefined {
+    const known = command.lease === this.#lease.token;
+    if (this.#watchdog && !known) return "held";
+    if (command.t === "claim" ? command.boot !== this.options.bootId : !this.#watchdog) return "no-lease";
+    if (known && command.id <= this.#lease.lastId) return "repeated";
+    if (wrappedSince(command.by, this.#uptimeMs()) > MAX_DEADLINE_MS) return "expired";
+    if (command.t === "claim") this.#lease = { token: command.lease, lastId: 0, holder: command.holder };
+    this.#lease.lastId = command.id;
+    this.#heardAtMs = this.#clock.nowMs();
+    this.#watchdog ??= this.#clock.after(LEASE_MS, () => this.#checkLease());
+    return undefined;
+  }
+
+  #obey(command: LeasedCommand): Refusal | undefined {
+    switch (command.t) {
+      case "claim":
+      case "beat":
+      case "poll":
+        return undefined;
+      case "release":
+        this.#endLease();
+        this.#act(() => this.#role.makeSafe());
+        return undefined;
+      case "resume":
+        if (this.#stopToken !== 0 && this.#stopToken !== command.stop) return "stopped";
+        this.#stopToken = 0;
+        return undefined;
+      default:
+        return this.#act(() => this.#role.obey(command, this.#stopToken !== 0));
+    }
+  }
+
+  #stop(token: number): void {
+    this.#stopToken = token;
+    this.#act(() => this.#role.makeSafe());
+    this.#sendStatus();
+  }
+
+  #checkLease(): void {
+    const leftMs = this.#heardAtMs + LEASE_MS - this.#clock.nowMs();
+    this.#watchdog = leftMs > 0.001 ? this.#clock.after(leftMs, () => this.#checkLease()) : undefined;
+    if (!this.#watchdog) this.#report();
+  }
+
+  #endLease(): void {
+    this.#watchdog?.cancel();
+    this.#watchdog = undefined;
+  }
+
+  #act<T>(action: () => T): T {
+    this.#acting = true;
+    try {
+      return action();
+    } finally {
+      this.#acting = false;
+    }
+  }
+
+  #report(): void {
+    if (!this.#watchdog) this.#act(() => this.#role.unattended());
+    this.#sendStatus();
+  }
+
+  #uptimeMs(): number {
+    return Math.floor(this.#clock.nowMs() - this.#bootedAtMs) % WRAP;
+  }
+
+  #sendStatus(): void {
+    const [token, lastId] = this.#watchdog ? [this.#lease.token, this.#lease.lastId] : [0, 0];
+    this.#port.send(this.#role.status(this.#uptimeMs(), token, lastId, this.#stopToken));
+  }
+
+  #sendHello(): void {
+    const { name, hardware, bootId } = this.options;
+    this.#port.send({
+      t: "hello",
+      v: PROTOCOL_VERSION,
+      unit: name,
+      kind: hardware.kind,
+      model: hardware.model,
+      boot: bootId,
+      ms: this.#uptimeMs(),
+      holder: this.#watchdog ? this.#lease.holder : undefined,
+      ...this.#role.abilities,
+    });
+  }
+}

@@ -1,0 +1,46 @@
+/** The one stream that the dashboard, monitors, recordings, reports and metrics all read. */
+import { z } from "zod";
+import { eventSchema } from "../controller/events.js";
+import { snapshotSchema } from "../controller/snapshot.js";
+import { testbedSchema } from "../core/testbed.js";
+
+/** What a reader must know before the first item. */
+export const feedHeaderSchema = z.object({
+  type: z.literal("header"),
+  /** Of the stream's format, and so of recordings. */
+  version: z.literal(1),
+  /** Of the package that made it. */
+  release: z.string(),
+  /** Such as the file's name, or that the storm is synthetic. */
+  title: z.string(),
+  seed: z.number(),
+  /** Whether there is an emulated world, in which rain can be set and faults injected. */
+  emulated: z.boolean(),
+  /** ISO 8601. Absent in virtual time, where a seed gives the same bytes each time. */
+  startedAt: z.string().optional(),
+  testbed: testbedSchema,
+});
+
+/** What really happens in an emulated world. Readers may show it; the controller never sees it. */
+export const truthSchema = z.object({
+  type: z.literal("truth"),
+  atMs: z.number(),
+  rainMmPerHour: z.number(),
+  idealGbps: z.number(),
+  idealServed: z.number(),
+  /** By node id. */
+  deliveredGbps: z.record(z.string(), z.number()),
+  safetyViolations: z.number(),
+});
+
+export const feedItemSchema = z.discriminatedUnion("type", [eventSchema, snapshotSchema, truthSchema]);
+
+export type FeedHeader = z.output<typeof feedHeaderSchema>;
+export type Truth = z.output<typeof truthSchema>;
+export type FeedItem = z.output<typeof feedItemSchema>;
+
+export interface Feed {
+  readonly header: FeedHeader;
+  /** Events come as they happen; a truth and a snapshot come at a steady pace. Returns how to unsubscribe. */
+  subscribe(listener: (item: FeedItem) => void): () => void;
+}

@@ -1,0 +1,28 @@
+/** All time comes from a clock passed in, so that the same code runs in real and in virtual time. */
+
+export interface Timer {
+  cancel(): void;
+}
+
+export interface Clock {
+  /** Milliseconds since the clock was made. Never steps back. */
+  nowMs(): number;
+  after(delayMs: number, action: () => void): Timer;
+  /** First runs after one period. */
+  every(periodMs: number, action: () => void): Timer;
+}
+
+export function realClock(): Clock {
+  const startMs = performance.now();
+  return {
+    nowMs: () => performance.now() - startMs,
+    after(delayMs, action) {
+      const timeout = setTimeout(action, Math.max(0, Math.ceil(delayMs)));
+      return { cancel: () => clearTimeout(timeout) };
+    },
+    every(periodMs, action) {
+      const interval = setInterval(action, periodMs);
+      return { cancel: () => clearInterval(interval) };
+    },
+  };
+}
