@@ -1,0 +1,15 @@
+/** Makes text from units, files and other machines safe to show on a terminal. */
+
+const LINE_BREAKS = /[\t\n\r\u2028\u2029]+/g;
+/** Controls start escape sequences; format characters hide text or turn it round; lone surrogates are no text. */
+const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Cs}]/gu;
+
+function spelledOut(character: string): string {
+  const code = character.codePointAt(0) ?? 0;
+  return code < 0x100 ? `\\x${code.toString(16).padStart(2, "0")}` : `\\u{${code.toString(16)}}`;
+}
+
+/** One line, with whatever a terminal would obey spelled out, such as `\x1b`. A second pass changes nothing. */
+export function printable(text: string): string {
+  return text.replace(LINE_BREAKS, " ").replace(UNPRINTABLE, spelledOut);
+}

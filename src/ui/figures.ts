@@ -1,0 +1,33 @@
+/** How numbers are written, the same in every view. Null is a value that is not known. */
+
+const UNKNOWN = "–";
+
+export function fixed(value: number | null, decimals: number): string {
+  return value === null ? UNKNOWN : value.toFixed(decimals).replace(/^-(?=[0.]+$)/, "");
+}
+
+/** Such as `4:07`, or `1:04:07` from an hour on. */
+export function clockTime(atMs: number): string {
+  const seconds = Math.max(0, Math.floor(atMs / 1000));
+  const two = (value: number): string => String(Math.floor(value)).padStart(2, "0");
+  const minutes = Math.floor(seconds / 60);
+  return `${minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${two(minutes % 60)}`}:${two(seconds % 60)}`;
+}
+
+/** A length of time in the unit that suits it. */
+export function duration(ms: number | null): string {
+  if (ms === null) return UNKNOWN;
+  if (ms < 9950) return `${(ms / 1000).toFixed(1)} s`;
+  if (ms < 120_000) return `${Math.round(ms / 1000)} s`;
+  return ms < 7_200_000 ? `${Math.round(ms / 60_000)} min` : `${Math.round(ms / 3_600_000)} h`;
+}
+
+/** Such as `2.5e-6`. Below 1e-15 no link would see an error in a day, so the digits say nothing. */
+export function ber(log10Ber: number | null): string {
+  if (log10Ber === null) return UNKNOWN;
+  return log10Ber < -15 ? "<1e-15" : (10 ** log10Ber).toExponential(1);
+}
+
+export function distance(metres: number): string {
+  return metres >= 1000 ? `${Number((metres / 1000).toPrecision(3))} km` : `${Number(metres.toPrecision(3))} m`;
+}
