@@ -32,3 +32,20 @@ export function log10PoissonBer(signalPhotons: number, backgroundPhotons: number
   const falseOne = logPoissonTail(backgroundPhotons, threshold + 1, 1);
   return Math.log10(0.5) + addLog10(missedOne / Math.LN10, falseOne / Math.LN10);
 }
+
+/** Of a receiver with Gaussian noise, whose decision threshold lies `q` standard deviations from either level. */
+export function log10GaussianBer(q: number): number {
+  const logDensity = -0.5 * q * q - 0.5 * Math.log(2 * Math.PI);
+  if (q < 3) {
+    let sum = q;
+    for (let n = 3, term = q; term > sum * 1e-16; n += 2) {
+      term *= (q * q) / n;
+      sum += term;
+    }
+    return Math.log10(0.5 - Math.exp(logDensity) * sum);
+  }
+  // The series above cancels in the tail, where Laplace's continued fraction converges quickly.
+  let fraction = q;
+  for (let n = 60; n > 0; n--) fraction = q + n / fraction;
+  return (logDensity - Math.log(fraction)) / Math.LN10;
+}

@@ -1,7 +1,9 @@
 /** The testbed file's `hardware` section: one line for each unit that is not emulated. */
 import { z } from "zod";
+import { driverSchemas } from "./driver-settings.js";
 
 const unitSourceSchema = z.discriminatedUnion("via", [
+  ...driverSchemas,
   z.strictObject({
     via: z.literal("serial"),
     path: z.string().min(1),

@@ -62,3 +62,9 @@ export function levelHolding(ladder: Ladder, loadParts: number): Level {
 export function gbpsAt(ladder: Ladder, level: Level): number {
   return level === NO_LEVEL ? 0 : ladder.gbps[level];
 }
+
+/** The level of a rate as it is written, in any form (`1/2`, `0.5`), or `NO_LEVEL` if it is not on the ladder. */
+export function levelNamed(ladder: Ladder, rateGbps: string): Level {
+  const fraction = parseFraction(rateGbps);
+  return fraction ? ladder.gbps.indexOf(fraction.numerator / fraction.denominator) : NO_LEVEL;
+}

@@ -2,6 +2,7 @@
 import { distanceM } from "./geometry.js";
 import { type Ladder, ladderOf } from "./ladder.js";
 import { geometricLossDb, rainDbPerKm } from "./loss.js";
+import { whyNoPair } from "./reach.js";
 import { Receiver } from "./receiver.js";
 import type { Site, Testbed } from "./testbed.js";
 
@@ -18,7 +19,10 @@ export interface Path {
   /** Such as `bb–n4`. */
   readonly name: string;
   readonly lengthM: number;
+  /** By the testbed file, or because no pair of terminals can make it. */
   readonly blocked: boolean;
+  /** Why no pair of terminals can make it: a limit, a keep-out zone or a mix of hardware that cannot work. */
+  readonly ruledOut?: string;
   /** Geometric loss and `extraLossDb`; infinite when blocked. */
   readonly clearLossDb: number;
 }
@@ -43,10 +47,12 @@ export class Network {
     this.paths = this.sites.flatMap((to, b) =>
       this.sites.slice(0, b).map((from, a): Path => {
         const index = pathIndex(a, b);
-        const { blocked = false, extraLossDb = 0 } = listed.get(index) ?? {};
+        const { blocked: listedAsBlocked = false, extraLossDb = 0 } = listed.get(index) ?? {};
+        const ruledOut = listedAsBlocked ? undefined : whyNoPair(testbed, from, to);
+        const blocked = listedAsBlocked || ruledOut !== undefined;
         const lengthM = distanceM(from, to);
         const clearLossDb = blocked ? Infinity : geometricLossDb(testbed.link, lengthM) + extraLossDb;
-        return { index, a, b, name: `${from.id}–${to.id}`, lengthM, blocked, clearLossDb };
+        return { index, a, b, name: `${from.id}–${to.id}`, lengthM, blocked, ruledOut, clearLossDb };
       }),
     );
   }

@@ -1,6 +1,6 @@
 /** How received power turns into bit errors, at each rate of the ladder. */
-import { log10PoissonBer } from "./ber.js";
-import { type Ladder, type Level, NO_LEVEL } from "./ladder.js";
+import { log10GaussianBer, log10PoissonBer } from "./ber.js";
+import { type Ladder, type Level, levelNamed, NO_LEVEL } from "./ladder.js";
 import type { LinkSettings } from "./testbed.js";
 
 type BerCurve = (powerDbm: number) => number;
@@ -28,6 +28,13 @@ function invert(curve: BerCurve, log10Ber: number): number {
   return high;
 }
 
+/** Through one measured point. Thermal noise limits such a receiver, so its Q factor grows in step with the power. */
+function measured(link: LinkSettings, sensitivityDbm: number): BerCurve {
+  const atQDb: BerCurve = (qDb) => log10GaussianBer(10 ** (qDb / 10));
+  const offsetDb = invert(atQDb, Math.log10(link.maxBer)) - sensitivityDbm;
+  return (powerDbm) => atQDb(powerDbm + offsetDb);
+}
+
 /** Straight lines between points of a curve, each worked out when it is first needed. */
 function tabulate(curve: BerCurve): BerCurve {
   const points = new Float64Array((HIGHEST_DBM - LOWEST_DBM) / TABLE_STEP_DB + 2);
@@ -50,9 +57,17 @@ export class Receiver {
   readonly #tables: readonly BerCurve[];
 
   constructor(link: LinkSettings, ladder: Ladder) {
-    this.#curves = ladder.gbps.map((gbps) => photonCounting(link, gbps));
+    const measuredDbm = new Map(
+      Object.entries(link.sensitivityDbm ?? {}).map(([rate, dbm]) => [levelNamed(ladder, rate), dbm]),
+    );
+    this.#curves = ladder.gbps.map((gbps, level) => {
+      const dbm = measuredDbm.get(level);
+      return dbm === undefined ? photonCounting(link, gbps) : measured(link, dbm);
+    });
     this.#tables = this.#curves.map(tabulate);
-    this.sensitivityDbm = this.#curves.map((curve) => invert(curve, Math.log10(link.maxBer)));
+    this.sensitivityDbm = this.#curves.map(
+      (curve, level) => measuredDbm.get(level) ?? invert(curve, Math.log10(link.maxBer)),
+    );
   }
 
   log10Ber(powerDbm: number, level: Level): number {

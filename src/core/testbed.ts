@@ -1,11 +1,13 @@
 /** The testbed file's schema. A parsed testbed is plain data with every default filled in, and parses again. */
 import { z } from "zod";
+import { checkHardware, checkSensitivity, checkTerminals } from "./bench-checks.js";
 import { controlSchema } from "./control-settings.js";
 import { emulationSchema } from "./emulation-settings.js";
 import { distanceM } from "./geometry.js";
 import { hardwareSchema } from "./hardware-settings.js";
-import { ladderOf, parseFraction } from "./ladder.js";
-import { unitsOf } from "./units.js";
+import { ladderOf } from "./ladder.js";
+import { rateSchema } from "./rate-setting.js";
+import { terminalsSchema } from "./terminal-settings.js";
 
 const MAX_NODES = 200;
 const MAX_RATES = 32;
@@ -17,11 +19,6 @@ const metresSchema = z.number().min(-1e7).max(1e7);
 const placeShape = { id: idSchema, x: metresSchema, y: metresSchema, z: metresSchema.default(0) };
 const transceiversSchema = z.int().min(1).max(MAX_NODES);
 
-const rateSchema = z
-  .union([z.string(), z.number()])
-  .transform((rate) => String(rate).replaceAll(" ", ""))
-  .refine((rate) => parseFraction(rate) !== undefined, "must be a positive number or a fraction, such as 0.5 or 2/3");
-
 const linkSchema = z.strictObject({
   wavelengthNm: z.number().min(100).max(20_000).default(1550),
   txPowerDbm: z.number().min(-100).max(50).default(-15),
@@ -31,6 +28,10 @@ const linkSchema = z.strictObject({
   rxApertureMm: z.number().positive().default(200),
   ratesGbps: z.array(rateSchema).min(1).max(MAX_RATES).default(["1/4", "1/3", "1/2", "2/3", "3/4", "1"]),
   maxBer: z.number().positive().max(0.1).default(1e-4),
+  sensitivityDbm: z
+    .record(z.string(), z.number().min(-100).max(30))
+    .optional()
+    .describe("By rate: the measured power that gives maxBer. Takes the place of the photon-counting model"),
   rainModel: z.enum(["japan", "france"]).default("japan"),
 });
 
@@ -51,6 +52,7 @@ const shapeSchema = z.strictObject({
       }),
     )
     .default([]),
+  terminals: terminalsSchema.default({}),
   hardware: hardwareSchema.default({}),
   control: controlSchema.prefault({}),
   emulation: emulationSchema.prefault({}),
@@ -63,7 +65,7 @@ export type Testbed = Omit<Shape, "backbone"> & { backbone: Site };
 /** A testbed as it may be written, with defaults left out. */
 export type TestbedInput = z.input<typeof shapeSchema>;
 
-type Complain = (path: PropertyKey[], message: string) => void;
+export type Complain = (path: PropertyKey[], message: string) => void;
 
 function checkSites({ backbone, nodes }: Testbed, complain: Complain): void {
   nodes.forEach((node, index) => {
@@ -100,18 +102,11 @@ function checkLadder({ link }: Testbed, complain: Complain): void {
   if (parts.some((count) => count > 1e9)) complain(place, "has too many unlike fractions to add exactly. Round them");
 }
 
-function checkHardware(testbed: Testbed, complain: Complain): void {
-  const names = unitsOf(testbed).map((unit) => unit.name);
-  for (const name of Object.keys(testbed.hardware)) {
-    if (names.includes(name)) continue;
-    complain(["hardware", name], `is not a unit of this testbed. Units have names like "${names.at(-1)}"`);
-  }
-}
-
 export const testbedSchema = shapeSchema.transform((shape, context): Testbed => {
   const transceivers = shape.backbone.transceivers ?? shape.nodes.length;
   const testbed = { ...shape, backbone: { ...shape.backbone, transceivers } };
   const complain: Complain = (path, message) => context.addIssue({ code: "custom", path, message });
-  for (const check of [checkSites, checkPaths, checkLadder, checkHardware]) check(testbed, complain);
+  for (const check of [checkSites, checkPaths, checkLadder, checkSensitivity, checkHardware, checkTerminals])
+    check(testbed, complain);
   return testbed;
 });

@@ -1,0 +1,51 @@
+/** Checks across the sections of a testbed file that describe real parts. */
+import { DRIVER_KINDS, isDriver } from "./driver-settings.js";
+import { ladderOf, levelNamed, NO_LEVEL } from "./ladder.js";
+import type { Complain, Testbed } from "./testbed.js";
+import { terminalsOf, unitsOf } from "./units.js";
+
+export function checkSensitivity({ link }: Testbed, complain: Complain): void {
+  if (!link.sensitivityDbm) return;
+  const ladder = ladderOf(link.ratesGbps);
+  const place = ["link", "sensitivityDbm"];
+  const byLevel: number[] = [];
+  for (const [rate, dbm] of Object.entries(link.sensitivityDbm)) {
+    const level = levelNamed(ladder, rate);
+    if (level === NO_LEVEL) complain([...place, rate], `is not one of link.ratesGbps (${ladder.labels.join(", ")})`);
+    else if (level in byLevel) complain([...place, rate], `repeats the rate ${ladder.labels[level]}`);
+    else byLevel[level] = dbm;
+  }
+  const missing = ladder.labels.filter((_, level) => !(level in byLevel));
+  if (missing.length > 0) complain(place, `has no value for ${missing.join(", ")} Gbps. Give one for each rate`);
+  const odd = byLevel.findIndex((dbm, level) => dbm < byLevel[level - 1]);
+  if (odd > 0) complain(place, `needs less power at ${ladder.labels[odd]} Gbps than at ${ladder.labels[odd - 1]}`);
+}
+
+export function checkHardware(testbed: Testbed, complain: Complain): void {
+  const units = unitsOf(testbed);
+  const ladder = ladderOf(testbed.link.ratesGbps);
+  for (const [name, source] of Object.entries(testbed.hardware)) {
+    const place = ["hardware", name];
+    const unit = units.find((candidate) => candidate.name === name);
+    if (!unit) complain(place, `is not a unit of this testbed. Units have names like "${units.at(-1)?.name}"`);
+    else if (isDriver(source) && DRIVER_KINDS[source.via] !== unit.kind) {
+      complain([...place, "via"], `is "${source.via}", which drives ${DRIVER_KINDS[source.via]}s, not ${unit.kind}s`);
+    } else if (source.via === "sfp" && levelNamed(ladder, source.rateGbps) === NO_LEVEL) {
+      complain([...place, "rateGbps"], `is not one of link.ratesGbps (${ladder.labels.join(", ")}). Add it there`);
+    }
+  }
+}
+
+export function checkTerminals(testbed: Testbed, complain: Complain): void {
+  const terminals = terminalsOf(testbed);
+  const ids = [testbed.backbone, ...testbed.nodes].map((site) => site.id);
+  const siteOf = (name: string): number | undefined => terminals.find((terminal) => terminal.name === name)?.site;
+  const example = `Terminals have names like "${terminals.at(-1)?.name}"`;
+  for (const [name, { facing }] of Object.entries(testbed.terminals)) {
+    const site = ids.includes(name) ? ids.indexOf(name) : siteOf(name);
+    if (site === undefined) complain(["terminals", name], `is neither a terminal nor a node. ${example}`);
+    else if (facing !== undefined && (siteOf(facing) ?? site) === site) {
+      complain(["terminals", name, "facing"], `must name a terminal of another node. ${example}`);
+    }
+  }
+}
