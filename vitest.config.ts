@@ -1,5 +1,18 @@
 import { defineConfig } from "vitest/config";
 
+const TESTS = "**/*.test.{ts,tsx}";
+/** Suites that need system packages. Each has a script of its own, such as `npm run test:firmware`. */
+const APART = ["firmware", "hardware"];
+const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
+
 export default defineConfig({
-  test: { include: ["test/**/*.test.{ts,tsx}"], testTimeout: 60_000, hookTimeout: 60_000 },
+  test: {
+    globalSetup: "test/support/build.ts",
+    projects: [
+      {
+        test: { ...limits, name: "main", include: [`test/${TESTS}`], exclude: APART.map((name) => `test/${name}/**`) },
+      },
+      ...APART.map((name) => ({ test: { ...limits, name, include: [`test/${name}/${TESTS}`] } })),
+    ],
+  },
 });
