@@ -1,0 +1,72 @@
+/** The best rates on links that are already chosen. */
+import { type Level, NO_LEVEL } from "../ladder.js";
+import { BACKBONE } from "../network.js";
+import { Hop } from "./hop.js";
+import { levelScores } from "./order.js";
+import { NO_PARENT, type Problem, type Scheme, type Solution, type Tree } from "./problem.js";
+import {
+  dominates,
+  EMPTY_PLAN,
+  extend,
+  graft,
+  keepIfUseful,
+  type Limb,
+  leaf,
+  limbOf,
+  type Subtree,
+  solutionOf,
+} from "./subtree.js";
+
+export { compareRates } from "./order.js";
+
+const standsIn = (a: Subtree, b: Subtree): boolean => dominates(a, b, false);
+
+/**
+ * The scheme's best rates when each node may only use its parent in `tree`, or be dropped. Transceivers are not
+ * counted. Among equally good rates it stays closest to the `present` own levels.
+ */
+export function allocate(problem: Problem, tree: Tree, scheme: Scheme, present?: readonly Level[]): Solution {
+  const { ladder } = problem;
+  const scores = levelScores(ladder, scheme, tree.length);
+  const children = tree.map((): number[] => []);
+  for (let site = BACKBONE + 1; site < tree.length; site++) {
+    if (tree[site] !== NO_PARENT) children[tree[site]].push(site);
+  }
+
+  // Any change outweighs the size of a change, since each one is a command to a unit.
+  const distance = (from: Level, to: Level): number => (from === to ? 0 : scores.length + Math.abs(from - to));
+  const scoreAt = (site: number, level: Level): bigint =>
+    present
+      ? scores[level] + BigInt(distance(present[site], NO_LEVEL) - distance(present[site], level))
+      : scores[level];
+
+  /** Every way worth keeping to serve a node and those behind it within a load. */
+  function limbsOf(site: number, roomParts: number): Limb[] {
+    const hop = new Hop(problem, site, tree[site]);
+    const mostParts = Math.min(roomParts, hop.capacityParts);
+    let subtrees: Subtree[] = [];
+    for (let level = 0; ladder.parts[level] <= mostParts; level++) {
+      subtrees.push(leaf(level, ladder.parts[level], scoreAt(site, level)));
+    }
+    for (const child of subtrees.length > 0 ? children[site] : []) {
+      const grown = [...subtrees];
+      for (const limb of limbsOf(child, mostParts - ladder.parts[0])) {
+        for (const rest of subtrees) {
+          if (rest.loadParts + limb.subtree.loadParts > mostParts) continue;
+          keepIfUseful(grown, graft(ladder, rest, limb), standsIn);
+        }
+      }
+      subtrees = grown;
+    }
+    return subtrees.map((subtree) => limbOf(subtree, hop, 0n)).filter((limb) => limb !== undefined);
+  }
+
+  let plan = EMPTY_PLAN;
+  for (const site of children[BACKBONE]) {
+    const limbs = limbsOf(site, Infinity);
+    if (limbs.length === 0) continue;
+    const best = limbs.reduce((a, b) => (b.score > a.score ? b : a));
+    plan = extend(plan, best);
+  }
+  return solutionOf(plan, tree.length, "rates");
+}
