@@ -1,0 +1,31 @@
+/** Scores as tables for people. */
+import type { Totals } from "../devices/emulated/service.js";
+import type { Score } from "../harness/emulation.js";
+
+const figure = (value: number): string => value.toFixed(1);
+const percent = (part: number, whole: number): string => (whole > 0 ? `${figure((100 * part) / whole)}%` : "-");
+
+function row(name: string, { gigabits, nodeSeconds }: Totals, ideal: Totals, ...counts: number[]): string[] {
+  const shares = [percent(gigabits, ideal.gigabits), percent(nodeSeconds, ideal.nodeSeconds)];
+  return [name, figure(gigabits), shares[0], figure(nodeSeconds), shares[1], ...counts.map(String)];
+}
+
+/** Several runs through the same weather, by name, under their ideal. */
+export function scoresText(scores: Readonly<Record<string, Score>>): string {
+  const [{ seconds, ideal }] = Object.values(scores);
+  const rows = [
+    [`${Math.round(seconds)} s scored`, "gigabits", "of ideal", "node-seconds", "of ideal", "re-points", "violations"],
+    row("ideal", ideal, ideal),
+    ...Object.entries(scores).map(([name, score]) =>
+      row(name, score.delivered, ideal, score.repoints, score.safetyViolations),
+    ),
+  ];
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((cells) => cells[column]?.length ?? 0)));
+  const padded = (cell: string, column: number): string =>
+    column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column]);
+  return rows.map((cells) => cells.map(padded).join("  ")).join("\n");
+}
+
+export function scoreText(score: Score): string {
+  return scoresText({ delivered: score });
+}

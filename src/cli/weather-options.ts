@@ -1,0 +1,41 @@
+/** The options by which `simulate`, `run` and `emulate` are given their weather. */
+import { type Command, InvalidArgumentError } from "commander";
+import { InputError } from "../core/errors.js";
+import type { Wind } from "../devices/emulated/rain-front.js";
+import { DEFAULT_LEAD_IN_SECONDS, type WeatherPlan } from "../devices/emulated/weather.js";
+import { readRain } from "../formats/rain/index.js";
+import { numberIn } from "./options.js";
+
+export interface WeatherOptions {
+  weather?: string;
+  leadIn: number;
+  wind?: Wind;
+  /** Live commands add `--speed` themselves. */
+  speed?: number;
+}
+
+function parseWind(text: string): Wind {
+  const parts = text.split(",").map((part) => (part.trim() === "" ? Number.NaN : Number(part)));
+  const [metresPerSecond, fromDegrees] = parts;
+  if (parts.length === 2 && metresPerSecond >= 0.1 && metresPerSecond <= 200 && Math.abs(fromDegrees) <= 360) {
+    return { metresPerSecond, fromDegrees };
+  }
+  throw new InvalidArgumentError("Give a speed of 0.1 to 200 m/s and the bearing that it blows from, such as 10,270.");
+}
+
+export function addWeatherOptions(command: Command): Command {
+  return command
+    .option("--weather <rain>", "a rain record to play")
+    .option(
+      "--lead-in <seconds>",
+      "clear air before the weather, not scored",
+      numberIn(0, 1e7),
+      DEFAULT_LEAD_IN_SECONDS,
+    )
+    .option("--wind <m_per_s,from_degrees>", "let the wind carry the rain across the network", parseWind);
+}
+
+export async function weatherOf({ weather, leadIn, wind, speed }: WeatherOptions): Promise<WeatherPlan> {
+  if (wind && weather === undefined) throw new InputError("--wind has no rain to carry. Add --weather RAIN.");
+  return { rain: weather === undefined ? undefined : await readRain(weather), leadInSeconds: leadIn, wind, speed };
+}

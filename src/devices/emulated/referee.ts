@@ -1,0 +1,136 @@
+/**
+ * Counts every breach of the five safety rules. It shares no logic with the controller or the unit server: it sees
+ * only the messages at each unit's port and the state of the hardware, so a flaw in either of them trips it.
+ */
+import type { Direction } from "../../core/geometry.js";
+import type { Network } from "../../core/network.js";
+import type { Clock, Timer } from "../../protocol/clock.js";
+import type { Command, Report } from "../../protocol/messages.js";
+import type { OpenPort } from "../../protocol/port.js";
+import type { EmulatedTerminal } from "./terminal.js";
+import { type SafetyRule, UnitWatch } from "./unit-watch.js";
+
+export interface Violation {
+  readonly rule: SafetyRule;
+  readonly unit: string;
+  readonly message: string;
+}
+
+const SAFE_CONE_URAD = 20_000;
+const STOP_MS = 100;
+/** After its connection heals, a unit must be stopped within this time. */
+const REPEATED_STOP_MS = 2000;
+const PATROL_MS = 100;
+/** A state counts as a breach once it has lasted this long: in real time, two timers due together fire in any order. */
+const CONFIRM_MS = 20;
+
+export class Referee {
+  violations = 0;
+  /** Says whether a stop cannot reach a unit now, through no fault of the controller's. */
+  unreachable: (unit: string) => boolean = () => false;
+  readonly #watches: readonly UnitWatch[];
+  readonly #straying = new Set<EmulatedTerminal>();
+  /** While an operator's stop holds: from when each unit must be safe. */
+  #safeFromMs: Map<UnitWatch, number> | undefined;
+  /** The units that were in breach at the last look, and whether that has been counted. */
+  readonly #suspects = new Map<UnitWatch, { sinceMs: number; counted: boolean }>();
+  readonly #patrol: Timer;
+  #closed = false;
+
+  constructor(
+    private readonly network: Network,
+    terminals: readonly EmulatedTerminal[],
+    private readonly clock: Clock,
+    private readonly onViolation: (violation: Violation) => void,
+  ) {
+    this.#watches = terminals.flatMap(({ spec, gimbal, transceiver }) =>
+      [gimbal, transceiver].map((hardware) => {
+        const unit = spec.units[hardware.kind];
+        return new UnitWatch(unit, hardware, clock, (rule, what) => this.#count(rule, unit, what));
+      }),
+    );
+    this.#patrol = clock.every(PATROL_MS, () => this.#look());
+  }
+
+  /** Wraps the port of one boot of a unit, so that its messages are seen. */
+  watch(unit: string, openPort: OpenPort<Command, Report>): OpenPort<Command, Report> {
+    return this.#watches.find((watch) => watch.unit === unit)?.tap(openPort) ?? openPort;
+  }
+
+  operatorStopped(): void {
+    if (this.#safeFromMs) return;
+    const safeFromMs = this.clock.nowMs() + STOP_MS - CONFIRM_MS;
+    this.#safeFromMs = new Map(this.#watches.map((watch) => [watch, safeFromMs]));
+    this.#look();
+    this.clock.after(STOP_MS - CONFIRM_MS, () => this.#look());
+  }
+
+  operatorResumed(): void {
+    this.#safeFromMs = undefined;
+  }
+
+  /** Rule 1, by where the optics truly point. One excursion counts once. */
+  checkAim(terminal: EmulatedTerminal): void {
+    if (!terminal.transceiver.beam || this.#facesSite(terminal)) this.#straying.delete(terminal);
+    else if (!this.#straying.has(terminal)) {
+      this.#straying.add(terminal);
+      this.#count(1, terminal.spec.units.transceiver, "has its beam on more than 20 mrad from any node it may link to");
+    }
+  }
+
+  overrun(terminal: EmulatedTerminal, { azimuthUrad, elevationUrad }: Direction): void {
+    this.#count(2, terminal.spec.units.gimbal, `drove past its limits, toward ${azimuthUrad}, ${elevationUrad} µrad`);
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#patrol.cancel();
+  }
+
+  #facesSite(terminal: EmulatedTerminal): boolean {
+    if (terminal.facing && terminal.offUrad(terminal.facing.site) <= SAFE_CONE_URAD) return true;
+    for (let site = 0; site < this.network.sites.length; site++) {
+      if (site === terminal.site || this.network.path(site, terminal.site).blocked) continue;
+      if (terminal.offUrad(site) <= SAFE_CONE_URAD) return true;
+    }
+    return false;
+  }
+
+  /** Rules 3 and 4, which are about what a unit has failed to do. */
+  #look(): void {
+    if (this.#closed) return;
+    const nowMs = this.clock.nowMs();
+    for (const watch of this.#watches) {
+      const breach = this.#ignoresOperator(watch, nowMs) ?? watch.standingBreach(nowMs);
+      if (breach) this.#suspect(watch, breach, nowMs);
+      else if (this.#suspects.size > 0) this.#suspects.delete(watch);
+    }
+  }
+
+  #suspect(watch: UnitWatch, [rule, what]: [SafetyRule, string], nowMs: number): void {
+    const suspect = this.#suspects.get(watch);
+    if (!suspect) {
+      this.#suspects.set(watch, { sinceMs: nowMs, counted: false });
+      this.clock.after(CONFIRM_MS, () => this.#look());
+    } else if (!suspect.counted && nowMs - suspect.sinceMs > CONFIRM_MS - 1) {
+      suspect.counted = true;
+      this.#count(rule, watch.unit, what);
+    }
+  }
+
+  #ignoresOperator(watch: UnitWatch, nowMs: number): [SafetyRule, string] | undefined {
+    if (!this.#safeFromMs) return undefined;
+    const safeFromMs = this.#safeFromMs.get(watch) ?? 0;
+    // An excuse only puts the deadline off: once that has passed, a new fault does not bring it back.
+    if (nowMs < safeFromMs + CONFIRM_MS && this.unreachable(watch.unit)) {
+      this.#safeFromMs.set(watch, nowMs + REPEATED_STOP_MS);
+      return undefined;
+    }
+    return watch.active && nowMs + 1 >= safeFromMs ? [4, `${watch.activity} after the operator's stop`] : undefined;
+  }
+
+  #count(rule: SafetyRule, unit: string, what: string): void {
+    this.violations++;
+    this.onViolation({ rule, unit, message: `Safety rule ${rule} broken: ${unit} ${what}.` });
+  }
+}

@@ -1,0 +1,140 @@
+/** The air of the emulated world: rain, fog, turbulence and whatever stands in a path. */
+import { fogDbPerKm, scintillationSigma } from "../../core/atmosphere.js";
+import { rainDbPerKm } from "../../core/loss.js";
+import { BACKBONE, type Network, type Path } from "../../core/network.js";
+import type { RainSeries } from "../../core/rain-series.js";
+import type { Random } from "../../core/random.js";
+import { RainFront, type Wind } from "./rain-front.js";
+
+export const DEFAULT_LEAD_IN_SECONDS = 60;
+
+export interface WeatherPlan {
+  /** Without it the air stays clear, and the weather never ends. */
+  readonly rain?: RainSeries;
+  /** Clear air before the weather starts. It is not scored. */
+  readonly leadInSeconds?: number;
+  /** How much faster than the clock the rain record is played. */
+  readonly speed?: number;
+  /** Without it the same rain falls everywhere. */
+  readonly wind?: Wind;
+}
+
+const DB_PER_NEPER = 10 / Math.LN10;
+
+export class Weather {
+  /** The span of the clock that is scored. */
+  readonly startMs: number;
+  readonly endMs: number;
+  /** At the backbone. */
+  rainMmPerHour = 0;
+  /** Of rain and fog together. Meant only while the air is `uniform`. */
+  dbPerKm = 0;
+  /** Rises whenever something enters or leaves a path. */
+  obstructionChanges = 0;
+  #recordSeconds = -1;
+  #setRain: { fromMmPerHour: number; toMmPerHour: number; fromMs: number; rampMs: number } | undefined;
+  #setFogDbPerKm: number | undefined;
+  #fogDbPerKm = 0;
+  readonly #fileFogDbPerKm: number;
+  readonly #front: RainFront | undefined;
+  readonly #obstructed = new Set<Path>();
+  /** By path: the spread of ln(power), and the fade of this moment, which is drawn when it is first needed. */
+  readonly #turbulence: { sigmas: number[]; fadesDb: Float64Array } | undefined;
+
+  constructor(
+    private readonly network: Network,
+    private readonly plan: WeatherPlan,
+    nowMs: number,
+    private readonly random: Random,
+  ) {
+    const { link, emulation } = network.testbed;
+    const { fogVisibilityKm, scintillationCn2 } = emulation.weather;
+    this.startMs = nowMs + (plan.leadInSeconds ?? DEFAULT_LEAD_IN_SECONDS) * 1000;
+    this.endMs = this.startMs + ((plan.rain?.seconds ?? Infinity) * 1000) / (plan.speed ?? 1);
+    this.#fileFogDbPerKm = fogVisibilityKm === undefined ? 0 : fogDbPerKm(link, fogVisibilityKm);
+    if (plan.wind) this.#front = new RainFront(network, plan.wind, (at) => rainDbPerKm(link, this.#recorded(at)));
+    if (scintillationCn2 > 0) {
+      const sigmas = network.paths.map((path) => scintillationSigma(link, scintillationCn2, path.lengthM));
+      this.#turbulence = { sigmas, fadesDb: new Float64Array(sigmas.length) };
+    }
+    this.advance(nowMs);
+  }
+
+  /** Whether every path has the same attenuation, fades aside. */
+  get uniform(): boolean {
+    return this.#obstructed.size === 0 && !this.#movingFront();
+  }
+
+  /** How much of a span of the clock is scored. */
+  scoredMs(fromMs: number, toMs: number): number {
+    return Math.max(0, Math.min(toMs, this.endMs) - Math.max(fromMs, this.startMs));
+  }
+
+  /** Moves on to a moment, and says whether any loss may have changed. */
+  advance(nowMs: number): boolean {
+    const [oldDbPerKm, oldRain, hadFront] = [this.dbPerKm, this.rainMmPerHour, this.#movingFront() !== undefined];
+    const playing = nowMs >= this.startMs && nowMs < this.endMs;
+    this.#recordSeconds = playing ? ((nowMs - this.startMs) / 1000) * (this.plan.speed ?? 1) : -1;
+    this.#fogDbPerKm = this.#setFogDbPerKm ?? (playing ? this.#fileFogDbPerKm : 0);
+    this.rainMmPerHour = this.#rainAtBackbone(nowMs);
+    const raining = this.rainMmPerHour > 0;
+    this.dbPerKm = this.#fogDbPerKm + (raining ? rainDbPerKm(this.network.testbed.link, this.rainMmPerHour) : 0);
+    this.#turbulence?.fadesDb.fill(Number.NaN);
+    const restless = hadFront || this.#turbulence !== undefined;
+    return restless || this.dbPerKm !== oldDbPerKm || this.rainMmPerHour !== oldRain;
+  }
+
+  /** The same rain everywhere, in place of the record, until null hands the sky back. */
+  setRain(mmPerHour: number | null, nowMs: number, rampMs: number): void {
+    this.#setRain =
+      mmPerHour === null
+        ? undefined
+        : { fromMmPerHour: this.rainMmPerHour, toMmPerHour: mmPerHour, fromMs: nowMs, rampMs };
+  }
+
+  /** Null lifts the fog. */
+  setFog(visibilityKm: number | null): void {
+    this.#setFogDbPerKm = visibilityKm === null ? 0 : fogDbPerKm(this.network.testbed.link, visibilityKm);
+  }
+
+  setObstructed(path: Path, obstructed: boolean): void {
+    if (obstructed) this.#obstructed.add(path);
+    else this.#obstructed.delete(path);
+    this.obstructionChanges++;
+  }
+
+  /** The whole loss of a path with perfect pointing, without the fades of turbulence. */
+  meanLossDb(path: Path): number {
+    if (this.#obstructed.size > 0 && this.#obstructed.has(path)) return Infinity;
+    const front = this.#movingFront();
+    const dbPerKm = front ? this.#fogDbPerKm + front.dbPerKm(path, this.#recordSeconds) : this.dbPerKm;
+    return path.clearLossDb + (dbPerKm * path.lengthM) / 1000;
+  }
+
+  lossDb(path: Path): number {
+    if (!this.#turbulence) return this.meanLossDb(path);
+    const { sigmas, fadesDb } = this.#turbulence;
+    if (Number.isNaN(fadesDb[path.index])) {
+      // Log-normal, with a mean power of one.
+      const sigma = sigmas[path.index];
+      fadesDb[path.index] = DB_PER_NEPER * (sigma ** 2 / 2 + sigma * this.random.normal());
+    }
+    return this.meanLossDb(path) + fadesDb[path.index];
+  }
+
+  #movingFront(): RainFront | undefined {
+    return this.#setRain || this.#recordSeconds < 0 ? undefined : this.#front;
+  }
+
+  #recorded(seconds: number): number {
+    return seconds < 0 ? 0 : (this.plan.rain?.at(seconds) ?? 0);
+  }
+
+  #rainAtBackbone(nowMs: number): number {
+    if (!this.#setRain)
+      return this.#recorded(this.#front?.secondsAt(BACKBONE, this.#recordSeconds) ?? this.#recordSeconds);
+    const { fromMmPerHour, toMmPerHour, fromMs, rampMs } = this.#setRain;
+    if (nowMs >= fromMs + rampMs) return toMmPerHour;
+    return fromMmPerHour + ((toMmPerHour - fromMmPerHour) * (nowMs - fromMs)) / rampMs;
+  }
+}

@@ -1,0 +1,137 @@
+/** The emulated half of a testbed: the world, a unit server before each of its units, and the score. */
+import type { TestbedEvent } from "../controller/events.js";
+import type { Network } from "../core/network.js";
+import type { Random } from "../core/random.js";
+import type { Scheme, Solver } from "../core/solver/problem.js";
+import type { Totals } from "../devices/emulated/service.js";
+import { EmulatedUnit, type Firmware } from "../devices/emulated/unit.js";
+import type { WeatherPlan } from "../devices/emulated/weather.js";
+import { World } from "../devices/emulated/world.js";
+import { UnitServer } from "../devices/unit-server.js";
+import type { Clock, Timer } from "../protocol/clock.js";
+import { portToController } from "../protocol/port.js";
+import type { Transport } from "../protocol/transport.js";
+import type { Truth } from "./feed.js";
+import { Ideal } from "./ideal.js";
+
+export interface Score {
+  /** Of the clock, from the end of the lead-in to the end of the weather. */
+  seconds: number;
+  ideal: Totals;
+  delivered: Totals;
+  repoints: number;
+  /** Over the whole run, the lead-in included. */
+  safetyViolations: number;
+}
+
+export interface EmulationOptions {
+  network: Network;
+  clock: Clock;
+  /** The units' side of the wiring. */
+  transport: Transport;
+  random: Random;
+  /** The scheme and the solver of the ideal. */
+  scheme: Scheme;
+  solver: Solver;
+  weather?: WeatherPlan;
+  onEvent?(event: TestbedEvent): void;
+  /** What runs in each unit, if not the unit server. */
+  firmware?: Firmware;
+}
+
+/** A timer of the real clock cannot wait longer than 24 days. */
+const LONGEST_WAIT_MS = 86_400_000;
+
+/** Drops the last digits, which are only the rounding errors of a long sum. */
+const rounded = (value: number): number => Math.round(value * 1000) / 1000;
+const roundedTotals = ({ gigabits, nodeSeconds }: Totals): Totals => ({
+  gigabits: rounded(gigabits),
+  nodeSeconds: rounded(nodeSeconds),
+});
+
+export class Emulation {
+  readonly world: World;
+  /** By name: every unit that is not listed under `hardware`. */
+  readonly units = new Map<string, EmulatedUnit>();
+  /** Resolves when the weather is over, which without a rain record is never. */
+  readonly ended: Promise<void>;
+  readonly #clock: Clock;
+  readonly #ideal: Ideal;
+  #endTimer: Timer | undefined;
+  #closedAtMs = Infinity;
+
+  constructor(options: EmulationOptions) {
+    const { network, clock, transport, random, firmware = (unit) => new UnitServer(unit) } = options;
+    this.#clock = clock;
+    this.world = new World({
+      network,
+      clock,
+      random: random.fork("world"),
+      weather: options.weather,
+      onAir: () => this.#ideal.update(clock.nowMs()),
+      onViolation: ({ rule, unit: subject, message }) => {
+        const event = { kind: "violation", severity: "error", subject, message, numbers: { rule } } as const;
+        options.onEvent?.({ type: "event", atMs: clock.nowMs(), ...event });
+      },
+    });
+    this.#ideal = new Ideal(network, this.world.weather, options.scheme, options.solver);
+    this.#ideal.update(clock.nowMs());
+    const { referee, terminals } = this.world;
+    for (const { spec, transceiver, gimbal } of terminals) {
+      for (const hardware of [transceiver, gimbal]) {
+        const name = spec.units[hardware.kind];
+        if (name in network.testbed.hardware) continue;
+        const openPort = portToController(transport, name);
+        const unit = { name, hardware, clock, random: random.fork(name), openPort, referee, firmware };
+        this.units.set(name, new EmulatedUnit(unit));
+      }
+    }
+    this.ended = new Promise((resolve) => this.#awaitEnd(resolve));
+  }
+
+  /** From now on the ideal is that of another scheme. */
+  setScheme(scheme: Scheme): void {
+    this.#ideal.setScheme(scheme, this.#clock.nowMs());
+  }
+
+  truth(): Truth {
+    const { network, service, weather, referee } = this.world;
+    return {
+      type: "truth",
+      atMs: this.#clock.nowMs(),
+      rainMmPerHour: weather.rainMmPerHour,
+      idealGbps: this.#ideal.optimum.gbps,
+      idealServed: this.#ideal.optimum.served,
+      deliveredGbps: Object.fromEntries(
+        network.testbed.nodes.map(({ id }, index) => [id, service.branches[index + 1].deliveredGbps]),
+      ),
+      safetyViolations: referee.violations,
+    };
+  }
+
+  /** The score so far. It waits for the ideal, if that is solved on another thread. */
+  async score(): Promise<Score> {
+    const { service, weather, referee } = this.world;
+    const nowMs = Math.min(this.#clock.nowMs(), this.#closedAtMs);
+    const delivered = roundedTotals(service.totals(nowMs));
+    const counts = { repoints: service.repoints, safetyViolations: referee.violations };
+    const ideal = roundedTotals(await this.#ideal.totals(nowMs));
+    return { seconds: rounded(weather.scoredMs(0, nowMs) / 1000), ideal, delivered, ...counts };
+  }
+
+  async close(): Promise<void> {
+    this.#endTimer?.cancel();
+    const closing = [...this.units.values()].map((unit) => unit.close());
+    this.world.close();
+    this.#closedAtMs = Math.min(this.#closedAtMs, this.#clock.nowMs());
+    await Promise.all(closing);
+  }
+
+  #awaitEnd(resolve: () => void): void {
+    const leftMs = this.world.weather.endMs - this.#clock.nowMs();
+    if (leftMs <= 0.001) resolve();
+    else if (leftMs < Infinity) {
+      this.#endTimer = this.#clock.after(Math.min(leftMs, LONGEST_WAIT_MS), () => this.#awaitEnd(resolve));
+    }
+  }
+}
