@@ -1,5 +1,12 @@
 /** What differs between the kinds of unit: their hello, their status, their commands and their safe state. */
-import { type Hello, type LeasedCommand, type Refusal, type Status, WRAP } from "../protocol/messages.js";
+import {
+  type Hello,
+  type LeasedCommand,
+  MAX_RATES_TEXT,
+  type Refusal,
+  type Status,
+  WRAP,
+} from "../protocol/messages.js";
 import type { AttenuatorHardware, GimbalHardware, Hardware, TransceiverHardware } from "./hardware.js";
 
 export interface Role {
@@ -12,8 +19,6 @@ export interface Role {
   /** When a lease lapses, and on each change while there is none. */
   unattended(): void;
 }
-
-const MAX_RATES_TEXT = 96;
 
 const faultFlag = (fault: boolean | undefined): 1 | undefined => (fault ? 1 : undefined);
 const wrapped = (total: number | undefined): number | undefined =>
@@ -31,7 +36,7 @@ function transceiverRole(hardware: TransceiverHardware): Role {
       rates: listed.length <= MAX_RATES_TEXT ? listed : `${Math.min(...ratesKbps)}-${Math.max(...ratesKbps)}`,
       channels: hardware.channels,
       floor: Math.round(hardware.floorDbm * 100),
-      lag: hardware.lagMs,
+      lag: Math.ceil(hardware.lagMs),
     },
     status(ms, lease, ack, stop) {
       const reading = hardware.read();
@@ -77,9 +82,11 @@ function transceiverRole(hardware: TransceiverHardware): Role {
     },
     makeSafe,
     unattended() {
-      const { beam, lock, shareKbps } = hardware.read();
+      const { beam, lock, shareKbps, fault } = hardware.read();
+      // Hardware with a fault cannot vouch for its lock.
+      if (lock && !fault) return;
       // The share goes too: a controller that cannot reach this unit may give the node another uplink.
-      if (!lock && (beam || shareKbps > 0)) makeSafe();
+      if (beam || shareKbps > 0) makeSafe();
     },
   };
 }

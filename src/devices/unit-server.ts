@@ -7,10 +7,12 @@ import {
   LEASE_MS,
   type LeasedCommand,
   MAX_DEADLINE_MS,
+  MAX_MODEL_TEXT,
   PROTOCOL_VERSION,
   type Refusal,
   type Report,
   WRAP,
+  wireText,
   wrappedSince,
 } from "../protocol/messages.js";
 import type { OpenPort, Port } from "../protocol/port.js";
@@ -163,7 +165,7 @@ export class UnitServer {
       v: PROTOCOL_VERSION,
       unit: name,
       kind: hardware.kind,
-      model: hardware.model,
+      model: wireText(hardware.model, MAX_MODEL_TEXT),
       boot: bootId,
       ms: this.#uptimeMs(),
       holder: this.#watchdog ? this.#lease.holder : undefined,

@@ -13,6 +13,13 @@ export const LEASE_MS = 2000;
 export const MAX_DEADLINE_MS = 10_000;
 /** Clocks and counters run modulo this, so that every number fits a signed 32-bit integer. */
 export const WRAP = 2 ** 31;
+export const MAX_MODEL_TEXT = 32;
+/** Any more, and the longest hello would not fit a line. */
+export const MAX_RATES_TEXT = 76;
+
+/** Makes any string fit a text field. */
+export const wireText = (text: string, maxLength: number): string =>
+  text.replace(/[^ !#-[\]-z|~]/g, "?").slice(0, maxLength);
 
 /** How far a wrapping clock or counter has run from one value to another. */
 export const wrappedSince = (later: number, earlier: number): number => (later - earlier) & (WRAP - 1);
@@ -76,7 +83,7 @@ export type Refusal = (typeof REFUSALS)[number];
 const status = {
   ms: count("The unit's clock, ms since boot"),
   lease: count("The token of the lease in force; 0 if none"),
-  ack: count("The id of the last command taken under that lease"),
+  ack: count("The id of the last command admitted under that lease"),
   stop: count("The token of the stop in force; 0 if none"),
   fault: flag("1 while the hardware does not answer or reports a fault; absent means 0").optional(),
 };
@@ -87,11 +94,14 @@ export const REPORTS = {
     v: token("Protocol version"),
     unit: text("The unit's name, such as n4/gimbal-1", 48),
     kind: z.enum(UNIT_KINDS),
-    model: text("Make and firmware version, for people to read", 32),
+    model: text("Make and firmware version, for people to read", MAX_MODEL_TEXT),
     boot: token("Differs at each boot"),
     ms: status.ms,
     holder: text("Who holds the lease; absent if nobody does", 32).optional(),
-    rates: text("Transceiver: line rates in kbit/s, as a comma list of values and low-high ranges", 96).optional(),
+    rates: text(
+      "Transceiver: line rates in kbit/s, as a comma list of values and low-high ranges",
+      MAX_RATES_TEXT,
+    ).optional(),
     channels: token("Transceiver: how many channels it has").optional(),
     floor: integer("Transceiver: the least power that it can read, 0.01 dBm").optional(),
     lag: count("Transceiver: how old a power reading can be, ms").optional(),
