@@ -8,6 +8,7 @@ const FILE_FAULTS: Record<string, string> = {
   ENOTDIR: "a part of this path is a file, not a folder",
   EISDIR: "is a folder, not a file",
   EACCES: "permission is denied",
+  EEXIST: "exists already. Choose another name, or give --force",
   ENOSPC: "the disk is full",
 };
 

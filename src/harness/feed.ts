@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { eventSchema } from "../controller/events.js";
 import { snapshotSchema } from "../controller/snapshot.js";
+import { InputError } from "../core/errors.js";
 import { testbedSchema } from "../core/testbed.js";
 
 /** What a reader must know before the first item. */
@@ -20,6 +21,19 @@ export const feedHeaderSchema = z.object({
   startedAt: z.string().optional(),
   testbed: testbedSchema,
 });
+
+/** Settings that only the run needed. A reader does without them if they are another release's. */
+const RUN_SECTIONS = { control: undefined, emulation: undefined, hardware: undefined, terminals: undefined };
+
+/** Reads a header that any release may have written. Throws `InputError` for a later format, else `ZodError`. */
+export function parseHeader(value: unknown): FeedHeader {
+  const header = z.looseObject({ version: z.int(), testbed: z.unknown().optional() }).parse(value);
+  if (header.version > 1) {
+    throw new InputError(`its format is version ${header.version}, and this release reads version 1. Update fso.`);
+  }
+  const { data } = feedHeaderSchema.safeParse(header);
+  return data ?? feedHeaderSchema.parse({ ...header, testbed: { ...Object(header.testbed), ...RUN_SECTIONS } });
+}
 
 /** What really happens in an emulated world. Readers may show it; the controller never sees it. */
 export const truthSchema = z.object({
@@ -43,4 +57,11 @@ export interface Feed {
   readonly header: FeedHeader;
   /** Events come as they happen; a truth and a snapshot come at a steady pace. Returns how to unsubscribe. */
   subscribe(listener: (item: FeedItem) => void): () => void;
+}
+
+/** JSON has no infinity. In a snapshot such a figure becomes null; an event, which allows no null, leaves it out. */
+export function jsonOfItem(item: FeedItem): string {
+  if (item.type !== "event" || !item.numbers) return JSON.stringify(item);
+  const numbers = Object.fromEntries(Object.entries(item.numbers).filter(([, value]) => Number.isFinite(value)));
+  return JSON.stringify({ ...item, numbers });
 }
