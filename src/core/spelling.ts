@@ -1,4 +1,5 @@
 /** Help for a word that was mistyped. */
+import { printable } from "./text.js";
 
 /** Insertions, deletions, changes and swaps of neighbours that turn one word into the other. */
 function editDistance(a: string, b: string): number {
@@ -33,5 +34,5 @@ export function listOf(words: readonly string[], conjunction: "and" | "or"): str
 
 /** Text from a file, made fit to stand in a message: short, quoted, with no control characters. */
 export function quote(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text).replace(/\p{Cc}/gu, "?");
+  return `"${printable(text.length > 60 ? `${text.slice(0, 57)}...` : text)}"`;
 }

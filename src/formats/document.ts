@@ -16,6 +16,7 @@ import {
 import type { z } from "zod";
 import { InputError, messageOf } from "../core/errors.js";
 import { quote } from "../core/spelling.js";
+import { printable } from "../core/text.js";
 import { type KeyPath, MAX_DEPTH, MAX_VALUES, sameWord } from "../core/tidy.js";
 import { validate } from "../core/validate.js";
 import { readText } from "./text-file.js";
@@ -48,7 +49,7 @@ class Source {
     const [document, second] = composer.compose(this.#tokens(), true, this.#text.length);
     this.#document = document;
     const [error] = document.errors;
-    if (error) this.#refuse(error.pos[0], `is not valid YAML or JSON: ${error.message.replace(/\p{Cc}/gu, "?")}`);
+    if (error) this.#refuse(error.pos[0], `is not valid YAML or JSON: ${error.message}`);
     if (second && second.toString().replace("---", "").trim() !== "") {
       this.#refuse(second.range[0], "starts a second document. Keep one in a file");
     }
@@ -56,7 +57,7 @@ class Source {
     try {
       this.value = document.toJS({ maxAliasCount: MAX_VALUES });
     } catch (cause) {
-      throw new InputError(`${file}: ${messageOf(cause)}.`);
+      throw new InputError(`${file}: ${printable(messageOf(cause))}.`);
     }
   }
 
@@ -116,7 +117,7 @@ class Source {
   }
 
   #refuse(offset: number, cause: string): never {
-    throw new InputError(`${this.#place(offset)}: ${cause}.`);
+    throw new InputError(`${this.#place(offset)}: ${printable(cause).slice(0, 200)}.`);
   }
 }
 

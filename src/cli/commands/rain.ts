@@ -1,0 +1,85 @@
+/** `fso rain`: shows what a rain record holds, and cuts a part of it into the plain form. */
+import { statSync } from "node:fs";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { InputError } from "../../core/errors.js";
+import { type RainRecord, readRainRecord } from "../../formats/rain/index.js";
+import { counted, DATE_ORDERS, RAIN_UNITS, type RainOptions } from "../../formats/rain/options.js";
+import { cutOf, writePlain } from "../../formats/rain/plain.js";
+import { DAY_SECONDS, readDate, splitStamp } from "../../formats/rain/stamps.js";
+import { stormsText, summaryOf, understoodText } from "../../formats/rain/summary.js";
+import { examples, numberIn } from "../options.js";
+
+/** One end of a cut, as a time in the record, which may have an offset from UTC. */
+type CutEnd = (record: RainRecord) => number;
+
+interface Options extends RainOptions {
+  from?: CutEnd;
+  to?: CutEnd;
+  out?: string;
+  force?: boolean;
+  json?: boolean;
+}
+
+/** A date alone stands for `secondsIntoDay` on that date. */
+function cutEnd(secondsIntoDay: number): (text: string) => CutEnd {
+  return (text) => {
+    const stamp = /^\d{4}-/.test(text) ? splitStamp(text) : undefined;
+    const day = stamp && readDate(stamp.date)?.ymd;
+    if (!stamp || day === undefined)
+      throw new InvalidArgumentError("Give a time as 2024-06-02T17:30, or a date alone.");
+    const seconds = day + (stamp.date === text ? secondsIntoDay : stamp.seconds);
+    return ({ offsetSeconds }) =>
+      offsetSeconds === undefined ? seconds : seconds + offsetSeconds - (stamp.offsetSeconds ?? offsetSeconds);
+  };
+}
+
+function isSameFile(a: string, b: string): boolean {
+  const [first, second] = [a, b].map((path) => statSync(path, { throwIfNoEntry: false }));
+  return first?.ino === second?.ino && first?.dev === second?.dev;
+}
+
+async function show(path: string, options: Options): Promise<void> {
+  const { from, to, out, force, json } = options;
+  const whole = await readRainRecord(path, options);
+  if (from && to && from(whole) > to(whole)) throw new InputError("--from is later than --to.");
+  const record = from || to || out !== undefined ? cutOf(whole, from?.(whole), to?.(whole)) : whole;
+  if (out !== undefined) {
+    if (force && isSameFile(path, out)) throw new InputError(`${out}: is the record itself. Choose another name.`);
+    await writePlain(record, out, { overwrite: force });
+  }
+  const summary = summaryOf(record);
+  if (json) return console.log(JSON.stringify(summary, null, 2));
+  console.log([understoodText(record, summary), stormsText(summary)].join("\n\n"));
+  if (out !== undefined) console.log(`\nWrote ${counted(record.rows, "row")} to ${out}.`);
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<file>", "a table of times and rain, as its logger or service saved it")
+    .option("--from <time>", "cut: the first row, as 2024-06-02T17:30 or a date alone", cutEnd(0))
+    .option("--to <time>", "cut: the last row", cutEnd(DAY_SECONDS - 0.001))
+    .option("--out <file>", "write the record, or the cut, as time,rain_mm_per_h")
+    .option("--force", "let --out overwrite a file")
+    .option("--json", "print one JSON document")
+    .optionsGroup("Only where an error asks for them:")
+    .option("--time-column <column>", "a name, or a number from 1; several for a split time, as 1,2")
+    .option("--rain-column <column>", "a name, or a number from 1")
+    .addOption(new Option("--unit <unit>", "of the rain column").choices(RAIN_UNITS).conflicts("tipMm"))
+    .option("--cumulative", "the rain column is a running total")
+    .option("--no-cumulative", "each row has only its own rain")
+    .option("--tip-mm <mm>", "the rain of one bucket tip, where rows or values count tips", numberIn(0.001, 10))
+    .addOption(new Option("--date-order <order>", "of day, month and year").choices(DATE_ORDERS))
+    .option("--step <seconds>", "how long one row lasts; longer breaks are dry", numberIn(0.001))
+    .option("--missing <mark>", "a further mark for a missing value; may be repeated", (mark, marks: string[] = []) => [
+      ...marks,
+      mark,
+    ])
+    .addHelpText(
+      "after",
+      examples(
+        "fso rain gauge.csv",
+        "fso rain gauge.csv --from 2024-06-02T17:30 --to 2024-06-02T21:30 --out storm.csv",
+      ),
+    )
+    .action(show);
+}

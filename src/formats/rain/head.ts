@@ -1,0 +1,131 @@
+/** Finds where a table's data starts, and what the lines above say of each column. */
+import { didYouMean, listOf, quote } from "../../core/spelling.js";
+import { sameWord } from "../../core/tidy.js";
+import type { Inquiry } from "./options.js";
+import type { Row } from "./rows.js";
+import { isStamp } from "./stamps.js";
+import { cleanCell, numberOf, rainValueOf } from "./values.js";
+import { namesRain, namesTime, unitOf } from "./vocabulary.js";
+
+export interface Column {
+  readonly index: number;
+  /** Empty in a file with no header. */
+  readonly name: string;
+  /** The name, and then what the other header rows hold, such as a unit. */
+  readonly labels: readonly string[];
+  /** Its cells in the first rows of data. */
+  readonly sample: readonly string[];
+}
+
+export interface Head {
+  readonly columns: readonly Column[];
+  /** The rows before the data. */
+  readonly above: readonly Row[];
+  /** The first rows of data. */
+  readonly sample: readonly Row[];
+  /** How many columns the header names; 0 with no header. */
+  readonly namedWidth: number;
+}
+
+const SAMPLE_ROWS = 600;
+const MAX_HEADER_ROWS = 6;
+
+const isNumber = (cell: string): boolean => numberOf(cell) !== undefined;
+const isValue = (cell: string): boolean => rainValueOf(cell) !== undefined || isStamp(cell);
+const filled = ({ cells }: Row): number => cells.filter(Boolean).length;
+
+export function mostly<T>(items: readonly T[], test: (item: T) => boolean): boolean {
+  return items.filter(test).length > items.length / 2;
+}
+
+/** A test that tells rows of data from titles: the column that most often has a date in it has one. */
+function dataTest(rows: readonly Row[]): ((row: Row) => boolean) | undefined {
+  const last = rows.slice(-40);
+  const indexes = Array.from({ length: Math.max(...last.map(({ cells }) => cells.length)) }, (_, index) => index);
+  for (const holds of [(cell: string): boolean => !isNumber(cell) && isStamp(cell), isStamp, isNumber]) {
+    const counts = indexes.map((index) => last.filter(({ cells }) => holds(cells[index] ?? "")).length);
+    const best = counts.indexOf(Math.max(...counts));
+    const test = ({ cells }: Row): boolean => (holds === isNumber ? isNumber : isStamp)(cells[best] ?? "");
+    // A title may have a date in it while the rows have only numbers.
+    if (counts[best] > last.filter(({ cells }) => cells.filter(isNumber).length > 1).length / 2) return test;
+  }
+  return undefined;
+}
+
+/** The row that names the columns, among the last rows above the data. */
+function namesRow(above: readonly Row[], width: number): Row | undefined {
+  const score = (row: Row): number =>
+    Number(row.cells.some(namesTime)) * 2 + Number(row.cells.some(namesRain)) + Math.min(filled(row), width) * 2;
+  return above
+    .slice(-MAX_HEADER_ROWS)
+    .filter((row) => row.cells.length >= Math.min(2, width) && !row.cells.some((cell) => cell && isStamp(cell)))
+    .filter((row) => row.cells[0] !== "TOA5" && !mostly(row.cells.filter(Boolean), isNumber))
+    .reduce<Row | undefined>((best, row) => (best && score(best) >= score(row) ? best : row), undefined);
+}
+
+export function headOf(inquiry: Inquiry, firstRows: readonly Row[]): Head {
+  const rows = firstRows
+    .slice(0, SAMPLE_ROWS)
+    .map((row) => ({ ...row, cells: row.cells.map(cleanCell) }))
+    .filter((row) => filled(row) > 0);
+  const isData = rows.length > 0 ? dataTest(rows) : undefined;
+  if (!isData) inquiry.refuse("has no rows of data. Give a table with a time and a rain value in each row.");
+  const isTitle = (row: Row, index: number): boolean =>
+    row.cells.filter(isNumber).length === 0 &&
+    rows.slice(index + 1, index + MAX_HEADER_ROWS).some((next) => !isData(next) && next.cells.some(namesTime));
+  const start = rows.findIndex((row, index) => isData(row) && !isTitle(row, index));
+  if (start < 0) inquiry.refuse("has a header but no rows of data.");
+  const sample = rows.slice(start).filter(isData);
+  const width = sample.map(({ cells }) => cells.findLastIndex(Boolean) + 1).sort((a, b) => a - b)[sample.length >> 1];
+
+  // A row with a number in it, between the header and the first good row, is data with a fault. It must not be lost.
+  let end = start;
+  const isFaulty = ({ cells }: Row): boolean =>
+    cells.length >= width && cells.some(isNumber) && /^\d|^$/.test(cells[0]);
+  while (end > 0 && isFaulty(rows[end - 1])) end--;
+  const above = rows.slice(0, end).map((row) => {
+    const [first, ...others] = row.cells;
+    if (first === "#" && others.length === width) return { ...row, cells: others };
+    return { ...row, cells: [first.replace(/^#+\s*(?=\S)/, ""), ...others] };
+  });
+
+  const names = namesRow(above, width);
+  const others = above.slice(-MAX_HEADER_ROWS).filter((row) => names && row !== names);
+  const count = Math.max(width, names?.cells.length ?? 0);
+  const columns = Array.from({ length: count }, (_, index): Column => {
+    const name = names?.cells[index] ?? "";
+    const more = others
+      .map(({ line, cells }) => ({ below: line > (names?.line ?? 0), label: cells[index] ?? "" }))
+      .filter(({ below, label }) => (below ? !isValue(label) : index > 0 && unitOf(label)?.name === label));
+    const labels = [name, ...more.map(({ label }) => label)];
+    return { index, name, labels, sample: sample.map(({ cells }) => cells[index] ?? "") };
+  });
+  return { columns, above, sample, namedWidth: names?.cells.length ?? 0 };
+}
+
+/** Such as `column 5 ("RWS_10")`. */
+export function columnText({ index, name }: Column): string {
+  return `column ${index + 1}${name ? ` (${quote(name)})` : ""}`;
+}
+
+/** Columns to choose from, each with its number, and its name or else one of its values. */
+export function choicesText(columns: readonly Column[]): string {
+  const shown = columns.slice(0, 20).map(({ index, name, sample }) => {
+    const example = sample.findLast((cell) => /[1-9]/.test(cell)) ?? sample[0];
+    return `${index + 1} (${name ? quote(name) : `such as ${quote(example)}`})`;
+  });
+  return listOf(columns.length > shown.length ? [...shown, `${columns.length - shown.length} more`] : shown, "or");
+}
+
+/** The column that the user named with an option. */
+export function columnGiven(inquiry: Inquiry, { columns }: Head, option: string, given: string): Column {
+  const numbered = /^\d+$/.test(given) ? columns[Number(given) - 1] : undefined;
+  if (numbered) return numbered;
+  const exact = columns.filter(({ name }) => name === given);
+  const named = exact.length > 0 ? exact : columns.filter(({ name }) => sameWord(name, cleanCell(given)));
+  if (named.length === 1) return named[0];
+  if (named.length > 1) inquiry.refuse(`${option} ${quote(given)} fits ${choicesText(named)}. Give the number.`);
+  const names = columns.map(({ name }) => name);
+  const hint = didYouMean(given, names) ?? `Choose from ${choicesText(columns)}.`;
+  inquiry.refuse(`${option} ${quote(given)} is not a column of this file. ${hint}`);
+}

@@ -1,0 +1,63 @@
+/** What a user can settle about a rain file, and the ways in which its readers answer back. */
+import { InputError } from "../../core/errors.js";
+
+export const RAIN_UNITS = ["mm", "in", "mm/h", "in/h"] as const;
+export const DATE_ORDERS = ["dmy", "mdy", "ymd"] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+/** Each is an option of `fso rain`, needed only where the file leaves it open. */
+export interface RainOptions {
+  /** A name or a number from 1; several, joined by commas, for a time that is split. */
+  readonly timeColumn?: string;
+  readonly rainColumn?: string;
+  readonly unit?: (typeof RAIN_UNITS)[number];
+  readonly cumulative?: boolean;
+  readonly tipMm?: number;
+  readonly dateOrder?: DateOrder;
+  /** The seconds that one row lasts. */
+  readonly step?: number;
+  /** Further marks for a missing value. */
+  readonly missing?: readonly string[];
+}
+
+/** The file can be read in more than one way, and an option would settle which. */
+export class AmbiguityError extends InputError {}
+
+/** One reading of one file. It gathers the open questions, so that the user hears as many as possible at once. */
+export class Inquiry {
+  /** Every assumption made and every row left out. */
+  readonly notes: string[] = [];
+  readonly #questions: string[] = [];
+
+  constructor(
+    readonly path: string,
+    readonly options: RainOptions,
+  ) {}
+
+  refuse(cause: string, line?: number): never {
+    throw new InputError(this.#at(cause, line));
+  }
+
+  ask(question: string, line?: number): undefined {
+    this.#questions.push(this.#at(question, line));
+  }
+
+  /** Ends the reading with all the questions so far. */
+  stop(): never {
+    throw new AmbiguityError(this.#questions.join("\n"));
+  }
+
+  askNow(question: string, line?: number): never {
+    this.ask(question, line);
+    this.stop();
+  }
+
+  #at(text: string, line?: number): string {
+    return `${this.path}${line === undefined ? "" : `:${line}`}: ${text}`;
+  }
+}
+
+/** Such as `1 row` or `1,440 rows`. */
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}

@@ -1,0 +1,146 @@
+/** Tells a running total from a depth for each row, and turns the first into the second. Values are in mm. */
+import { type Column, columnText } from "./head.js";
+import { counted, type Inquiry } from "./options.js";
+import { keep, type Readings } from "./readings.js";
+import { durationText, spacingOf } from "./spacing.js";
+import { DAY_SECONDS } from "./stamps.js";
+import { namesIntervalSum, namesRunningTotal, namesSum, windowSecondsOf } from "./vocabulary.js";
+
+const HOUR = 3600;
+/** A change faster than this is more likely the gauge's doing than the weather's. */
+const CLOUDBURST_MM_PER_HOUR = 300;
+
+/** A total that starts again after the row at `phase` seconds into each `period`. */
+interface Schedule {
+  readonly period: number;
+  readonly phase: number;
+}
+
+/** A weighing gauge wavers a little, and loses water to the air. */
+const isWaver = (from: number, to: number): boolean => from - to < Math.min(1, from * 0.02);
+const phaseOf = (seconds: number, period: number): number =>
+  (((Math.round(seconds / 60) * 60) % period) + period) % period;
+
+/** What the values do from one row to the next, where the first is above zero. */
+function movesOf({ values }: Readings): Record<"rises" | "holds" | "falls" | "partFalls", number> {
+  const moves = { rises: 0, holds: 0, falls: 0, partFalls: 0 };
+  for (let row = 1; row < values.length; row++) {
+    const [from, to] = [values[row - 1], values[row]];
+    if (from === 0) continue;
+    if (to > from) moves.rises++;
+    else if (isWaver(from, to)) moves.holds++;
+    else moves.falls++;
+    if (to < from && to >= from / 2 && !isWaver(from, to)) moves.partFalls++;
+  }
+  return moves;
+}
+
+/** The hour or day by which a total starts again, if it falls at one time only and rises at the others. */
+function scheduleOf({ times, values }: Readings): Schedule | undefined {
+  for (const period of [HOUR, DAY_SECONDS]) {
+    const [falls, others] = [new Uint32Array(period / 60), new Uint32Array(period / 60)];
+    for (let row = 1; row < times.length; row++) {
+      if (values[row - 1] > 0) (values[row] < values[row - 1] ? falls : others)[phaseOf(times[row - 1], period) / 60]++;
+    }
+    const sum = (counts: Uint32Array): number => counts.reduce((a, b) => a + b);
+    const most = Math.max(...falls);
+    const minute = falls.indexOf(most);
+    const fits = most >= 2 && most >= 0.9 * sum(falls) && others[minute] <= 2 * most;
+    if (fits && sum(others) - others[minute] >= 3) return { period, phase: minute * 60 };
+  }
+  return undefined;
+}
+
+/** Whether a depth column is a running total. Its name and its values must not leave that in doubt. */
+export function isRunningTotal(inquiry: Inquiry, column: Column, readings: Readings, tipMm?: number): boolean {
+  const { cumulative } = inquiry.options;
+  const { rises, holds, falls, partFalls } = movesOf(readings);
+  const isScheduled = scheduleOf(readings) !== undefined;
+  const cannotBe = !isScheduled && partFalls >= 3 && falls > (rises + holds) / 5;
+  const where = columnText(column);
+  if (cumulative && cannotBe) {
+    inquiry.refuse(
+      `${where} falls ${falls} times, often only part of the way, so it is no running total. Drop --cumulative.`,
+    );
+  }
+  if (cumulative !== undefined) return cumulative;
+  const isNamed = namesRunningTotal(column.labels.join(" "));
+  if (!isNamed && column.labels.some(namesIntervalSum) && (falls > 0 || column.labels.length > 1)) return false;
+
+  const step = spacingOf(readings.times)?.stepSeconds ?? Infinity;
+  if (isNamed && step >= DAY_SECONDS && /daily/i.test(column.name)) return false;
+  const window = windowSecondsOf(column.name) ?? 0;
+  const { values } = readings;
+  const isStuck = holds > 10 * (rises + falls) && (values[values.length >> 1] * HOUR) / step > CLOUDBURST_MM_PER_HOUR;
+  // Rain falls about as often as it rises, and ends. A total holds its level through the dry hours.
+  const looksLike =
+    (isScheduled && rises > 0) ||
+    isStuck ||
+    (!cannotBe && rises >= 2 && rises + holds >= 3 + 5 * falls) ||
+    (rises > 0 && holds > 20 * (falls + 1));
+  const countsUp =
+    tipMm !== undefined &&
+    rises >= 2 &&
+    values.every((mm, row) => row === 0 || Math.abs(mm - values[row - 1] - tipMm) < 1e-6);
+  if (countsUp || (isNamed && (looksLike || falls === 0))) return true;
+
+  const choice = "Give --cumulative for a running total, or --no-cumulative if each row has only its own rain";
+  if (window > 1.5 * step) {
+    const cause = `${where} is named as a sum over ${durationText(window)}, but its rows are ${durationText(step)} apart`;
+    inquiry.askNow(`${cause}. ${choice}${window === HOUR ? ", or --unit mm/h or in/h for the last hour's rain" : ""}.`);
+  }
+  if (looksLike) inquiry.askNow(`${where} seldom falls, as if its rows repeat a running total. ${choice}.`);
+  const couldBe = partFalls === 0 && rises + holds > 2 * falls;
+  if (isNamed ? !cannotBe : couldBe && column.labels.some(namesSum)) {
+    inquiry.askNow(`${where} is named as a total, and its values do not show of what. ${choice}.`);
+  }
+  if (isNamed) inquiry.notes.push("Despite its name, the rain column rises and falls as no running total does.");
+  return false;
+}
+
+/** Each value becomes the rain since the row before. The first row only sets the level. */
+export function toDepths(inquiry: Inquiry, readings: Readings): void {
+  const { times, values } = readings;
+  const schedule = scheduleOf(readings);
+  const periodOf = (row: number): number =>
+    schedule ? Math.ceil((times[row] - schedule.phase - 30) / schedule.period) : 0;
+  let [level, resets] = [values[0], 0];
+  values[0] = 0;
+  for (let row = 1; row < values.length; row++) {
+    const total = values[row];
+    const isTooFast = (mm: number): boolean =>
+      (mm * HOUR) / Math.max(60, times[row] - times[row - 1]) > CLOUDBURST_MM_PER_HOUR;
+    const isDropout = values[row + 1] >= level && (level >= 10 || isTooFast(level)) && values[row + 1] < level * 1.5;
+    if (periodOf(row) !== periodOf(row - 1)) {
+      if (level > 0) resets++;
+      level = 0;
+    } else if (total < level && !isWaver(level, total) && !isDropout) {
+      resets++;
+      // A counter starts from zero. A bucket that is emptied may start from anywhere.
+      level = (total <= level / 2 || level < 10) && !isTooFast(total) ? 0 : total;
+    }
+    values[row] = Math.max(0, Number((total - level).toFixed(9)));
+    level = Math.max(level, total);
+  }
+  if (resets > 0) inquiry.notes.push(`The running total starts again ${counted(resets, "time")}.`);
+}
+
+/** Airport reports: the routine one has the whole hour's rain, and special ones before it repeat a part of that. */
+export function routineReports(inquiry: Inquiry, readings: Readings): Readings {
+  const { times } = readings;
+  const counts = new Float64Array(60);
+  for (const time of times) counts[phaseOf(time, HOUR) / 60]++;
+  // Among reports every five minutes, the routine one is the odd one out, shortly before the hour.
+  const weights = counts.map(
+    (count, minute) => count * (minute % 5 === 0 ? 1 : 1.5) + (minute === 55 ? 0.6 : minute / 120),
+  );
+  const minute = weights.indexOf(Math.max(...weights));
+  const dueAt = (row: number): number => Math.ceil((times[row] - minute * 60 - 30) / HOUR) * HOUR + minute * 60;
+  inquiry.notes.push(
+    `Each hour's rain is taken from its last report, due at minute ${minute}; earlier ones repeat it.`,
+  );
+  return keep(readings, (row) => {
+    times[row] = dueAt(row);
+    return row + 1 === times.length || dueAt(row + 1) !== times[row];
+  });
+}

@@ -1,0 +1,118 @@
+/** What was understood of a rain record, for a program and for a person. */
+import { listOf } from "../../core/spelling.js";
+import { type Column, columnText } from "./head.js";
+import type { RainKind, RainRecord } from "./index.js";
+import { counted } from "./options.js";
+import { durationText } from "./spacing.js";
+import { timeText } from "./stamps.js";
+import { stormsOf } from "./storms.js";
+
+const STORMS_SHOWN = 10;
+const KIND_TEXTS: Record<RainKind, string> = {
+  rate: "a rate",
+  depth: "a depth for each row",
+  cumulative: "a running total",
+  tips: "a row for each tip",
+};
+
+interface Amounts {
+  readonly seconds: number;
+  readonly totalMm: number;
+  readonly peakMmPerHour: number;
+}
+
+export interface RainSummary extends Amounts {
+  readonly missing: number;
+  readonly rows: number;
+  readonly from: string;
+  readonly to: string;
+  /** Null for uneven steps. */
+  readonly stepSeconds: number | null;
+  readonly gaps: { readonly count: number; readonly seconds: number };
+  /** Columns count from 1. */
+  readonly timeColumns: readonly number[];
+  readonly rainColumn: number | null;
+  readonly unit: string;
+  readonly kind: RainKind;
+  readonly notes: readonly string[];
+  readonly storms: readonly (Amounts & { readonly from: string; readonly to: string })[];
+}
+
+/** Without the dust that sums of decimal fractions gather. */
+function amountsOf({ seconds, totalMm, peakMmPerHour }: Amounts): Amounts {
+  const clean = (value: number): number => Number(value.toPrecision(10));
+  return { seconds: Number(seconds.toFixed(3)), totalMm: clean(totalMm), peakMmPerHour: clean(peakMmPerHour) };
+}
+
+export function summaryOf(record: RainRecord): RainSummary {
+  const { series, start, stepSeconds, gaps } = record;
+  const time = (seconds: number): string => timeText(seconds, record.offsetSeconds);
+  const number = ({ index }: Column): number => index + 1;
+  return {
+    ...amountsOf(series),
+    missing: record.missingTimes.length,
+    rows: record.rows,
+    from: time(start + stepSeconds / 2),
+    to: time(start + series.seconds - stepSeconds / 2),
+    stepSeconds: record.isEven ? stepSeconds : null,
+    gaps: { count: gaps.length, seconds: gaps.reduce((sum, gap) => sum + gap.to - gap.from, 0) },
+    timeColumns: record.timeColumns.map(number),
+    rainColumn: record.rainColumn ? number(record.rainColumn) : null,
+    unit: record.unit,
+    kind: record.kind,
+    notes: record.notes,
+    storms: stormsOf(record).map((storm) => ({ from: time(storm.from), to: time(storm.to), ...amountsOf(storm) })),
+  };
+}
+
+export function understoodText(record: RainRecord, summary: RainSummary): string {
+  const { layout, rainColumn, missingTimes, gaps, offsetSeconds } = record;
+  const step = `${record.isEven ? "in steps of" : "in uneven steps, often"} ${durationText(record.stepSeconds)}`;
+  const facts = [
+    ["File", `${record.encoding}, split by ${record.separator}${layout ? `, ${layout} layout` : ""}`],
+    ["Time", listOf(record.timeColumns.map(columnText), "and")],
+    ["Rain", `${rainColumn ? `${columnText(rainColumn)}, ` : ""}${KIND_TEXTS[record.kind]}, in ${record.unit}`],
+    ["Span", `${summary.from} to ${summary.to} (${durationText(summary.seconds)})`],
+    ["Rows", `${summary.rows.toLocaleString("en")}, ${step}`],
+    ["Total", `${summary.totalMm.toFixed(2)} mm, with a peak of ${summary.peakMmPerHour.toFixed(1)} mm/h`],
+  ];
+  if (missingTimes.length > 0) {
+    const first = timeText(missingTimes[0], offsetSeconds);
+    const reading = record.kind === "cumulative" ? "passed over" : "read as dry";
+    facts.push(["Missing", `${counted(missingTimes.length, "row")} with no value, ${reading}; the first at ${first}`]);
+  }
+  if (gaps.length > 0) {
+    const longest = gaps.reduce((a, b) => (b.to - b.from > a.to - a.from ? b : a));
+    const from = timeText(longest.from + record.stepSeconds / 2, offsetSeconds);
+    facts.push(
+      [
+        "Gaps",
+        `${counted(gaps.length, "gap")} with no rows, read as dry; ${durationText(summary.gaps.seconds)} in all`,
+      ],
+      ["", `the longest is ${durationText(longest.to - longest.from)}, from ${from}`],
+    );
+  }
+  facts.push(...record.notes.map((note) => ["Note", note]));
+  return facts.map(([name, text]) => `${name.padEnd(9)}${text}`).join("\n");
+}
+
+export function stormsText({ storms }: RainSummary): string {
+  if (storms.length === 0) return "No rain fell.";
+  const wettest = new Set(storms.toSorted((a, b) => b.totalMm - a.totalMm).slice(0, STORMS_SHOWN));
+  const rows = storms
+    .filter((storm) => wettest.has(storm))
+    .map(({ from, to, seconds, totalMm, peakMmPerHour }) => [
+      from,
+      to,
+      durationText(seconds),
+      totalMm.toFixed(1),
+      peakMmPerHour.toFixed(1),
+    ]);
+  const table = [["--from", "--to", "lasts", "mm", "peak mm/h"], ...rows];
+  const widths = table[0].map((_, column) => Math.max(...table.map((row) => row[column].length)));
+  const lines = table.map((row) =>
+    row.map((cell, column) => (column < 2 ? cell.padEnd(widths[column]) : cell.padStart(widths[column]))).join("  "),
+  );
+  const title = `${counted(storms.length, "storm")}${storms.length > rows.length ? `; the ${rows.length} wettest` : ""}:`;
+  return [title, ...lines].join("\n");
+}

@@ -1,0 +1,109 @@
+/** What the words above a column say about it. */
+
+/** Lower case with no accents, and `rainMm` or `rain_mm` as `rain mm`. */
+function plain(label: string): string {
+  return label
+    .replace(/([a-z]{2})([A-Z])/g, "$1 $2")
+    .normalize("NFKD")
+    .replace(/(?<=[a-z])\p{M}/giu, "")
+    .normalize("NFC")
+    .toLowerCase()
+    .replace(/[\s_]+/g, " ")
+    .replace(/−/g, "-")
+    .trim();
+}
+
+/** A test for any of some patterns, each of which must start a word. A final `$` ends the word. */
+function words(latin: string, others = ""): (label: string) => boolean {
+  const starts = latin.replaceAll("$", "(?![a-z])").split(" ").join("|").replaceAll("_", " ");
+  const pattern = new RegExp([`(?<![a-z])(?:${starts})`, ...others.split(" ").filter(Boolean)].join("|"), "u");
+  return (label) => pattern.test(plain(label));
+}
+
+export const namesRain = words(
+  "(daily|hourly|total|event)?rain precip prcp pcp ppt$ rr$ regen regn niederschl neerslag nedb nederb pluie pluv " +
+    "lluvia chuva pioggia opad srazk sade yagis csapadek hujan",
+  "雨 降水 강수 강우 осад опад дожд βροχ",
+);
+export const namesTime = words(
+  "time date stamp epoch unix utc$ ts$ t$ valid$ datum zeit uhrzeit tijd tid$ dato$ fecha hora heure data$ ora$ czas aika",
+  "日時 時刻 時間 年月日 日付 时间 日期 일시 дата врем",
+);
+export const namesTips = words("tip(s|ping)?$ events?$ counts?$ pulses?$ impuls kipp clicks?$");
+export const namesStation = words("(stations?|site|gauge|sensor|stn)(_?(id|name|no|code))?(?!.)");
+/** Things that share a unit or a word with rain, and the bookkeeping of a logger. */
+export const namesOtherThing = words(
+  "snow schnee neige nieve neve$ sneeuw hail evap verdunst et[o0p]?$ level pegel stage soil runoff diam visib baro " +
+    "pressure temp(erature)?$ batt durat dauer duree flag qual qc$ status type$ code$ prob id$ record$ index$",
+  "雪 蒸発 蒸发 品質 均質 現象なし снег",
+);
+export const namesRate = words("(rain)?rate intens", "強度 强度 интенс");
+export const namesRunningTotal = words(
+  "cum ac+um ak+um kum acc$ running since counter today daily monthly yearly annual season ytd$",
+  "累 積算 누적 накоп",
+);
+export const namesSum = words("total sum gesamt", "合計 сумм");
+/** Such as Campbell's `Tot`, the sum over one row's interval. */
+export const namesIntervalSum = words("tot$ interval incr");
+
+export const TIME_PARTS = {
+  year: words("(year|yr|yyyy|jahr|annee|ano|anno|jaar)$", "^年$"),
+  month: words("(month|mon?|monat|mois|mes|mese|maand)$", "^月$"),
+  day: words("(day|dd|dy|tag|jour|dia|giorno|dag)$", "^日$"),
+  hour: words("(hours?|hr|hh|h|stunde|heure|hora|ora|uur)$", "^[時时]$"),
+  minute: words("(minutes?|min?|mn|minuto|minuut)$", "^分$"),
+  second: words("(seconds?|secs?|ss?|sekunde)$", "^秒$"),
+};
+
+const PERIODS: [string, number][] = [
+  ["s|secs?|seconds?|с|秒", 1],
+  ["mins?|minutes?|мин|分", 60],
+  ["h|hrs?|hours?|std|stunde|heure|hora|ora|uur|u|ч|час|時間?|小?时", 3600],
+  ["d|days?|tag|jour|dia|сут|日", 86_400],
+];
+const PERIOD = `(\\d+)?[ -]?(${PERIODS.map(([names]) => names).join("|")})(?!\\p{L})`;
+
+function periodSeconds([, count = "1", name]: RegExpExecArray): number {
+  return Number(count) * (PERIODS.find(([names]) => new RegExp(`^(${names})$`).test(name))?.[1] ?? Number.NaN);
+}
+
+/** The span that a name such as `rain_24h` or `hourly rain` sums over. */
+export function windowSecondsOf(label: string): number | undefined {
+  const text = plain(label).replace(/hourly|(last|past) hour/, "1h");
+  const match = new RegExp(`(?=\\d)${PERIOD}`, "u").exec(text);
+  return match ? periodSeconds(match) : undefined;
+}
+
+export interface Unit {
+  /** For the user. */
+  readonly name: string;
+  readonly mm: number;
+  /** Present for a rate. */
+  readonly perSeconds?: number;
+}
+
+const DEPTHS: [pattern: string, name: string, mm: number][] = [
+  ["(?:0[.,]1|1/10|tenths?(?: of)?(?: an?)?) ?mm", "0.1 mm", 0.1],
+  ["(?:0[.,]01|1/100|hundredths?(?: of)?(?: an)?) ?in(?:ch(?:es)?)?", "0.01 in", 0.254],
+  ["mm|millimet(?:er|re)s?|мм|毫米|ミリ|(?:l|kg) ?/ ?m\\^?2|(?:l|kg)[ .]m\\^?-2", "mm", 1],
+  ["cm", "cm", 10],
+  // "in" is a word too, so it must close the label or a bracket, or start a rate.
+  ["inch(?:es)?|in(?=\\.?$|\\.? ?[\\])/]|[ .](?:per|h|hr|tot)\\b|ph)", "in", 25.4],
+];
+
+/** The unit of rain that a label states, if it states one in full. */
+export function unitOf(label: string): Unit | undefined {
+  const text = plain(label);
+  for (const [pattern, name, mm] of DEPTHS) {
+    const match = new RegExp(`(?<![a-z/:])(?:${pattern})(?=ph|hr?\\b|[^a-z\\d]|$)`, "u").exec(text);
+    if (!match) continue;
+    const [before, rest] = [text.slice(0, match.index), text.slice(match.index + match[0].length)];
+    // Not inHg, not `Temp In`, and not a multiple such as `0.2 mm` or `mm x 10`.
+    if (/^\W*hg/.test(rest) || (match[0] === "in" && /\w $/.test(before) && !namesRain(label))) return undefined;
+    if (/\d[.,/]\d+ ?$|[x*] ?10+\W*$/.test(before) || /^\W*[x*/] ?10+(?!\d| ?\p{L})/u.test(rest)) return undefined;
+    const period = new RegExp(`^(?:[ .·*/]|per|pro|par|por|p(?=h))*${PERIOD}`, "u").exec(rest);
+    if (period) return { name: `${name}/${period[1] ?? ""}${period[2]}`, mm, perSeconds: periodSeconds(period) };
+    return /^ ?(\/|per\b)(?! ?(interval|step|row))|-1\b/.test(rest) ? undefined : { name, mm };
+  }
+  return undefined;
+}
