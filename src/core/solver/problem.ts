@@ -30,7 +30,12 @@ export interface SolveOptions {
    * or the fewest served nodes whose parent differs from the one in a given tree.
    */
   readonly tieBreak: "ber" | "none" | { readonly nearest: Tree };
+  /** Prove the tie-break above 14 nodes too, where it is otherwise a quick pass. */
+  readonly exact?: boolean;
+  /** Then the best plan so far is returned. It counts only with `nowMs`: in virtual time a solve takes no time. */
   readonly timeLimitMs?: number;
+  /** The wall clock, from any origin. */
+  readonly nowMs?: () => number;
 }
 
 export interface Solution {
