@@ -96,9 +96,10 @@ export class Emulation {
 
   truth(): Truth {
     const { network, service, weather, referee } = this.world;
+    const atMs = this.#clock.nowMs();
     return {
       type: "truth",
-      atMs: this.#clock.nowMs(),
+      atMs,
       rainMmPerHour: weather.rainMmPerHour,
       idealGbps: this.#ideal.optimum.gbps,
       idealServed: this.#ideal.optimum.served,
@@ -106,6 +107,7 @@ export class Emulation {
         network.testbed.nodes.map(({ id }, index) => [id, service.branches[index + 1].deliveredGbps]),
       ),
       safetyViolations: referee.violations,
+      scored: atMs >= weather.startMs && atMs < weather.endMs,
     };
   }
 

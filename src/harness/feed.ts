@@ -45,6 +45,8 @@ export const truthSchema = z.object({
   /** By node id. */
   deliveredGbps: z.record(z.string(), z.number()),
   safetyViolations: z.number(),
+  /** False during the lead-in, and once the weather is over. */
+  scored: z.boolean().optional(),
 });
 
 export const feedItemSchema = z.discriminatedUnion("type", [eventSchema, snapshotSchema, truthSchema]);

@@ -1,5 +1,4 @@
 /** `fso rain`: shows what a rain record holds, and cuts a part of it into the plain form. */
-import { statSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../core/errors.js";
 import { type RainRecord, readRainRecord } from "../../formats/rain/index.js";
@@ -33,20 +32,12 @@ function cutEnd(secondsIntoDay: number): (text: string) => CutEnd {
   };
 }
 
-function isSameFile(a: string, b: string): boolean {
-  const [first, second] = [a, b].map((path) => statSync(path, { throwIfNoEntry: false }));
-  return first?.ino === second?.ino && first?.dev === second?.dev;
-}
-
 async function show(path: string, options: Options): Promise<void> {
   const { from, to, out, force, json } = options;
   const whole = await readRainRecord(path, options);
   if (from && to && from(whole) > to(whole)) throw new InputError("--from is later than --to.");
   const record = from || to || out !== undefined ? cutOf(whole, from?.(whole), to?.(whole)) : whole;
-  if (out !== undefined) {
-    if (force && isSameFile(path, out)) throw new InputError(`${out}: is the record itself. Choose another name.`);
-    await writePlain(record, out, { overwrite: force });
-  }
+  if (out !== undefined) await writePlain(record, out, { overwrite: force });
   const summary = summaryOf(record);
   if (json) return console.log(JSON.stringify(summary, null, 2));
   console.log([understoodText(record, summary), stormsText(summary)].join("\n\n"));

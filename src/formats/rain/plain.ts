@@ -1,9 +1,7 @@
 /** Cuts a part of a record to even steps, and writes it in the plain form. */
-import { createWriteStream } from "node:fs";
-import { pipeline } from "node:stream/promises";
 import { InputError } from "../../core/errors.js";
 import { RainSeries } from "../../core/rain-series.js";
-import { fileError } from "../text-file.js";
+import { writeOutput } from "../output-file.js";
 import type { RainRecord } from "./index.js";
 import { counted } from "./options.js";
 import { MAX_ROWS } from "./readings.js";
@@ -66,9 +64,5 @@ function* plainText({ series, start, stepSeconds, offsetSeconds }: RainRecord): 
 
 /** `cut` comes from `cutOf`. */
 export async function writePlain(cut: RainRecord, path: string, { overwrite = false } = {}): Promise<void> {
-  try {
-    await pipeline(plainText(cut), createWriteStream(path, { flags: overwrite ? "w" : "wx" }));
-  } catch (error) {
-    throw fileError(path, error);
-  }
+  await writeOutput(path, plainText(cut), { overwrite, source: cut.path });
 }

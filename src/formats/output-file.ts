@@ -1,0 +1,38 @@
+/** Writes a command's result to a file: whole or not at all, and never over another unasked. */
+import { createWriteStream, openSync, realpathSync, renameSync, statSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import { pipeline } from "node:stream/promises";
+import { InputError } from "../core/errors.js";
+import { fileError } from "./text-file.js";
+
+export interface OutputOptions {
+  overwrite?: boolean;
+  /** The file that the result is made from, which even `overwrite` spares. */
+  source?: string;
+}
+
+/** A generator does not start until the file is known to be free, so a wrong name costs no waiting. */
+export async function writeOutput(
+  path: string,
+  text: Iterable<string> | AsyncIterable<string>,
+  { overwrite = false, source }: OutputOptions = {},
+): Promise<void> {
+  let draft: string | undefined;
+  try {
+    const existing = statSync(path, { throwIfNoEntry: false });
+    // A pipe or a device holds nothing to lose, and must not be replaced.
+    if (existing && !existing.isFile()) return await pipeline(text, createWriteStream(path));
+    const input = source === undefined ? undefined : statSync(source, { throwIfNoEntry: false });
+    if (existing && existing.ino === input?.ino && existing.dev === input.dev) {
+      throw new InputError(`${path}: is the input itself. Choose another name.`);
+    }
+    if (existing && !overwrite) throw fileError(path, { code: "EEXIST" });
+    const target = existing ? realpathSync(path) : path;
+    draft = `${target}.${process.pid}.part`;
+    await pipeline(text, createWriteStream(draft, { fd: openSync(draft, "wx") }));
+    renameSync(draft, target);
+  } catch (error) {
+    if (draft) await rm(draft, { force: true }).catch(() => {});
+    throw error instanceof Error && "syscall" in error ? fileError(path, error) : error;
+  }
+}
