@@ -1,6 +1,7 @@
 /** The options by which `simulate`, `run` and `emulate` are given their weather. */
 import { type Command, InvalidArgumentError } from "commander";
 import { InputError } from "../core/errors.js";
+import type { Testbed } from "../core/testbed.js";
 import type { Wind } from "../devices/emulated/rain-front.js";
 import { DEFAULT_LEAD_IN_SECONDS, type WeatherPlan } from "../devices/emulated/weather.js";
 import { readRain } from "../formats/rain/index.js";
@@ -10,6 +11,9 @@ export interface WeatherOptions {
   weather?: string;
   leadIn: number;
   wind?: Wind;
+  fog?: number;
+  scintillation?: number;
+  sway?: number;
   /** Live commands add `--speed` themselves. */
   speed?: number;
 }
@@ -32,7 +36,22 @@ export function addWeatherOptions(command: Command): Command {
       numberIn(0, 1e7),
       DEFAULT_LEAD_IN_SECONDS,
     )
-    .option("--wind <m_per_s,from_degrees>", "let the wind carry the rain across the network", parseWind);
+    .option("--wind <m_per_s,from_degrees>", "let the wind carry the rain across the network", parseWind)
+    .option("--fog <visibility_km>", "fog for as long as the weather lasts", numberIn(0.001, 1000))
+    .option("--scintillation <cn2>", "turbulence in m^(-2/3); 1e-14 is moderate", numberIn(0, 1e-10))
+    .option("--sway <urad>", "how far each mast sways, either way", numberIn(0, 100_000));
+}
+
+/** The testbed with the fog, turbulence and sway of the options in place of its own. */
+export function withAir(testbed: Testbed, { fog, scintillation, sway }: WeatherOptions): Testbed {
+  const own = testbed.emulation.weather;
+  const weather = {
+    ...own,
+    fogVisibilityKm: fog ?? own.fogVisibilityKm,
+    scintillationCn2: scintillation ?? own.scintillationCn2,
+    swayUrad: sway ?? own.swayUrad,
+  };
+  return { ...testbed, emulation: { ...testbed.emulation, weather } };
 }
 
 export async function weatherOf({ weather, leadIn, wind, speed }: WeatherOptions): Promise<WeatherPlan> {

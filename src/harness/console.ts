@@ -10,6 +10,7 @@ export const consoleCommandSchema = z.discriminatedUnion("do", [
   z.strictObject({
     do: z.literal("rain"),
     mmPerHour: z.number().min(0).max(3000).nullable().describe("Null gives the sky back to the rain record"),
+    overSeconds: z.number().min(0).max(604_800).optional().describe("Change steadily over this time, not at once"),
   }),
   z.strictObject({
     do: z.literal("fog"),

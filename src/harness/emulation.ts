@@ -2,6 +2,7 @@
 import type { TestbedEvent } from "../controller/events.js";
 import type { Network } from "../core/network.js";
 import type { Random } from "../core/random.js";
+import { isReal } from "../core/reach.js";
 import type { Scheme, Solver } from "../core/solver/problem.js";
 import type { Totals } from "../devices/emulated/service.js";
 import { EmulatedUnit, type Firmware } from "../devices/emulated/unit.js";
@@ -37,6 +38,8 @@ export interface EmulationOptions {
   onEvent?(event: TestbedEvent): void;
   /** What runs in each unit, if not the unit server. */
   firmware?: Firmware;
+  /** Tells one process from another with the same seed, so that their units' boot ids differ. */
+  instance?: string;
 }
 
 /** A timer of the real clock cannot wait longer than 24 days. */
@@ -51,13 +54,13 @@ const roundedTotals = ({ gigabits, nodeSeconds }: Totals): Totals => ({
 
 export class Emulation {
   readonly world: World;
-  /** By name: every unit that is not listed under `hardware`. */
+  /** By name: every unit that is not real. */
   readonly units = new Map<string, EmulatedUnit>();
   /** Resolves when the weather is over, which without a rain record is never. */
   readonly ended: Promise<void>;
   readonly #clock: Clock;
   readonly #ideal: Ideal;
-  #endTimer: Timer | undefined;
+  #weatherTimer: Timer | undefined;
   #closedAtMs = Infinity;
 
   constructor(options: EmulationOptions) {
@@ -80,13 +83,23 @@ export class Emulation {
     for (const { spec, transceiver, gimbal } of terminals) {
       for (const hardware of [transceiver, gimbal]) {
         const name = spec.units[hardware.kind];
-        if (name in network.testbed.hardware) continue;
+        if (isReal(network.testbed, name)) continue;
         const openPort = portToController(transport, name);
-        const unit = { name, hardware, clock, random: random.fork(name), openPort, referee, firmware };
+        const boots = random.fork(`${name} ${options.instance ?? ""}`);
+        const unit = { name, hardware, clock, random: boots, openPort, referee, firmware };
         this.units.set(name, new EmulatedUnit(unit));
       }
     }
-    this.ended = new Promise((resolve) => this.#awaitEnd(resolve));
+    const { startMs, endMs } = this.world.weather;
+    const notice = (message: string): void =>
+      options.onEvent?.({ type: "event", atMs: clock.nowMs(), kind: "notice", severity: "info", subject: "", message });
+    this.ended = new Promise((resolve) => {
+      if (endMs === Infinity) return;
+      this.#at(startMs, () => {
+        notice("The weather starts.");
+        this.#at(endMs, resolve);
+      });
+    });
   }
 
   /** From now on the ideal is that of another scheme. */
@@ -122,18 +135,16 @@ export class Emulation {
   }
 
   async close(): Promise<void> {
-    this.#endTimer?.cancel();
+    this.#weatherTimer?.cancel();
     const closing = [...this.units.values()].map((unit) => unit.close());
     this.world.close();
     this.#closedAtMs = Math.min(this.#closedAtMs, this.#clock.nowMs());
     await Promise.all(closing);
   }
 
-  #awaitEnd(resolve: () => void): void {
-    const leftMs = this.world.weather.endMs - this.#clock.nowMs();
-    if (leftMs <= 0.001) resolve();
-    else if (leftMs < Infinity) {
-      this.#endTimer = this.#clock.after(Math.min(leftMs, LONGEST_WAIT_MS), () => this.#awaitEnd(resolve));
-    }
+  #at(atMs: number, action: () => void): void {
+    const leftMs = atMs - this.#clock.nowMs();
+    if (leftMs <= 0.001) action();
+    else this.#weatherTimer = this.#clock.after(Math.min(leftMs, LONGEST_WAIT_MS), () => this.#at(atMs, action));
   }
 }

@@ -1,7 +1,9 @@
 /** Every fault that can be thrown at a testbed, and what each can be aimed at. */
 import { z } from "zod";
-import type { Network } from "../core/network.js";
-import { unitsOf } from "../core/units.js";
+import { InputError } from "../core/errors.js";
+import type { Network, Path } from "../core/network.js";
+import { didYouMean, quote } from "../core/spelling.js";
+import { type UnitSpec, unitsOf } from "../core/units.js";
 
 const WEEK_SECONDS = 604_800;
 
@@ -86,4 +88,44 @@ export function targetsFor(network: Network, kind: FaultKind): string[] {
   return unitsOf(network.testbed)
     .filter((each) => aim === "unit" || aim === each.kind)
     .map((each) => each.name);
+}
+
+/** By a name such as `bb-n4`, with its ends in either order. */
+export function pathNamed({ paths, sites }: Network, name: string): Path {
+  const namesOf = ({ a, b }: Path): string[] => [`${sites[a].id}-${sites[b].id}`, `${sites[b].id}-${sites[a].id}`];
+  const path = paths.find((each) => namesOf(each).includes(name.replace("–", "-")));
+  if (path) return path;
+  const hint = didYouMean(name, paths.flatMap(namesOf)) ?? `Paths have names like "${namesOf(paths[0])[0]}".`;
+  throw new InputError(`There is no path ${quote(name)}. ${hint}`);
+}
+
+function unitsNamed(network: Network, name: string, { aim }: FaultFacts): UnitSpec[] {
+  const all = unitsOf(network.testbed);
+  const namesOf = (each: UnitSpec): string[] => [each.name, each.terminal.name, network.sites[each.terminal.site].id];
+  const named = all.filter((each) => name === "all" || namesOf(each).includes(name));
+  if (named.length === 0) {
+    const hint = didYouMean(name, all.flatMap(namesOf)) ?? `Give a name like ${namesOf(all[0]).join(", ")}, or all.`;
+    throw new InputError(`There is no unit, terminal or node ${quote(name)}. ${hint}`);
+  }
+  const fitting = named.filter((each) => aim === "unit" || aim === each.kind);
+  if (fitting.length === 0) throw new InputError(`This fault needs a ${aim}, and ${name} is a ${named[0].kind}.`);
+  return fitting;
+}
+
+/** The units that a fault touches. Throws `InputError` if it is aimed at something that the network lacks. */
+export function unitsHitBy(network: Network, fault: Fault): UnitSpec[] {
+  const facts = FAULTS[fault.kind];
+  if (!("target" in fault)) return unitsOf(network.testbed);
+  if (facts.aim === "path") {
+    pathNamed(network, fault.target);
+    return [];
+  }
+  if (fault.kind !== "swap") return unitsNamed(network, fault.target, facts);
+  const pair = [fault.target, fault.with].flatMap((name) => unitsNamed(network, name, facts));
+  if (pair.length !== 2 || pair[0].name === pair[1].name) {
+    throw new InputError(
+      `A swap needs two different units, such as ${targetsFor(network, "swap").slice(0, 2).join(" and ")}.`,
+    );
+  }
+  return pair;
 }

@@ -1,0 +1,127 @@
+/** `fso simulate`: a storm in virtual time, and its score. */
+import { basename } from "node:path";
+import { type Command, Option } from "commander";
+import type { TestbedEvent } from "../../controller/events.js";
+import { InputError, RunError } from "../../core/errors.js";
+import { Network } from "../../core/network.js";
+import { RainSeries } from "../../core/rain-series.js";
+import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
+import { syntheticStorm } from "../../core/synthetic-storm.js";
+import { readTestbed } from "../../formats/testbed-file.js";
+import { type SimulationOptions, type SimulationScore, simulate } from "../../harness/simulation.js";
+import { eventLine } from "../../ui/event-lines.js";
+import { examples, numberIn } from "../options.js";
+import { progressOf } from "../progress.js";
+import { addRecordOptions, type RecordOptions, recorderFor } from "../record-option.js";
+import { RELEASE } from "../release.js";
+import { scoresText } from "../score-text.js";
+import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../weather-options.js";
+
+const POLICIES = ["direct", "table", "adaptive"] as const;
+const USUAL_SECONDS = 600;
+const VIOLATIONS_SHOWN = 10;
+
+interface Options extends WeatherOptions, RecordOptions {
+  rain?: number;
+  synthetic?: boolean;
+  seconds?: number;
+  scheme: Scheme;
+  policy: (typeof POLICIES)[number];
+  compare?: boolean;
+  seed: number;
+  chaos?: boolean;
+  events?: boolean;
+  json?: boolean;
+}
+
+async function stormOf(options: Options): Promise<{ title: string; weather: SimulationOptions["weather"] }> {
+  const { seconds = USUAL_SECONDS, seed } = options;
+  const storm = (title: string, rain: RainSeries): Awaited<ReturnType<typeof stormOf>> => ({
+    title,
+    weather: { rain, leadInSeconds: options.leadIn, wind: options.wind },
+  });
+  if (options.synthetic) return storm(`synthetic storm ${seed}`, syntheticStorm(seed, seconds));
+  if (options.rain !== undefined) return storm(`steady ${options.rain} mm/h`, RainSeries.even(seconds, [options.rain]));
+  const { rain } = await weatherOf(options);
+  if (rain && options.weather) return storm(basename(options.weather), rain);
+  throw new InputError("There is no weather to run. Give --weather RAIN, --rain MM_PER_H or --synthetic.");
+}
+
+function failureOf(policy: string, { safetyViolations, recovered }: SimulationScore): string[] {
+  return [
+    ...(safetyViolations > 0 ? [`Safety violations under the ${policy} policy: ${safetyViolations}.`] : []),
+    ...(recovered === false ? [`The ${policy} policy did not bring every node back to its clear-air rate.`] : []),
+  ];
+}
+
+async function run(file: string, options: Options): Promise<void> {
+  const network = new Network(withAir(readTestbed(file), options));
+  const { title, weather } = await stormOf(options);
+  const { scheme, seed, chaos } = options;
+  if (Object.keys(network.testbed.hardware).length > 0) {
+    console.error(`${file} lists real hardware. In virtual time, emulated units take its place.`);
+  }
+  const recorder = recorderFor(options);
+  const interrupt = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interrupt.abort());
+  const scores: Record<string, SimulationScore> = {};
+  try {
+    for (const policy of options.compare ? POLICIES : [options.policy]) {
+      const progress = progressOf(policy);
+      let violations = 0;
+      const onEvent = (event: TestbedEvent): void => {
+        if (!options.events && (event.kind !== "violation" || ++violations > VIOLATIONS_SHOWN)) return;
+        progress.clear();
+        console.error(eventLine(event));
+      };
+      scores[policy] = await simulate({
+        ...{ network, weather, scheme, policy, seed, chaos, onEvent },
+        about: { title: `${basename(file)}, ${title}`, release: RELEASE },
+        signal: interrupt.signal,
+        onStart: (rig) => recorder.follow(rig),
+        onProgress: progress.show,
+      }).finally(progress.clear);
+      if (interrupt.signal.aborted)
+        throw new RunError(`Interrupted, ${Math.round(scores[policy].seconds)} s into the weather.`);
+    }
+  } finally {
+    await recorder.close();
+  }
+  console.log(
+    options.json ? JSON.stringify(options.compare ? scores : scores[options.policy], null, 2) : scoresText(scores),
+  );
+  const failures = Object.entries(scores).flatMap(([policy, score]) => failureOf(policy, score));
+  if (failures.length > 0) throw new RunError(failures.join("\n"));
+}
+
+export function define(command: Command): void {
+  addWeatherOptions(command.argument("<file>", "the testbed file"))
+    .addOption(
+      new Option("--rain <mm_per_h>", "steady rain, in place of a record")
+        .argParser(numberIn(0, 3000))
+        .conflicts("weather"),
+    )
+    .addOption(new Option("--synthetic", "a storm made up from the seed").conflicts(["weather", "rain"]))
+    .addOption(
+      new Option("--seconds <seconds>", `how long --rain or --synthetic lasts (default: ${USUAL_SECONDS})`)
+        .argParser(numberIn(1, 1e8))
+        .conflicts("weather"),
+    )
+    .addOption(new Option("--scheme <scheme>", "what the best plan is").choices(SCHEMES).default("lmmf"))
+    .addOption(new Option("--policy <policy>", "how the controller follows it").choices(POLICIES).default("adaptive"))
+    .addOption(new Option("--compare", "run each policy through the same weather").conflicts(["policy", "record"]))
+    .option("--seed <number>", "the same seed gives the same run", numberIn(0, 2 ** 31 - 1, { whole: true }), 1)
+    .option("--chaos", "throw random faults, heal them, and check the recovery")
+    .option("--events", "print each event on standard error")
+    .option("--json", "print the score as JSON");
+  addRecordOptions(command)
+    .addHelpText(
+      "after",
+      examples(
+        "fso simulate examples/paper.yaml --synthetic --compare",
+        "fso simulate examples/paper.yaml --weather storm.csv --wind 10,270 --json",
+        "fso simulate examples/paper.yaml --synthetic --chaos --seed 7 --events",
+      ),
+    )
+    .action(run);
+}

@@ -1,0 +1,118 @@
+/** Random faults of every kind, for as long as the weather lasts. */
+import { planOf } from "../core/plan.js";
+import { Random } from "../core/random.js";
+import type { Scheme } from "../core/solver/problem.js";
+import type { World } from "../devices/emulated/world.js";
+import { FAULTS, type FaultInput, type FaultKind, targetsFor } from "./faults.js";
+import type { VirtualRig } from "./virtual-rig.js";
+
+/** Clear air after the last fault is healed. */
+export const RECOVERY_MS = 120_000;
+
+/** Besides the faults, an operator stops the testbed and resumes it, so that the stop is tried under them. */
+const CARDS = [...(Object.keys(FAULTS) as FaultKind[]), "stop"] as const;
+/** Each card falls somewhere in a slot of its own, so two are never a minute apart. */
+const LONGEST_SLOT_MS = 28_000;
+const SHORTEST_SLOT_MS = 1000;
+const RETRY_MS = 1000;
+
+function shuffled<T>(items: readonly T[], random: Random): T[] {
+  const rest = [...items];
+  return items.map(() => rest.splice(random.integer(0, rest.length - 1), 1)[0]);
+}
+
+/** Mostly what is in use, since a fault in an idle part tests little. */
+function targetOf(kind: FaultKind, world: World, random: Random): string {
+  const { network, terminals } = world;
+  const busy = terminals.flatMap(({ spec, site, peer }) =>
+    peer ? [...Object.values(spec.units), network.path(site, peer.site).name] : [],
+  );
+  const all = targetsFor(network, kind);
+  const inUse = all.filter((name) => busy.includes(name));
+  return random.pick(inUse.length > 0 && random.next() < 0.75 ? inUse : all) ?? network.paths[0].name;
+}
+
+function faultOf(kind: FaultKind, world: World, random: Random): FaultInput {
+  const logUniform = (low: number, high: number): number =>
+    Number((low * (high / low) ** random.next()).toPrecision(2));
+  if (kind === "broker-restart" || kind === "kill-controller") return { kind, seconds: logUniform(0.5, 20) };
+  const [one, seconds, reach] = [targetOf(kind, world, random), logUniform(1, 120), random.next()];
+  const node = one.split("/")[0];
+  const wide = reach < 0.2 ? "all" : reach < 0.5 ? node : one;
+  switch (kind) {
+    case "loss":
+    case "corruption":
+    case "half-frames":
+      return { kind, target: wide, seconds, fraction: logUniform(0.02, 0.6) };
+    case "duplication":
+    case "split-frames":
+      return { kind, target: wide, seconds, fraction: logUniform(0.2, 1) };
+    case "delay":
+      return { kind, target: wide, seconds, delayMs: logUniform(20, 3000) };
+    case "boot-noise":
+      return { kind, target: wide };
+    case "swap": {
+      const others = targetsFor(world.network, kind).filter((name) => name !== one);
+      return { kind, target: one, with: random.pick(others), seconds };
+    }
+    case "unplug":
+    case "hang":
+      return { kind, target: reach < 0.2 ? node : one, seconds };
+    case "reboot":
+      return { kind, target: reach < 0.2 ? node : one, seconds: logUniform(0.2, 10) };
+    case "knock":
+    case "bird":
+    case "crane":
+      return { kind, target: one };
+    default:
+      return { kind, target: one, seconds };
+  }
+}
+
+/** Sets the faults going. They start with the weather, and are all healed when it ends. */
+export function unleashChaos(rig: VirtualRig): void {
+  const { clock, world } = rig;
+  const { startMs, endMs } = world.weather;
+  const random = new Random(rig.header.seed, "chaos");
+  const slots = Math.max(
+    Math.ceil((endMs - startMs) / LONGEST_SLOT_MS),
+    Math.min(CARDS.length, Math.ceil((endMs - startMs) / SHORTEST_SLOT_MS)),
+  );
+  let deck: (typeof CARDS)[number][] = [];
+  let stopped = false;
+  const resume = (): void => {
+    stopped &&= !rig.perform({ do: "resume" }).ok;
+    if (stopped) clock.after(RETRY_MS, resume);
+  };
+  const play = (card: (typeof CARDS)[number]): void => {
+    if (card !== "stop") {
+      // Only a swap of a cable that is swapped already is refused.
+      rig.perform({ do: "fault", fault: faultOf(card, world, random) });
+    } else if (!stopped && rig.perform({ do: "stop" }).ok) {
+      stopped = true;
+      clock.after(Math.min(random.between(500, 30_000), endMs - clock.nowMs()), resume);
+    }
+  };
+  const deal = (slot: number): void => {
+    const atMs = startMs + ((slot + random.next()) * (endMs - startMs)) / slots;
+    clock.after(atMs - clock.nowMs(), () => {
+      if (deck.length === 0) deck = shuffled(CARDS, random);
+      const [card] = deck.splice(0, 1);
+      play(card);
+      // A stop is no fault, so it does not use up the slot.
+      if (card === "stop") play(deck.pop() ?? "bird");
+      if (slot + 1 < slots) deal(slot + 1);
+    });
+  };
+  deal(0);
+  clock.after(endMs - clock.nowMs(), () => rig.perform({ do: "heal" }));
+}
+
+/** Whether the nodes get the rates of the best plan for clear air. Equally good plans may deal them out differently. */
+export function atClearAirRates(world: World, scheme: Scheme | "direct"): boolean {
+  const { network } = world;
+  const { nodes } = planOf(network, network.lossesInRain(0), scheme, { tieBreak: "none" });
+  const sorted = (rates: number[]): number[] => rates.sort((a, b) => a - b);
+  const owed = sorted(nodes.map(({ rateGbps }) => rateGbps));
+  return sorted(nodes.map(({ id }) => world.rateGbps(id))).every((rateGbps, place) => rateGbps >= owed[place]);
+}

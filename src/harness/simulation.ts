@@ -1,0 +1,60 @@
+/** One run through the weather in virtual time, from cold to the score. */
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { RainSeries } from "../core/rain-series.js";
+import { prepareSolver } from "../core/solver/solve.js";
+import type { WeatherPlan } from "../devices/emulated/weather.js";
+import { atClearAirRates, RECOVERY_MS, unleashChaos } from "./chaos.js";
+import type { Score } from "./emulation.js";
+import { VirtualRig, type VirtualRigOptions } from "./virtual-rig.js";
+
+export interface SimulationOptions extends VirtualRigOptions {
+  weather: WeatherPlan & { rain: RainSeries };
+  chaos?: boolean;
+  /** Called before any time has passed. */
+  onStart?(rig: VirtualRig): void;
+  /** From 0 to 1. */
+  onProgress?(done: number): void;
+  /** Ends the run early, with the score so far. */
+  signal?: AbortSignal;
+}
+
+/** The last two come with chaos. */
+export interface SimulationScore extends Score {
+  faults?: number;
+  recovered?: boolean;
+}
+
+/** Between steps, the process can write its files and hear a signal. */
+const STEP_MS = 20_000;
+/** Recovery is looked for at each of these times before the end, since a rate change pauses a healthy link. */
+const LAST_LOOKS_MS = [1000, 500, 0];
+
+export async function simulate(options: SimulationOptions): Promise<SimulationScore> {
+  const { network, chaos, signal, scheme = "lmmf" } = options;
+  await prepareSolver(network.testbed.nodes.length);
+  const rig = new VirtualRig({ feedMs: 1000, ...options });
+  const { clock, world } = rig;
+  const endMs = world.weather.endMs + (chaos ? RECOVERY_MS : 0);
+  const runTo = async (atMs: number): Promise<void> => {
+    while (atMs - clock.nowMs() > 1e-6 && !signal?.aborted) {
+      clock.advance(Math.min(STEP_MS, atMs - clock.nowMs()));
+      options.onProgress?.(clock.nowMs() / endMs);
+      await nextTurn();
+    }
+  };
+  options.onStart?.(rig);
+  if (chaos) unleashChaos(rig);
+  let recovered = false;
+  for (const beforeMs of chaos ? LAST_LOOKS_MS : []) {
+    await runTo(endMs - beforeMs);
+    recovered ||= atClearAirRates(world, options.policy === "direct" ? "direct" : scheme);
+  }
+  await runTo(endMs);
+  const score = await rig.emulation.score();
+  await rig.close();
+  return {
+    ...score,
+    safetyViolations: world.referee.violations,
+    ...(chaos && { faults: rig.faults.count, recovered }),
+  };
+}
