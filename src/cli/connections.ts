@@ -1,0 +1,106 @@
+/** Opens the real lines of a testbed: a broker, pseudo-terminals for the emulated units, and a way to every unit. */
+import type { Command } from "commander";
+import { InputError } from "../core/errors.js";
+import { isReal } from "../core/reach.js";
+import type { Testbed } from "../core/testbed.js";
+import { unitsOf } from "../core/units.js";
+import type { Clock } from "../protocol/clock.js";
+import type { BrokerAddress } from "../protocol/mqtt/address.js";
+import { startBroker } from "../protocol/mqtt/broker.js";
+import { BrokerClient } from "../protocol/mqtt/client.js";
+import { mqttToController, mqttToUnits } from "../protocol/mqtt/transport.js";
+import { routedTransport } from "../protocol/routed-transport.js";
+import { ptyWiring } from "../protocol/serial/pty.js";
+import type { Wiring } from "../protocol/transport.js";
+import { addBrokerOption, addListenOption, type BrokerOptions, brokerAt, rolePasswords } from "./broker-options.js";
+import { Cleanup } from "./cleanup.js";
+import { addTraceOption, type TraceOptions, withTrace } from "./trace-option.js";
+
+export const TRANSPORTS = ["serial", "mqtt"] as const;
+
+export interface ConnectionOptions extends BrokerOptions, TraceOptions {
+  /** Of the emulated units. Only "serial" opens pseudo-terminals. */
+  transport?: (typeof TRANSPORTS)[number];
+  /** Every unit is on the broker, put there by `fso emulate` or `fso bridge`. */
+  remote?: boolean;
+}
+
+export interface Connections extends Wiring {
+  /** With its login, for more clients of this process. */
+  readonly broker: BrokerAddress;
+  /** The URL at which others reach it. */
+  readonly brokerUrl: string;
+}
+
+/** Where `fso emulate` puts its broker, and `fso run --remote` looks, when neither is told. */
+export const EMULATOR_PORT = 18_830;
+export const LOOPBACK = "127.0.0.1";
+
+/** `--broker`, `--ca`, `--listen`, `--remote` and `--trace`. */
+export function addConnectionOptions(command: Command): Command {
+  addListenOption(addBrokerOption(command));
+  return addTraceOption(command.option("--remote", "start no emulator and open no port: every unit is on the broker"));
+}
+
+export const emulatedUnitsOf = (testbed: Testbed): string[] =>
+  unitsOf(testbed).flatMap(({ name }) => (isReal(testbed, name) ? [] : [name]));
+
+/** The broker that the options name, or else an embedded one. Its own process reaches that on loopback. */
+export async function openBroker(
+  options: BrokerOptions,
+  cleanup: Cleanup,
+): Promise<Pick<Connections, "broker" | "brokerUrl">> {
+  if (options.broker !== undefined) {
+    if (options.listen)
+      throw new InputError("--listen opens the embedded broker, and --broker names another. Keep one.");
+    const broker = brokerAt(options.broker, options);
+    return { broker, brokerUrl: broker.url };
+  }
+  if (options.ca !== undefined) throw new InputError("--ca needs a broker with TLS. Add --broker mqtts://HOST.");
+  const embedded = cleanup.keep(await startBroker());
+  const outer = options.listen && (await embedded.listen({ ...options.listen, passwords: rolePasswords() }));
+  const broker = await embedded.listen({ host: LOOPBACK, port: 0 });
+  return { broker, brokerUrl: (outer ?? broker).url };
+}
+
+function refuseConflicts(testbed: Testbed, { remote, transport, broker, listen }: ConnectionOptions): void {
+  if (remote && transport === "serial") {
+    throw new InputError("--remote reaches the units through a broker. Leave out --transport serial.");
+  }
+  const [unit] = Object.entries(testbed.hardware).find(([, { via }]) => via === "mqtt") ?? [];
+  if (unit !== undefined && !remote && broker === undefined && !listen) {
+    throw new InputError(`${unit} is on MQTT. Name its broker with --broker, or open one for it with --listen.`);
+  }
+}
+
+/** `controllerSide` reaches every unit, real or emulated; `unitSide` serves the emulated ones. */
+export async function openConnections(
+  testbed: Testbed,
+  clock: Clock,
+  options: ConnectionOptions,
+): Promise<Connections> {
+  refuseConflicts(testbed, options);
+  const cleanup = new Cleanup();
+  try {
+    const usual = options.remote && !options.listen ? `mqtt://${LOOPBACK}:${EMULATOR_PORT}` : undefined;
+    const { broker, brokerUrl } = await openBroker({ ...options, broker: options.broker ?? usual }, cleanup);
+    const client = cleanup.keep(new BrokerClient(broker, clock));
+    await client.ready();
+    const mqtt = mqttToUnits(client, clock);
+    const emulated =
+      options.transport === "serial"
+        ? cleanup.keep(await ptyWiring(clock, emulatedUnitsOf(testbed)))
+        : { controllerSide: mqtt, unitSide: mqttToController(broker, clock) };
+    const routes = { emulated: emulated.controllerSide, mqtt, drivers: mqtt };
+    return {
+      broker,
+      brokerUrl,
+      controllerSide: withTrace(options.remote ? mqtt : routedTransport(testbed, clock, routes), clock, options),
+      unitSide: emulated.unitSide,
+      close: () => cleanup.close(),
+    };
+  } catch (error) {
+    await cleanup.close();
+    throw error;
+  }
+}

@@ -1,0 +1,63 @@
+/** How a monitor finds a controller on its own machine: each leaves a note with its broker's URL while it runs. */
+import { lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { z } from "zod";
+import { InputError, RunError } from "../core/errors.js";
+import { printable } from "../core/text.js";
+
+const noteSchema = z.object({ version: z.literal(1), pid: z.int().positive(), url: z.string(), title: z.string() });
+type Note = z.output<typeof noteSchema>;
+
+/** This user's own, so that nobody else can point a monitor and its password elsewhere. */
+function notesFolder(): string {
+  const uid = process.getuid?.();
+  const folder = join(tmpdir(), `fso-controllers-${uid ?? "all"}`);
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  if (uid !== undefined && lstatSync(folder).uid !== uid) {
+    throw new RunError(`${folder} belongs to another user. Set TMPDIR to a folder of your own.`);
+  }
+  return folder;
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+function readNote(path: string): Note[] {
+  try {
+    const note = noteSchema.parse(JSON.parse(readFileSync(path, "utf8")));
+    if (isRunning(note.pid)) return [note];
+    rmSync(path);
+  } catch {
+    // Half written, or just removed.
+  }
+  return [];
+}
+
+/** Returns how to take the note away. Where none can be left, a monitor needs the URL, and all else works. */
+export function announceController(url: string, title: string): () => void {
+  try {
+    const path = join(notesFolder(), `${process.pid}.json`);
+    writeFileSync(path, JSON.stringify({ version: 1, pid: process.pid, url, title } satisfies Note));
+    return () => rmSync(path, { force: true });
+  } catch {
+    return () => {};
+  }
+}
+
+/** The broker of the one controller that this user runs here. */
+export function localBrokerUrl(): string {
+  const folder = notesFolder();
+  const notes = readdirSync(folder).flatMap((name) => readNote(join(folder, name)));
+  if (notes.length === 1) return notes[0].url;
+  if (notes.length === 0) {
+    throw new RunError("No controller runs on this machine. Start `fso run` or `fso demo`, or give a broker's URL.");
+  }
+  const lines = notes.map(({ pid, url, title }) => printable(`  ${url}  ${title} (process ${pid})`));
+  throw new InputError(`${notes.length} controllers run on this machine. Give the URL of one:\n${lines.join("\n")}`);
+}
