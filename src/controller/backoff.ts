@@ -1,0 +1,28 @@
+/** How long to leave alone something that keeps failing. */
+
+const FIRST_WAIT_MS = 5000;
+/** Short enough that service is back within two minutes of a repair. */
+const LONGEST_WAIT_MS = 60_000;
+
+export class Backoff {
+  failures = 0;
+  reason = "";
+  retryAtMs = -Infinity;
+
+  /** Returns the wait in seconds. */
+  fail(nowMs: number, reason: string): number {
+    const waitMs = Math.min(LONGEST_WAIT_MS, FIRST_WAIT_MS * 2 ** this.failures++);
+    this.reason = reason;
+    this.retryAtMs = nowMs + waitMs;
+    return waitMs / 1000;
+  }
+
+  succeed(): void {
+    this.failures = 0;
+    this.retryAtMs = -Infinity;
+  }
+
+  waiting(nowMs: number): boolean {
+    return nowMs < this.retryAtMs;
+  }
+}

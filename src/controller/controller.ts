@@ -1,0 +1,231 @@
+/** The control loop: telemetry, estimate, plan, links, rates. It learns of the world through messages alone. */
+import type { Network } from "../core/network.js";
+import type { Random } from "../core/random.js";
+import { NO_PARENT, type Scheme, type Solver } from "../core/solver/problem.js";
+import type { Clock, Timer } from "../protocol/clock.js";
+import type { Transport } from "../protocol/transport.js";
+import { adoptLinks } from "./adoption.js";
+import { Availability } from "./availability.js";
+import type { Context } from "./context.js";
+import { describe } from "./describe.js";
+import { Estimator } from "./estimation/estimator.js";
+import type { Emit, TestbedEvent } from "./events.js";
+import { Fleet } from "./fleet.js";
+import type { Knowledge } from "./knowledge.js";
+import { Manual, refused } from "./manual.js";
+import { memorise, recall } from "./memory.js";
+import type { OperatorCommand, Outcome } from "./operator.js";
+import { plannerFor } from "./planning/planners.js";
+import type { Planner, Situation } from "./planning/situation.js";
+import { employSpares } from "./planning/spares.js";
+import { wire } from "./planning/wiring.js";
+import type { Policy, PolicyName } from "./policy.js";
+import { Service } from "./service.js";
+import type { Snapshot } from "./snapshot.js";
+import { Switchboard } from "./switchboard.js";
+
+export interface ControllerOptions {
+  readonly network: Network;
+  readonly clock: Clock;
+  readonly transport: Transport;
+  readonly random: Random;
+  readonly scheme: Scheme;
+  readonly policy: PolicyName | Policy;
+  readonly solver: Solver;
+  /** Who runs it, as a second controller will be told. */
+  readonly holder: string;
+  readonly knowledge?: Knowledge;
+  onEvent(event: TestbedEvent): void;
+}
+
+const TICK_MS = 250;
+/** Units report twice a second. The slower jobs each take their own tick, so that none delays another. */
+const TICKS_PER_ESTIMATE = 2;
+const TICKS_PER_PLAN = 4;
+const TICKS_PER_CHORE = 8;
+/** After links are adopted or a stop is lifted, units and estimates get this long before a plan rests on them. */
+const WARM_UP_MS = 2000;
+
+export class Controller {
+  readonly #situation: Situation;
+  readonly #planner: Planner;
+  readonly #timer: Timer;
+  #life: "starting" | "running" | "ending" = "starting";
+  #manual: Manual | undefined;
+  #ticks = 0;
+  #planFromMs = 0;
+
+  constructor(private readonly options: ControllerOptions) {
+    const { network, clock, knowledge, solver, scheme } = options;
+    const emit: Emit = (kind, severity, subject, message, numbers) =>
+      options.onEvent({ type: "event", atMs: Math.round(clock.nowMs()), kind, severity, subject, message, numbers });
+    const context: Context = { network, clock, emit };
+    const fleet = new Fleet(context, {
+      ...options,
+      stopToken: knowledge?.stop,
+      onForeignStop: (unit) => this.#stop(`Stopped, because ${unit} was stopped by somebody else.`),
+    });
+    const availability = new Availability(context, fleet);
+    const estimator = new Estimator(context);
+    const board = new Switchboard(context, availability, estimator, () => this.#serve());
+    const service = new Service(context, board, estimator);
+    const target = network.sites.map(() => NO_PARENT);
+    this.#situation = {
+      ...context,
+      fleet,
+      availability,
+      estimator,
+      board,
+      service,
+      solver,
+      scheme,
+      target,
+      reasons: [],
+    };
+    if (knowledge) recall(this.#situation, knowledge);
+    this.#planner = plannerFor(this.#situation, options.policy);
+    this.#timer = clock.every(TICK_MS, () => this.#tick());
+  }
+
+  snapshot(): Snapshot {
+    const running = this.#manual ? "manual" : "automatic";
+    const mode = this.#situation.fleet.stop.engaged ? "stopped" : this.#life === "starting" ? "starting" : running;
+    return describe(this.#situation, mode, this.#planner.name);
+  }
+
+  knowledge(): Knowledge {
+    return memorise(this.#situation, this.options.knowledge);
+  }
+
+  operate(command: OperatorCommand): Outcome {
+    if (command.do === "stop") return this.#stop("Stopped: every beam is off until an operator resumes.");
+    if (this.#life !== "running") return refused(`the controller is ${this.#life}`);
+    if (command.do === "resume") return this.#resume();
+    const outcome = this.#obey(command);
+    this.#situation.emit(
+      "operator",
+      outcome.ok ? "info" : "warning",
+      "terminal" in command ? command.terminal : "",
+      outcome.message,
+    );
+    this.#serve(true);
+    return outcome;
+  }
+
+  /** Shuts every beam and gives up the leases. */
+  async shutdown(): Promise<void> {
+    const { fleet } = this.#situation;
+    this.#life = "ending";
+    this.#closeLinks();
+    await fleet.release();
+    this.#timer.cancel();
+    await fleet.close();
+  }
+
+  /** Falls silent, as in a crash. Locked links carry on. */
+  kill(): void {
+    this.#life = "ending";
+    this.#timer.cancel();
+    void this.#situation.fleet.close();
+  }
+
+  #tick(): void {
+    const situation = this.#situation;
+    const { fleet, board, estimator, availability, clock } = situation;
+    fleet.check();
+    if (this.#life === "starting" && fleet.phase === "gathered") this.#start();
+    if (this.#life !== "running" || fleet.stop.engaged) return;
+    const tick = this.#ticks++;
+    this.#manual?.watch();
+    for (const link of board.links) link.wake();
+    board.closeOrphans();
+    if (tick % TICKS_PER_ESTIMATE !== 0) return;
+    availability.refresh();
+    this.#estimate();
+    if (tick % TICKS_PER_CHORE === 2) estimator.clearAir.learn(board.links);
+    if (!this.#manual) {
+      const warm = clock.nowMs() >= this.#planFromMs;
+      if (warm && tick % TICKS_PER_PLAN === 0) this.#planner.plan();
+      const wired = wire(situation, situation.target);
+      if (warm && wired && tick % TICKS_PER_CHORE === 6) employSpares(situation, this.#planner.standby ?? []);
+    }
+    this.#serve();
+  }
+
+  #estimate(): void {
+    const { estimator, availability, board } = this.#situation;
+    const wasBlind = !estimator.sighted;
+    estimator.update(board.links);
+    // What failed while no link at all saw light was not the fault of its path.
+    if (wasBlind && estimator.sighted) availability.forgive();
+  }
+
+  #serve(force = false): void {
+    const { service, scheme, target, dictated } = this.#situation;
+    const anyLink = this.#manual !== undefined;
+    service.update({ scheme, target, dictated: anyLink ? undefined : dictated, anyLink }, force);
+  }
+
+  #start(): void {
+    const situation = this.#situation;
+    const { network, fleet, board, clock, emit } = situation;
+    this.#life = "running";
+    const found = fleet.units.filter((unit) => unit.leased).length;
+    const message = `Started with ${found} of ${fleet.units.length} units, under ${situation.scheme}.`;
+    emit("started", "info", "", message, { found, units: fleet.units.length });
+    for (const { name, ruledOut } of network.paths) {
+      if (ruledOut) emit("link-ruled-out", "info", name, `${name} is never planned: ${ruledOut}.`);
+    }
+    if (fleet.stop.engaged)
+      emit("notice", "warning", "", "A stop is in force. Nothing is lit until an operator resumes.");
+    else situation.target = adoptLinks(situation, fleet.terminals, board);
+    if (board.links.length > 0) this.#planFromMs = clock.nowMs() + WARM_UP_MS;
+    for (const terminal of fleet.terminals) terminal.driven = true;
+  }
+
+  #stop(message: string): Outcome {
+    const { fleet, emit } = this.#situation;
+    const isNews = !fleet.stop.engaged;
+    fleet.stop.engage();
+    for (const unit of fleet.units) unit.check();
+    this.#closeLinks();
+    if (isNews) emit("stopped", "warning", "", message);
+    this.#serve();
+    return { ok: true, message };
+  }
+
+  #resume(): Outcome {
+    const { fleet, clock, emit } = this.#situation;
+    if (!fleet.stop.engaged) return refused("the testbed is not stopped");
+    fleet.stop.lift();
+    this.#planFromMs = clock.nowMs() + WARM_UP_MS;
+    const message = this.#manual ? "Resumed, in manual mode and with every beam off." : "Resumed.";
+    emit("resumed", "info", "", message);
+    return { ok: true, message };
+  }
+
+  #closeLinks(): void {
+    const { board, fleet } = this.#situation;
+    for (const link of board.links) board.close(link);
+    for (const terminal of fleet.terminals) terminal.rest();
+  }
+
+  #obey(command: Exclude<OperatorCommand, { do: "stop" | "resume" }>): Outcome {
+    switch (command.do) {
+      case "scheme":
+        this.#situation.scheme = command.scheme;
+        return { ok: true, message: `The scheme is ${command.scheme}.` };
+      case "manual":
+        this.#manual ??= new Manual(this.#situation);
+        return { ok: true, message: "Manual mode: nothing is re-pointed or tracked. Rates still follow the weather." };
+      case "automatic":
+        this.#manual?.leave();
+        if (this.#manual) this.#situation.availability.forgive();
+        this.#manual = undefined;
+        return { ok: true, message: "Automatic mode." };
+      default:
+        if (this.#situation.fleet.stop.engaged) return refused("the testbed is stopped");
+        return this.#manual?.obey(command) ?? refused(`"${command.do}" needs manual mode`);
+    }
+  }
+}

@@ -1,0 +1,155 @@
+/** Puts what the controller believes into a snapshot, with the answer to "why this route?" for each node. */
+import { jainIndex } from "../core/fairness.js";
+import { gbpsAt, NO_LEVEL } from "../core/ladder.js";
+import { BACKBONE, type Path } from "../core/network.js";
+import { isReal } from "../core/reach.js";
+import { NO_PARENT } from "../core/solver/problem.js";
+import type { Link } from "./link.js";
+import type { Situation } from "./planning/situation.js";
+import { routeOf } from "./planning/trees.js";
+import type { LinkView, NodeView, Snapshot, TerminalView, UnitView } from "./snapshot.js";
+import type { Terminal } from "./terminal.js";
+import type { UnitClient } from "./unit-client.js";
+
+const ageMs = (nowMs: number, thenMs: number): number | null =>
+  thenMs === -Infinity ? null : Math.round(nowMs - thenMs);
+
+/** The sum of numbers that are given as logarithms. */
+function log10Sum(logs: readonly number[]): number {
+  const most = Math.max(...logs);
+  return most + Math.log10(logs.reduce((total, log) => total + 10 ** (log - most), 0));
+}
+
+function prospect({ network, estimator, availability, board, service }: Situation, path: Path): string {
+  const { receiver, ladder } = network;
+  const link = board.on(path);
+  const why = link?.up ? undefined : availability.whyNot(path);
+  if (why) return `${path.name} cannot be used: ${why}.`;
+  const powerDbm = link?.up ? service.powerDbm(link) : estimator.powerDbm(path);
+  const power = `${path.name} ${link?.up ? "receives" : "would receive"} ${powerDbm.toFixed(1)} dBm`;
+  const level = receiver.topLevel(powerDbm);
+  if (level !== NO_LEVEL) return `${power}, enough for ${ladder.labels[level]} Gbps.`;
+  return `${power}, ${(receiver.sensitivityDbm[0] - powerDbm).toFixed(1)} dB short of the lowest rate.`;
+}
+
+function whyOf(situation: Situation, site: number): string[] {
+  const { network, fleet, service, estimator, target, reasons, board, scheme } = situation;
+  if (fleet.stop.engaged) return ["The testbed is stopped."];
+  const { sites } = network;
+  const { parents } = service.plan;
+  const why: string[] = [];
+  for (const { name, transceiver, gimbal, backoff, ready, usable } of fleet.terminalsAt[site]) {
+    const unit = transceiver.ready ? gimbal : transceiver;
+    if (!usable) why.push(ready ? `${name} is left alone: ${backoff.reason}.` : `${unit.spec.name} is ${unit.state}.`);
+  }
+  const parent = parents[site] === NO_PARENT ? target[site] : parents[site];
+  for (const peer of new Set([parent, BACKBONE]))
+    if (peer !== NO_PARENT) why.push(prospect(situation, network.path(site, peer)));
+  const sharing = sites.filter((_, other) => parents[other] === site).map(({ id }) => id);
+  if (sharing.length > 0) why.push(`It shares its uplink with ${sharing.join(" and ")}.`);
+  const coming = target[site] === NO_PARENT ? undefined : board.on(network.path(site, target[site]));
+  if (coming && !coming.up) why.push(`${coming.path.name} is ${coming.phase}.`);
+  else if (parents[site] === NO_PARENT) {
+    const relays = [...sites.keys()].filter(
+      (other) =>
+        parents[other] !== NO_PARENT &&
+        sites[other].transceivers > 1 &&
+        estimator.powerDbm(network.path(site, other)) >= network.receiver.sensitivityDbm[0],
+    );
+    const names = relays.map((other) => sites[other].id).join(" or ");
+    why.push(
+      names
+        ? `${names} is within reach, but under ${scheme} has no terminal or rate to spare.`
+        : "No relay is within reach.",
+    );
+  }
+  return reasons[site] ? [...why, reasons[site]] : why;
+}
+
+function nodeView(situation: Situation, site: number): NodeView {
+  const { network, service, board } = situation;
+  const { parents, levels } = service.plan;
+  const route = routeOf(parents, site);
+  const log10Bers = route.map((above, hop) => {
+    const link = board.on(network.path(hop === 0 ? site : route[hop - 1], above));
+    return link ? network.receiver.quickLog10Ber(service.powerDbm(link), link.level) : 0;
+  });
+  return {
+    id: network.sites[site].id,
+    route: route.map((above) => network.sites[above].id),
+    rateGbps: gbpsAt(network.ladder, levels[site]),
+    log10Ber: route.length > 0 ? log10Sum(log10Bers) : null,
+    why: whyOf(situation, site),
+  };
+}
+
+function linkView({ network, clock, service, target }: Situation, link: Link): LinkView {
+  const { sites, ladder, receiver } = network;
+  const { path, terminals, level } = link;
+  const powerDbm = link.powerDbm() ?? null;
+  const planned = target[path.a] === path.b || target[path.b] === path.a;
+  return {
+    between: [sites[path.a].id, sites[path.b].id],
+    terminals: [terminals[0].name, terminals[1].name],
+    phase: link.phase,
+    role: planned || service.carries(link) ? "traffic" : "spare",
+    rateGbps: ladder.gbps[level],
+    powerDbm,
+    marginDb: powerDbm === null ? null : powerDbm - receiver.sensitivityDbm[level],
+    log10Ber: powerDbm === null ? null : receiver.quickLog10Ber(powerDbm, level),
+    ageMs: ageMs(clock.nowMs(), Math.min(...terminals.map(({ transceiver }) => transceiver.heardAtMs))),
+  };
+}
+
+function terminalView(
+  { network: { sites } }: Situation,
+  { name, site, target, gimbal, transceiver }: Terminal,
+): TerminalView {
+  return {
+    name,
+    node: sites[site].id,
+    target: target === undefined ? null : sites[target].id,
+    azimuthUrad: gimbal.status?.az ?? null,
+    elevationUrad: gimbal.status?.el ?? null,
+    moving: gimbal.status?.moving === 1,
+    beam: transceiver.status?.beam === 1,
+  };
+}
+
+function unitView({ network, clock }: Situation, unit: UnitClient): UnitView {
+  const { name, kind } = unit.spec;
+  return {
+    name,
+    kind,
+    real: isReal(network.testbed, name),
+    address: unit.port.address,
+    state: unit.state,
+    problem: unit.problem ?? null,
+    ageMs: ageMs(clock.nowMs(), unit.heardAtMs),
+    badFrames: unit.port.badFrames,
+    latencyMs: unit.latencyMs ?? null,
+  };
+}
+
+export function describe(situation: Situation, mode: Snapshot["mode"], policy: string): Snapshot {
+  const { network, clock, fleet, board, estimator, scheme } = situation;
+  const nodes = network.testbed.nodes.map((_, node) => nodeView(situation, node + 1));
+  const ratesGbps = nodes.map((node) => node.rateGbps);
+  return {
+    type: "snapshot",
+    atMs: Math.round(clock.nowMs()),
+    mode,
+    scheme,
+    policy,
+    rainMmPerHour: estimator.rainMmPerHour ?? null,
+    capacityGbps: ratesGbps.reduce((total, rate) => total + rate, 0),
+    served: ratesGbps.filter((rate) => rate > 0).length,
+    fairness: jainIndex(ratesGbps),
+    nodes,
+    links: board.links
+      .toSorted((x, y) => x.path.a - y.path.a || x.path.b - y.path.b)
+      .map((link) => linkView(situation, link)),
+    terminals: fleet.terminals.map((terminal) => terminalView(situation, terminal)),
+    units: fleet.units.map((unit) => unitView(situation, unit)),
+  };
+}

@@ -1,0 +1,98 @@
+/** Learns in clear air what is not weather: each receiver's reading error, and each path's fixed loss. */
+import type { Path } from "../../core/network.js";
+import type { Context } from "../context.js";
+import type { Link } from "../link.js";
+import type { Gauge } from "./gauge.js";
+
+/** Noise, backlash and drift leave this much unexplained on a well-peaked link. */
+const RESIDUAL_DB = 0.15;
+/** A new path's extra loss is believed after this long. A known one's must last longer than any shower. */
+const FIRST_LESSON_MS = 8000;
+const LATER_LESSON_MS = 1_800_000;
+
+interface Look {
+  readonly link: Link;
+  readonly gauges: readonly Gauge[];
+  /** By gauge: loss that nothing known explains. */
+  readonly excessDb: readonly number[];
+  readonly meanDb: number;
+  /** How much of it the gauges' unknown errors could explain. */
+  readonly toleranceDb: number;
+}
+
+export class ClearAir {
+  /** By path: the loss beyond the testbed file's, for those that have been seen in clear air. */
+  readonly fixedLossDb = new Map<Path, number>();
+  readonly #suspected = new WeakMap<Link, { lossDb: number; sinceMs: number }>();
+
+  constructor(private readonly context: Context) {}
+
+  lossDb(path: Path): number {
+    return path.clearLossDb + (this.fixedLossDb.get(path) ?? 0);
+  }
+
+  learn(links: readonly Link[]): void {
+    const looks = links.flatMap((link) => this.#look(link) ?? []);
+    const clear = this.#isClear(looks);
+    for (const look of looks) {
+      // No weather makes a link brighter, so that lesson holds at any time.
+      if (look.meanDb < -look.toleranceDb || (clear && look.meanDb > look.toleranceDb)) this.#suspect(look);
+      else {
+        this.#suspected.delete(look.link);
+        if (clear) this.#calibrate(look);
+      }
+    }
+  }
+
+  #look(link: Link): Look | undefined {
+    const { clock, network } = this.context;
+    const gauges = link.gauges();
+    if (link.phase !== "up" || !link.peaked || link.dithering || gauges.length < 2) return undefined;
+    const clearDbm = network.testbed.link.txPowerDbm - this.lossDb(link.path);
+    const excessDb = gauges.map(({ trend }) => clearDbm - trend.at(clock.nowMs()));
+    const unknownDb = Math.sqrt(3 * Math.max(...gauges.map((gauge) => gauge.errorVariance)));
+    return { link, gauges, excessDb, meanDb: (excessDb[0] + excessDb[1]) / 2, toleranceDb: unknownDb + RESIDUAL_DB };
+  }
+
+  /** Clear air: most links show no loss, and what they do show does not grow with their length. */
+  #isClear(looks: readonly Look[]): boolean {
+    const quiet = looks.filter(({ meanDb, toleranceDb }) => meanDb < toleranceDb);
+    let [moment, weight] = [0, 0];
+    for (const { link, meanDb, toleranceDb } of quiet) {
+      const kmPerSigma = link.path.lengthM / 1000 / (toleranceDb / 2.5);
+      moment += (kmPerSigma * meanDb) / (toleranceDb / 2.5);
+      weight += kmPerSigma ** 2;
+    }
+    return quiet.length > 0 && 2 * quiet.length >= looks.length && moment < 3 * Math.sqrt(weight);
+  }
+
+  #calibrate({ link, gauges, excessDb, toleranceDb }: Look): void {
+    if (!this.fixedLossDb.has(link.path)) this.fixedLossDb.set(link.path, 0);
+    gauges.forEach((gauge, end) => {
+      if (!gauge.counted && Math.abs(excessDb[end]) < toleranceDb + RESIDUAL_DB) {
+        gauge.learnError(gauge.errorDb - excessDb[end], 2 * RESIDUAL_DB);
+      }
+    });
+  }
+
+  /** A loss that both directions share, and that holds steady, belongs to the path. */
+  #suspect({ link, meanDb, excessDb, toleranceDb }: Look): void {
+    const nowMs = this.context.clock.nowMs();
+    const { path } = link;
+    const suspected = this.#suspected.get(link);
+    const shared = Math.abs(excessDb[0] - excessDb[1]) < 2 * toleranceDb;
+    if (!suspected || !shared || Math.abs(meanDb - suspected.lossDb) > 2 * RESIDUAL_DB) {
+      this.#suspected.set(link, { lossDb: meanDb, sinceMs: nowMs });
+      return;
+    }
+    suspected.lossDb += (meanDb - suspected.lossDb) / 8;
+    const known = this.fixedLossDb.get(path);
+    if (nowMs - suspected.sinceMs < (known === undefined || meanDb < 0 ? FIRST_LESSON_MS : LATER_LESSON_MS)) return;
+    const fixedLossDb = (known ?? 0) + suspected.lossDb;
+    this.fixedLossDb.set(path, fixedLossDb);
+    this.#suspected.delete(link);
+    const than = `${Math.abs(fixedLossDb).toFixed(1)} dB ${fixedLossDb > 0 ? "more" : "less"}`;
+    const message = `${path.name} loses ${than} in clear air than the testbed file says.`;
+    this.context.emit("learnt", "info", path.name, message, { fixedLossDb });
+  }
+}

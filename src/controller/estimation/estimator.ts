@@ -1,0 +1,140 @@
+/** The loss of every path, in use or not, now and a little ahead. */
+import { rainCausing } from "../../core/loss.js";
+import type { Path } from "../../core/network.js";
+import type { Context } from "../context.js";
+import type { Link } from "../link.js";
+import { ClearAir } from "./clear-air.js";
+import { Field, type Observation } from "./field.js";
+
+/** A trend is followed for about this long, and then taken to level off. */
+const TREND_LIFE_S = 25;
+/** What set a path apart from the rest fades at this pace once the path is no longer measured. */
+const MEMORY_S = 30;
+/** Directions that differ by more than this do so through pointing or a unit, and the better one shows the weather. */
+const SYMMETRY_DB = 0.2;
+/** Drift and backlash since the last peak. */
+const POINTING_SIGMA_DB = 0.04;
+/** A link that goes dark from within this of the floor has faded out, rather than been blocked. */
+const FADED_DB = 6;
+/** Weather that stays within this on the longest path counts as steady. */
+const STEADY_DB = 0.3;
+
+export class Estimator {
+  readonly clearAir: ClearAir;
+  /** Whether any link sees light. If none does, the last estimate stands. */
+  sighted = false;
+  #everSighted = false;
+  readonly #field: Field;
+  /** By path: what its own measurement adds to the field. */
+  readonly #ownDb: Float64Array;
+  readonly #longestKm: number;
+  #updatedAtMs = 0;
+  #steady = { smoothDb: 0, anchorDb: 0, sinceMs: 0, worsening: true };
+
+  constructor(private readonly context: Context) {
+    const { network } = context;
+    this.clearAir = new ClearAir(context);
+    this.#field = new Field(network);
+    this.#ownDb = new Float64Array(network.paths.length);
+    this.#longestKm = network.paths.reduce((longest, path) => Math.max(longest, path.lengthM / 1000), 0);
+  }
+
+  /** The uniform rain that would explain the links best. Undefined until one has been measured. */
+  get rainMmPerHour(): number | undefined {
+    return this.#everSighted ? rainCausing(this.context.network.testbed.link, this.#field.meanDbPerKm) : undefined;
+  }
+
+  /** The mean attenuation. */
+  get dbPerKm(): number {
+    return this.#field.meanDbPerKm;
+  }
+
+  /** Whether the weather's last change was for the worse. */
+  get worsening(): boolean {
+    return this.#steady.worsening;
+  }
+
+  /** For how long the weather has not changed. */
+  get steadyMs(): number {
+    return this.#updatedAtMs - this.#steady.sinceMs;
+  }
+
+  /** The weather's part of a path's loss. */
+  weatherDb(path: Path, aheadS = 0): number {
+    const { dbPerKm, slopeDbPerKmS } = this.#field;
+    const trendS = (aheadS * TREND_LIFE_S) / (aheadS + TREND_LIFE_S);
+    const fieldDb = ((dbPerKm[path.index] + slopeDbPerKmS[path.index] * trendS) * path.lengthM) / 1000;
+    return Math.max(0, fieldDb + this.#ownDb[path.index]);
+  }
+
+  /** How far off the estimate of an unmeasured path may be, because the weather is uneven. */
+  doubtDb(path: Path): number {
+    return (this.#field.spreadDbPerKm * path.lengthM) / 1000;
+  }
+
+  clearDbm(path: Path): number {
+    return this.context.network.testbed.link.txPowerDbm - this.clearAir.lossDb(path);
+  }
+
+  /** The power that a well-pointed link would receive. */
+  powerDbm(path: Path, aheadS = 0): number {
+    return this.clearDbm(path) - this.weatherDb(path, aheadS);
+  }
+
+  update(links: readonly Link[]): void {
+    const nowMs = this.context.clock.nowMs();
+    const elapsedS = (nowMs - this.#updatedAtMs) / 1000;
+    this.#updatedAtMs = nowMs;
+    const observations: Observation[] = [];
+    for (const link of links) {
+      const observation = this.#observe(link, nowMs);
+      if (observation) observations.push(observation);
+    }
+    this.sighted = observations.length > 0;
+    this.#everSighted ||= this.sighted;
+    if (this.sighted) this.#field.fit(observations);
+    else this.#field.slopeDbPerKmS.fill(0);
+
+    const fading = Math.exp(-elapsedS / MEMORY_S);
+    for (let path = 0; path < this.#ownDb.length; path++) this.#ownDb[path] *= fading;
+    for (const { path, dbPerKm, sigmaDbPerKm } of observations) {
+      const apart = dbPerKm - this.#field.dbPerKm[path.index];
+      const significant = Math.sign(apart) * Math.max(0, Math.abs(apart) - 2 * sigmaDbPerKm);
+      this.#ownDb[path.index] = (significant * path.lengthM) / 1000;
+    }
+    for (const link of links) this.#noteDarkness(link, nowMs);
+
+    const steady = this.#steady;
+    steady.smoothDb += (this.#field.meanDbPerKm * this.#longestKm - steady.smoothDb) * Math.min(1, elapsedS / 2);
+    if (Math.abs(steady.smoothDb - steady.anchorDb) > STEADY_DB) {
+      steady.worsening = steady.smoothDb > steady.anchorDb;
+      steady.anchorDb = steady.smoothDb;
+      steady.sinceMs = nowMs;
+    }
+  }
+
+  #observe(link: Link, nowMs: number): Observation | undefined {
+    const [a, b = a] = link.gauges();
+    if (!a || !link.peaked) return undefined;
+    const [aDbm, bDbm] = [a.trend.at(nowMs), b.trend.at(nowMs)];
+    const unknown = (a.counted ? 0 : a.errorVariance) + (b.counted ? 0 : b.errorVariance);
+    const lopsidedDb = Math.max(0, Math.abs(aDbm - bDbm) - SYMMETRY_DB - 2 * Math.sqrt(unknown));
+    const powerDbm = (aDbm + bDbm + lopsidedDb) / 2;
+    const variance = (unknown + a.trend.sigmaDb ** 2 + b.trend.sigmaDb ** 2) / 4 + POINTING_SIGMA_DB ** 2;
+    const km = link.path.lengthM / 1000;
+    return {
+      path: link.path,
+      dbPerKm: (this.clearDbm(link.path) - powerDbm) / km,
+      slopeDbPerKmS: -(a.trend.slopeDbPerS + b.trend.slopeDbPerS) / 2 / km,
+      sigmaDbPerKm: Math.sqrt(variance) / km,
+    };
+  }
+
+  /** A link that has faded out is under the floor for as long as it stays dark, whatever the other links suggest. */
+  #noteDarkness(link: Link, nowMs: number): void {
+    const [{ gauge, floorDbm, transceiver }] = link.terminals;
+    if (link.phase !== "down" || !link.peaked || !transceiver.ready || link.powerDbm() !== undefined) return;
+    if (nowMs - gauge.trend.atMs === Infinity || gauge.trend.levelDb > floorDbm + FADED_DB) return;
+    this.#ownDb[link.path.index] += Math.max(0, this.powerDbm(link.path) - floorDbm);
+  }
+}

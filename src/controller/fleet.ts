@@ -1,0 +1,111 @@
+/** All the terminals of a testbed: taking hold of them, stopping them, and letting them go. */
+import type { Random } from "../core/random.js";
+import { terminalsOf } from "../core/units.js";
+import { BEAT_MS, LEASE_MS, WRAP, wireText } from "../protocol/messages.js";
+import type { Transport } from "../protocol/transport.js";
+import type { Context } from "./context.js";
+import { StopLatch } from "./stop-latch.js";
+import { Terminal } from "./terminal.js";
+import { ORDER_LIFE_MS, type Session, type UnitClient } from "./unit-client.js";
+
+export interface FleetOptions {
+  readonly transport: Transport;
+  readonly random: Random;
+  readonly holder: string;
+  /** The token of a stop that is still in force from an earlier run. */
+  readonly stopToken?: number;
+  onForeignStop(unit: string): void;
+}
+
+/** Long enough to hear whether another controller is at work. */
+const LISTEN_MS = 250;
+/** An Arduino takes two seconds to boot after its port is opened. */
+const ROLL_CALL_MS = 3500;
+/** A dead controller's lease has lapsed by now, even if its last order came as late as it could. */
+const LIVE_HOLDER_MS = LEASE_MS + ORDER_LIFE_MS;
+const RELEASE_PATIENCE_MS = 2500;
+
+export class Fleet {
+  readonly terminals: readonly Terminal[];
+  /** By site. */
+  readonly terminalsAt: readonly (readonly Terminal[])[];
+  readonly units: readonly UnitClient[];
+  readonly stop: StopLatch;
+  phase: "gathering" | "gathered" | "refused" = "gathering";
+  readonly #claimFromMs: number;
+  #rollCallAtMs: number;
+
+  constructor(
+    private readonly context: Context,
+    options: FleetOptions,
+  ) {
+    const { network, clock } = context;
+    this.#claimFromMs = clock.nowMs() + LISTEN_MS;
+    this.#rollCallAtMs = clock.nowMs() + ROLL_CALL_MS;
+    this.stop = new StopLatch(options.random, options.stopToken);
+    const session: Session = {
+      ...context,
+      transport: options.transport,
+      holder: wireText(options.holder, 32),
+      stop: this.stop,
+      drawToken: () => options.random.integer(1, WRAP - 1),
+      mayClaim: () => this.#mayClaim(),
+      onForeignStop: options.onForeignStop,
+    };
+    this.terminals = terminalsOf(network.testbed).map((spec) => new Terminal(spec, session));
+    this.terminalsAt = network.sites.map((_, site) => this.terminals.filter((terminal) => terminal.site === site));
+    this.units = this.terminals.flatMap((terminal) => [terminal.transceiver, terminal.gimbal]);
+  }
+
+  /** Notices silent units, and repeats whatever has not been confirmed. */
+  check(): void {
+    for (const unit of this.units) unit.check();
+    for (const terminal of this.terminals) terminal.drive();
+    if (this.phase === "gathering") this.#gather();
+  }
+
+  /** Shuts every beam and gives up every lease. Units that do not answer are left to their watchdogs. */
+  release(): Promise<void> {
+    if (this.phase === "refused") return Promise.resolve();
+    return new Promise((resolve) => {
+      let waiting = this.units.length;
+      const timer = this.context.clock.after(RELEASE_PATIENCE_MS, resolve);
+      for (const unit of this.units) {
+        unit.release(() => {
+          if (--waiting > 0) return;
+          timer.cancel();
+          resolve();
+        });
+      }
+    });
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.units.map((unit) => unit.close()));
+  }
+
+  #mayClaim(): boolean {
+    if (this.phase !== "gathering") return this.phase === "gathered";
+    return this.context.clock.nowMs() >= this.#claimFromMs && this.units.every((unit) => unit.state !== "held");
+  }
+
+  #gather(): void {
+    const nowMs = this.context.clock.nowMs();
+    const held = this.units.filter((unit) => unit.state === "held");
+    const taken = held.find((unit) => unit.heldForMs > LIVE_HOLDER_MS);
+    if (taken) this.#refuse(taken);
+    else if (held.length > 0) this.#rollCallAtMs = Math.max(this.#rollCallAtMs, nowMs + 4 * BEAT_MS);
+    else if (nowMs >= this.#rollCallAtMs || this.units.every((unit) => unit.leased)) {
+      this.phase = "gathered";
+      for (const unit of this.units) if (unit.state === "missing") unit.reportMissing();
+    }
+  }
+
+  #refuse({ spec, hello }: UnitClient): void {
+    this.phase = "refused";
+    // Two controllers that start together may each have won some units.
+    for (const unit of this.units) if (unit.leased) unit.release(() => {});
+    const message = `Another controller is at work: ${hello?.holder} holds the lease on ${spec.name}. Quit it first.`;
+    this.context.emit("lease-refused", "error", spec.name, message);
+  }
+}

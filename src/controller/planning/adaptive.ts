@@ -1,0 +1,161 @@
+/** The default policy: solves for the weather just ahead, and re-points only where the gain outlasts the outage. */
+import type { Path } from "../../core/network.js";
+import type { Problem, Scheme, Tree } from "../../core/solver/problem.js";
+import { NO_PARENT } from "../../core/solver/problem.js";
+import { bestMoves, type Move, type Outlook } from "./moves.js";
+import { type Planner, problemAt, reroute, type Situation } from "./situation.js";
+import { Standby } from "./standby.js";
+import { sameTree } from "./trees.js";
+
+/** The moments at which plans are compared, and for how long each stands. The first is when a new link would be up. */
+const LOOKS = [
+  { aheadS: 3, lastsS: 6 },
+  { aheadS: 15, lastsS: 20 },
+  { aheadS: 60, lastsS: 20 },
+] as const;
+/** Weather that has held for a second is expected to hold for this many more. */
+const PERSISTENCE = 4;
+/** A path that is not in use must promise this much more than one that is, less as the estimate settles. */
+const ENTRY_DB = 0.1;
+const SETTLED_ENTRY_DB = 0.03;
+const SETTLED_MS = 30_000;
+/** When nothing has changed for this long, whatever looks like a gain is noise. */
+const FROZEN_MS = 75_000;
+/** The solver is asked again when the power on a path that matters has moved this far. */
+const RESOLVE_DB = 0.06;
+const IRRELEVANT_DB = 1;
+
+export class AdaptivePlanner implements Planner {
+  readonly name = "adaptive";
+  readonly #standby: Standby;
+  #candidates: Tree[] = [];
+  #solving = false;
+  #solvedFor: { powersDbm: Float64Array; atMs: number; tree: Tree; scheme: Scheme } | undefined;
+  #unsettledAtMs = 0;
+  #wantingSinceMs = Infinity;
+
+  constructor(private readonly situation: Situation) {
+    this.#standby = new Standby(situation);
+  }
+
+  get standby(): readonly Path[] {
+    return this.#standby.paths;
+  }
+
+  plan(): void {
+    const { clock, estimator, availability, board, scheme } = this.situation;
+    const nowMs = clock.nowMs();
+    // Links that all go dark at once have one cause, which no other link would escape. They wait for it to pass.
+    const blind = !estimator.sighted && board.links.length > 1;
+    if (blind || scheme !== this.#solvedFor?.scheme) this.#unsettledAtMs = nowMs;
+    if (blind || this.#solving) return;
+    const steadyMs = Math.min(estimator.steadyMs, nowMs - availability.changedAtMs, nowMs - this.#unsettledAtMs);
+    if (steadyMs > FROZEN_MS) return;
+    const present = this.#present();
+    const powersDbm = this.#powersDbm(present, LOOKS[0].aheadS);
+    if (!this.#outdated(powersDbm, present)) {
+      this.#decide();
+      return;
+    }
+    this.#solvedFor = { powersDbm, atMs: nowMs, tree: present, scheme };
+    this.#candidates = [];
+    this.#solve(present, 0);
+  }
+
+  /** The planned routes, and the old link of each node that has no part in the plan. */
+  #present(): Tree {
+    const { network, target, service, board } = this.situation;
+    return target.map((parent, site) => {
+      const old = service.lastParents[site];
+      return parent === NO_PARENT && old !== NO_PARENT && board.on(network.path(site, old)) ? old : parent;
+    });
+  }
+
+  /** By path: the power to count on. */
+  #powersDbm(present: Tree, aheadS: number): Float64Array {
+    const { network, estimator, board } = this.situation;
+    const entryDb = estimator.steadyMs > SETTLED_MS ? SETTLED_ENTRY_DB : ENTRY_DB;
+    const powersDbm = new Float64Array(network.paths.length);
+    for (const path of network.paths) {
+      const inUse = present[path.a] === path.b || present[path.b] === path.a;
+      const cautionDb = inUse ? 0 : entryDb + (board.on(path)?.up ? 0 : estimator.doubtDb(path) / 2);
+      powersDbm[path.index] = estimator.powerDbm(path, aheadS) - network.testbed.control.marginDb - cautionDb;
+    }
+    return powersDbm;
+  }
+
+  #problem(present: Tree, aheadS: number): Problem {
+    const powersDbm = this.#powersDbm(present, aheadS);
+    return problemAt(this.situation, (path) => powersDbm[path.index]);
+  }
+
+  #outdated(powersDbm: Float64Array, present: Tree): boolean {
+    const { network, availability, scheme } = this.situation;
+    const solved = this.#solvedFor;
+    if (solved?.scheme !== scheme || availability.changedAtMs > solved.atMs) return true;
+    const { sensitivityDbm } = network.receiver;
+    const [leastDbm, mostDbm] = [sensitivityDbm[0], sensitivityDbm[sensitivityDbm.length - 1] + IRRELEVANT_DB];
+    const clamp = (dbm: number): number => Math.max(leastDbm - RESOLVE_DB, Math.min(mostDbm, dbm));
+    return (
+      !sameTree(solved.tree, present) ||
+      powersDbm.some((dbm, path) => Math.abs(clamp(dbm) - clamp(solved.powersDbm[path])) > RESOLVE_DB)
+    );
+  }
+
+  /** Solves for one look after another. The later ones are of interest only if the first calls for a change. */
+  #solve(present: Tree, look: number): void {
+    const { solver, scheme } = this.situation;
+    this.#solving = true;
+    solver(this.#problem(present, LOOKS[look].aheadS), { scheme, tieBreak: { nearest: present } }, ({ parents }) => {
+      this.#solving = false;
+      const isNew = parents.some((parent, site) => parent !== NO_PARENT && parent !== present[site]);
+      if (isNew && !this.#candidates.some((tree) => sameTree(tree, parents))) this.#candidates.push(parents);
+      if (this.#candidates.length > 0 && look + 1 < LOOKS.length) this.#solve(present, look + 1);
+      else this.#decide();
+    });
+  }
+
+  #decide(): void {
+    const { situation } = this;
+    const nowMs = situation.clock.nowMs();
+    this.#standby.update();
+    if (this.#candidates.length === 0) {
+      this.#wantingSinceMs = Infinity;
+      return;
+    }
+    this.#wantingSinceMs = Math.min(this.#wantingSinceMs, nowMs);
+    const present = this.#present();
+    // A gain that has been there for some time is likely to stay as long again, however restless the weather.
+    const beyondS = (PERSISTENCE * situation.estimator.steadyMs + nowMs - this.#wantingSinceMs) / 1000;
+    const outlooks = LOOKS.map(
+      ({ aheadS, lastsS }, look): Outlook => ({
+        problem: this.#problem(present, aheadS),
+        lastsS: lastsS + (look === LOOKS.length - 1 ? beyondS : 0),
+      }),
+    );
+    const moves = bestMoves(situation, present, this.#candidates, outlooks);
+    for (const move of moves) this.#make(move);
+    if (moves.length === 0) return;
+    this.#candidates = [];
+    this.#wantingSinceMs = Infinity;
+  }
+
+  #make({ nodes, to, gainGbps, gainedNodes, outageS, worthGbit }: Move): void {
+    const { network, estimator, target } = this.situation;
+    const [weakest] = nodes
+      .filter((site) => to[site] !== NO_PARENT && to[site] !== target[site])
+      .map((site) => network.path(site, to[site]))
+      .map((path) => ({ path, marginDb: estimator.powerDbm(path) - network.receiver.sensitivityDbm[0] }))
+      .sort((a, b) => a.marginDb - b.marginDb);
+    const signed = (value: number, digits: number): string => `${value < 0 ? "" : "+"}${value.toFixed(digits)}`;
+    const parts = [
+      `${signed(gainedNodes, 0)} served and ${signed(gainGbps, 2)} Gbps${gainedNodes <= 0 && gainGbps <= 0 ? ", shared more fairly," : ""}`,
+      outageS > 0 ? `for an outage of ${outageS.toFixed(1)} s` : "with no outage",
+    ];
+    const margin = weakest
+      ? `; ${weakest.path.name} should have ${weakest.marginDb.toFixed(1)} dB over the lowest rate`
+      : "";
+    const numbers = { gainedNodes, gainGbps, outageS, worthGbit, ...(weakest && { marginDb: weakest.marginDb }) };
+    reroute(this.situation, nodes, to, parts.join(" ") + margin, numbers);
+  }
+}

@@ -1,0 +1,137 @@
+/** Weighs a change of routes: what it gains, and for how long, against the outage that it causes. */
+import { gbpsAt, type Level, NO_LEVEL } from "../../core/ladder.js";
+import { BACKBONE, type Path } from "../../core/network.js";
+import { allocate, compareRates } from "../../core/solver/allocate.js";
+import type { Problem, Tree } from "../../core/solver/problem.js";
+import { readyInS } from "../switchboard.js";
+import type { Situation } from "./situation.js";
+import { changedGroups, degrees, pathsOf, routeOf } from "./trees.js";
+
+/** The links as they are expected to be for a stretch of time. */
+export interface Outlook {
+  readonly problem: Problem;
+  readonly lastsS: number;
+}
+
+/** New parents for a group of nodes. */
+export interface Move {
+  readonly nodes: readonly number[];
+  readonly to: Tree;
+  readonly gainGbps: number;
+  readonly gainedNodes: number;
+  readonly outageS: number;
+  /** The gain over all outlooks, less what the outage loses. */
+  readonly worthGbit: number;
+}
+
+/** As parts of the top rate: what it is worth to be served at all, and the least that a better plan is worth. */
+const SERVICE_WORTH = 0.6;
+const LEAST_GAIN = 1 / 12;
+const LOCK_S = 1.2;
+
+type Levels = readonly Level[];
+
+const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+
+class Scales {
+  readonly #topGbps: number;
+  /** By outlook. */
+  readonly #presentLevels: readonly Levels[];
+
+  constructor(
+    private readonly situation: Situation,
+    private readonly present: Tree,
+    private readonly outlooks: readonly Outlook[],
+  ) {
+    this.#topGbps = Math.max(...situation.network.ladder.gbps);
+    this.#presentLevels = this.#levels(present);
+  }
+
+  /** The parts of a change to another tree that pay. */
+  moves(to: Tree): Move[] {
+    const { network, availability } = this.situation;
+    const levels = this.#levels(to);
+    const backboneIsShort = availability.transceivers[BACKBONE] < network.sites.length - 1;
+    return changedGroups(this.present, to, backboneIsShort).flatMap((nodes): Move[] => {
+      const of = (all: Levels): Levels => nodes.map((site) => all[site]);
+      const gains = levels.map((after, look) => this.#gainGbps(of(this.#presentLevels[look]), of(after)));
+      if (gains[0] <= 0) return [];
+      const [before, after] = [of(this.#presentLevels[0]), of(levels[0])];
+      const setupS = this.#setupS(nodes, to);
+      const cutGbps = this.#worthGbps(this.#cutOff(nodes, to).map((site) => this.#presentLevels[0][site]));
+      const worthGbit = sum(gains.map((gbps, look) => gbps * this.outlooks[look].lastsS)) - cutGbps * setupS;
+      if (worthGbit <= 0) return [];
+      const gainGbps = this.#capacityGbps(after) - this.#capacityGbps(before);
+      const gainedNodes = this.#served(after) - this.#served(before);
+      return [{ nodes, to, gainGbps, gainedNodes, outageS: cutGbps > 0 ? setupS : 0, worthGbit }];
+    });
+  }
+
+  #levels(tree: Tree): Levels[] {
+    return this.outlooks.map(({ problem }) => allocate(problem, tree, this.situation.scheme).levels);
+  }
+
+  #capacityGbps(levels: Levels): number {
+    return sum(levels.map((level) => gbpsAt(this.situation.network.ladder, level)));
+  }
+
+  #served(levels: Levels): number {
+    return levels.filter((level) => level !== NO_LEVEL).length;
+  }
+
+  #worthGbps(levels: Levels): number {
+    return this.#capacityGbps(levels) + SERVICE_WORTH * this.#topGbps * this.#served(levels);
+  }
+
+  /** The scheme says which is better. Capacity and service say by how much. */
+  #gainGbps(before: Levels, after: Levels): number {
+    const sign = compareRates(this.situation.network.ladder, this.situation.scheme, after, before);
+    return sign * Math.max(LEAST_GAIN * this.#topGbps, sign * (this.#worthGbps(after) - this.#worthGbps(before)));
+  }
+
+  /** How long until the last of a group's new links is up. */
+  #setupS(nodes: readonly number[], to: Tree): number {
+    const { network, board, fleet } = this.situation;
+    const kept = pathsOf(network, to);
+    const endS = (path: Path, site: number, peer: number): number => {
+      const free = fleet.terminalsAt[site].filter((terminal) => {
+        const link = board.of(terminal);
+        return terminal.usable && (!link || link.path === path || !kept.has(link.path));
+      });
+      return free.length === 0 ? 0 : Math.min(...free.map((terminal) => readyInS(terminal, peer)));
+    };
+    const missing = [...kept].filter((path) => nodes.includes(path.b) && !board.on(path)?.up);
+    return Math.max(
+      0,
+      ...missing.map((path) => LOCK_S + Math.max(endS(path, path.a, path.b), endS(path, path.b, path.a))),
+    );
+  }
+
+  /** The nodes whose present way has a link that must give up a terminal before the new links can form. */
+  #cutOff(nodes: readonly number[], to: Tree): number[] {
+    const { network, availability } = this.situation;
+    const kept = pathsOf(network, to);
+    const needs = degrees(network, new Set([...kept, ...pathsOf(network, this.present)]));
+    const breaks = (site: number): boolean => {
+      if (site === BACKBONE) return false;
+      const path = network.path(site, this.present[site]);
+      return !kept.has(path) && [path.a, path.b].some((end) => needs[end] > availability.transceivers[end]);
+    };
+    return nodes.filter((site) => {
+      const route = routeOf(this.present, site);
+      return route.length > 0 && [site, ...route].some(breaks);
+    });
+  }
+}
+
+/** The moves that pay, from whichever candidate pays best. */
+export function bestMoves(
+  situation: Situation,
+  present: Tree,
+  candidates: readonly Tree[],
+  outlooks: readonly Outlook[],
+): Move[] {
+  const scales = new Scales(situation, present, outlooks);
+  const worthGbit = (moves: readonly Move[]): number => sum(moves.map((move) => move.worthGbit));
+  return candidates.map((tree) => scales.moves(tree)).reduce((a, b) => (worthGbit(b) > worthGbit(a) ? b : a), []);
+}

@@ -1,0 +1,74 @@
+/** What planning works from, and what it hands back. */
+import type { Level } from "../../core/ladder.js";
+import type { Path } from "../../core/network.js";
+import type { Problem, Scheme, Solution, Solver, Tree } from "../../core/solver/problem.js";
+import type { Availability } from "../availability.js";
+import type { Context } from "../context.js";
+import type { Estimator } from "../estimation/estimator.js";
+import type { Fleet } from "../fleet.js";
+import type { Service } from "../service.js";
+import type { Switchboard } from "../switchboard.js";
+
+export interface Situation extends Context {
+  readonly fleet: Fleet;
+  readonly availability: Availability;
+  readonly estimator: Estimator;
+  readonly board: Switchboard;
+  readonly service: Service;
+  readonly solver: Solver;
+  scheme: Scheme;
+  /** The routes to bring about. */
+  target: Tree;
+  /** Rates that a policy dictates. Without them, each link's measured power decides. */
+  dictated?: Solution;
+  /** By site: why it was last given its route. */
+  readonly reasons: (string | undefined)[];
+}
+
+export interface Planner {
+  readonly name: string;
+  /** Called about once a second. Calls `reroute` when it wants other routes. */
+  plan(): void;
+  /** The paths most likely to be needed next, first things first. */
+  readonly standby?: readonly Path[];
+}
+
+/** Changes the parents of some nodes, and says why. */
+export function reroute(
+  situation: Situation,
+  nodes: readonly number[],
+  to: Tree,
+  why: string,
+  numbers: Record<string, number> = {},
+): void {
+  const { network, target, reasons, emit } = situation;
+  const id = (site: number): string => network.sites[site]?.id ?? "nowhere";
+  const moved = nodes.filter((site) => to[site] !== target[site]);
+  if (moved.length === 0) return;
+  situation.target = target.map((parent, site) => (moved.includes(site) ? to[site] : parent));
+  const message = `Route ${moved.map((site) => `${id(site)} to ${id(to[site])}`).join(", ")}: ${why}.`;
+  for (const site of moved) reasons[site] = message;
+  emit("repoint", "info", id(moved[0]), message, numbers);
+}
+
+/** The levels at which a path can be used: those of its link if that is up, and else those of a new one. */
+export function levelsOn({ board, availability }: Situation, path: Path): readonly Level[] {
+  const link = board.on(path);
+  return link?.up ? link.usableLevels : availability.levels(path);
+}
+
+/** The solver's problem when each path receives a given power. */
+export function problemAt(situation: Situation, powerDbm: (path: Path) => number): Problem {
+  const { ladder, receiver, testbed, paths } = situation.network;
+  return {
+    ladder,
+    log10MaxBer: Math.log10(testbed.link.maxBer),
+    transceivers: situation.availability.transceivers,
+    log10Ber(index, level) {
+      const dbm = powerDbm(paths[index]);
+      if (dbm < receiver.sensitivityDbm[level]) return 0;
+      const offered = levelsOn(situation, paths[index]).find((next) => next >= level);
+      return offered === undefined ? 0 : receiver.quickLog10Ber(dbm, offered);
+    },
+  };
+}

@@ -1,0 +1,98 @@
+/** Puts idle terminals to use: they learn their mounts, stand by where they will be needed, and probe the weather. */
+import type { Path } from "../../core/network.js";
+import type { Link } from "../link.js";
+import type { Terminal } from "../terminal.js";
+import type { Situation } from "./situation.js";
+import { pathsOf } from "./trees.js";
+
+/** A mount known no better than this loses more on its next link than a plan allows for. */
+const STALE_MOUNT_URAD = 60;
+/** A link with this much over its lowest rate locks and peaks without trouble. */
+const EASY_DB = 1;
+
+class Spares {
+  readonly #idle: Set<Terminal>;
+
+  constructor(private readonly situation: Situation) {
+    const { network, fleet, board, service, target } = situation;
+    const planned = pathsOf(network, target);
+    const busy = (link?: Link): boolean => !!link && (planned.has(link.path) || service.carries(link));
+    this.#idle = new Set(fleet.terminals.filter((terminal) => terminal.usable && !busy(board.of(terminal))));
+  }
+
+  /** A terminal that is new, has drifted or has failed gets a link, and keeps it until that has come up or failed. */
+  calibrate(): void {
+    const { board, clock } = this.situation;
+    for (const terminal of this.#idle) {
+      const { mount, backoff } = terminal;
+      const stale = mount.varianceUrad2(clock.nowMs()) > STALE_MOUNT_URAD ** 2;
+      if (!stale && backoff.failures === 0) continue;
+      const link = board.of(terminal);
+      if (link && !board.failing(link) && this.#easy(link.path)) this.#take(link.terminals);
+      else this.#pairOff(terminal, "to learn its aim");
+    }
+  }
+
+  standBy(path: Path): void {
+    const { board, availability } = this.situation;
+    const link = board.on(path);
+    if (link && !board.failing(link)) this.#take(link.terminals);
+    else if (!this.#open(path, "to stand by")) {
+      const ends = new Set(availability.pairs(path).flat());
+      const peerOf = ({ site }: Terminal): number => (site === path.a ? path.b : path.a);
+      const [nearest] = [...this.#idle]
+        .filter((terminal) => ends.has(terminal))
+        .sort((a, b) => a.secondsTo(peerOf(a)) - b.secondsTo(peerOf(b)));
+      if (!nearest || link) return;
+      board.park(nearest, peerOf(nearest));
+      this.#take([nearest]);
+    }
+  }
+
+  /** Whatever is left measures the weather, on the links that it has or on new ones. */
+  probe(): void {
+    const { board } = this.situation;
+    for (const link of board.links) if (!board.failing(link)) this.#take(link.terminals);
+    for (const terminal of this.#idle) this.#pairOff(terminal, "to probe the weather");
+  }
+
+  #take(terminals: readonly Terminal[]): void {
+    for (const terminal of terminals) this.#idle.delete(terminal);
+  }
+
+  #easy(path: Path): boolean {
+    const { estimator, network } = this.situation;
+    return estimator.powerDbm(path) > network.receiver.sensitivityDbm[0] + EASY_DB;
+  }
+
+  /** Links a terminal over the shortest path that leads to another idle one. */
+  #pairOff(terminal: Terminal, purpose: string): void {
+    const { network, board } = this.situation;
+    [...new Set([...this.#idle].map(({ site }) => site))]
+      .filter((site) => site !== terminal.site)
+      .map((site) => network.path(terminal.site, site))
+      .filter((path) => this.#easy(path) && (!board.on(path) || board.on(path) === board.of(terminal)))
+      .sort((a, b) => a.lengthM - b.lengthM)
+      .some((path) => this.#open(path, purpose, terminal));
+  }
+
+  #open(path: Path, purpose: string, required?: Terminal): boolean {
+    const { board, emit } = this.situation;
+    const pair = board.choose(path, (terminal) => {
+      const allowed = terminal.site === required?.site ? terminal === required : this.#idle.has(terminal);
+      return allowed ? Number(board.of(terminal) !== undefined) : Infinity;
+    });
+    if (!pair) return false;
+    emit("probe", "detail", path.name, `${pair[0].name} links to ${pair[1].name}, ${purpose}.`);
+    board.open(path, pair);
+    this.#take(pair);
+    return true;
+  }
+}
+
+export function employSpares(situation: Situation, standby: readonly Path[]): void {
+  const spares = new Spares(situation);
+  spares.calibrate();
+  for (const path of standby) spares.standBy(path);
+  spares.probe();
+}

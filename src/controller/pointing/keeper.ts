@@ -1,0 +1,211 @@
+/** The life of one link: slew, search, peak, lock, hold it on peak, and find it again when it goes dark. */
+import { pointingLossDb } from "../../core/loss.js";
+import type { Context } from "../context.js";
+import { BLINK_MS, type Link } from "../link.js";
+import type { Terminal } from "../terminal.js";
+import { peak } from "./peak.js";
+import { type Script, until } from "./script.js";
+import { Search } from "./search.js";
+import { aim, look, readingDbm, seesLight, Unresponsive } from "./sighting.js";
+
+/** What a keeper needs to know from, and tell to, the rest of the controller. */
+export interface Surroundings extends Context {
+  /** The power that the link should see, going by the other links. Undefined if nothing is known of the weather. */
+  expectedDbm(link: Link): number | undefined;
+  /** Whether its path has failed before, or the air is so clear that only a bad aim can explain darkness. */
+  worthSearchingEverywhere(link: Link): boolean;
+  onUp(link: Link): void;
+  /** The keeper goes on trying for as long as the link exists. `culprit` is the terminal at fault, if one is. */
+  onTrouble(link: Link, reason: string, culprit?: Terminal): void;
+}
+
+/** With less than this above the floor, darkness is no surprise and a search has no chance. */
+const HEADROOM_DB = 4;
+const LOCK_PATIENCE_MS = 5000;
+const RETRY_SEARCH_MS = 30_000;
+/** Peak when drift is expected to have cost this much and there is margin to spare; at the second figure, regardless. */
+const DUE_DB = 0.03;
+const OVERDUE_DB = 0.15;
+const ASYMMETRY_DB = 0.35;
+/** What a dither may cost: enough to stand out of the noise, and no more than is useful. */
+const LEAST_DITHER_DB = 0.12;
+const FORCED_DITHER_DB = 0.4;
+const FULL_DITHER_DB = 1.2;
+
+export class Keeper {
+  #nextPeakAtMs = 0;
+  #fruitlessPeaks = 0;
+  #waitingForWeather = false;
+  /** Pointing loss is this times the square of the error. */
+  readonly #dbPerUrad2: number;
+
+  constructor(
+    private readonly around: Surroundings,
+    private readonly link: Link,
+  ) {
+    this.#dbPerUrad2 = pointingLossDb(around.network.testbed.link, 1);
+  }
+
+  *run(): Script {
+    const { link, around } = this;
+    for (;;) {
+      try {
+        yield* this.#keep();
+      } catch (error) {
+        if (!(error instanceof Unresponsive)) throw error;
+        link.dithering = false;
+        around.onTrouble(link, error.message, error.terminal);
+      }
+      // A link that still has its lock carries on where it stands.
+      yield () => link.terminals.every((terminal) => terminal.usable);
+      link.phase = link.locked ? "up" : "slewing";
+    }
+  }
+
+  *#keep(): Script {
+    const { link, around } = this;
+    for (const end of link.ends) {
+      end.terminal.wanted.beam = true;
+      aim(end);
+    }
+    if (link.phase === "slewing") yield* look(around.clock, link.ends);
+    for (;;) {
+      if (link.locked || this.#lit() || (yield* this.#search())) yield* this.#hold();
+      else {
+        link.phase = "down";
+        yield* until(around.clock, RETRY_SEARCH_MS, () => this.#lit() || this.#newlyExpected());
+      }
+    }
+  }
+
+  #lit(): boolean {
+    return seesLight(this.link.terminals[0]) && seesLight(this.link.terminals[1]);
+  }
+
+  #headroomDb(powerDbm: number): number {
+    return powerDbm - Math.max(...this.link.terminals.map((terminal) => terminal.floorDbm));
+  }
+
+  #newlyExpected(): boolean {
+    if (!this.#waitingForWeather) return false;
+    const expectedDbm = this.around.expectedDbm(this.link);
+    return expectedDbm !== undefined && this.#headroomDb(expectedDbm) > HEADROOM_DB + 2;
+  }
+
+  /** Returns whether both ends now see light. */
+  *#search(): Script<boolean> {
+    const { link, around } = this;
+    const weakestDbm = around.network.receiver.sensitivityDbm[link.levels[0]];
+    const headroomDb = this.#headroomDb(around.expectedDbm(link) ?? weakestDbm);
+    this.#waitingForWeather = headroomDb < HEADROOM_DB;
+    if (this.#waitingForWeather) return false;
+    link.phase = "searching";
+    link.peaked = false;
+    // A search must not rest on a forecast that is a few dB out, so it counts on two thirds of the headroom.
+    const search = new Search(around, link.ends, Math.sqrt((headroomDb * 2) / 3 / this.#dbPerUrad2));
+    const message = `${link.path.name}: searching with ${search.unseen.map((end) => end.terminal.name).join(" and ")}.`;
+    around.emit("link-searching", "detail", link.path.name, message, { headroomDb });
+    yield* search.nearby();
+    if (search.unseen.length === 1 || (search.unseen.length === 2 && around.worthSearchingEverywhere(link))) {
+      yield* search.everywhere();
+    }
+    for (const end of link.ends) aim(end);
+    yield* look(around.clock, link.ends);
+    if (this.#lit()) return true;
+    const [first, second] = search.unseen;
+    if (first && !second) around.onTrouble(link, `no light comes from ${first.terminal.name}`, first.terminal);
+    else around.onTrouble(link, "no light passes either way");
+    return false;
+  }
+
+  /** Returns once the link has been dark for longer than a blink. */
+  *#hold(): Script {
+    const { link, around } = this;
+    const { clock } = around;
+    let [litAtMs, hopelessAtMs] = [clock.nowMs(), clock.nowMs()];
+    this.#nextPeakAtMs = 0;
+    this.#fruitlessPeaks = 0;
+    for (let wasUp = link.phase === "up"; ; ) {
+      const nowMs = clock.nowMs();
+      const { locked } = link;
+      if (locked || this.#lit()) litAtMs = nowMs;
+      if (locked || !this.#shouldLock()) hopelessAtMs = nowMs;
+      link.phase = locked ? "up" : hopelessAtMs === nowMs ? "down" : "locking";
+      if (locked && !wasUp) around.onUp(link);
+      if (wasUp && !locked && !link.up) this.#reportDown();
+      wasUp = locked || (wasUp && link.up);
+      if (!wasUp && nowMs - litAtMs >= BLINK_MS) return;
+      if (nowMs - hopelessAtMs > LOCK_PATIENCE_MS) {
+        around.onTrouble(link, "there is light enough, but no lock");
+        hopelessAtMs = Infinity;
+      }
+      const ditherDb = litAtMs === nowMs ? this.#ditherDueDb(nowMs) : 0;
+      if (ditherDb > 0) yield* this.#peak(ditherDb);
+      yield () => link.locked !== locked || clock.nowMs() >= nowMs + (locked ? 1000 : 200);
+    }
+  }
+
+  #shouldLock(): boolean {
+    const sensitivityDbm = this.around.network.receiver.sensitivityDbm[this.link.level];
+    return this.link.terminals.every((terminal) => (readingDbm(terminal) ?? -Infinity) > sensitivityDbm);
+  }
+
+  #reportDown(): void {
+    const { link, around } = this;
+    const { name } = link.path;
+    const expectedDbm = around.expectedDbm(link);
+    const blind = link.terminals.every((terminal) => terminal.transceiver.ready && !seesLight(terminal));
+    const why = this.#lit() ? "too little light for a lock" : blind ? "dark both ways" : "dark one way";
+    around.emit("link-down", "info", name, `${name} is down: ${why}.`);
+    if (blind && expectedDbm !== undefined && this.#headroomDb(expectedDbm) > HEADROOM_DB) {
+      around.onTrouble(link, `it went dark where ${expectedDbm.toFixed(1)} dBm is expected`);
+    }
+  }
+
+  /** How many dB to spend on a dither now; 0 if none is due, or if it would cost service and can wait. */
+  #ditherDueDb(nowMs: number): number {
+    const { link } = this;
+    const [a, b] = link.terminals;
+    if (nowMs < this.#nextPeakAtMs || !a.usable || !b.usable) return 0;
+    const driftDb = 2 * this.#dbPerUrad2 * Math.max(a.mount.varianceUrad2(nowMs), b.mount.varianceUrad2(nowMs));
+    const lopsided = link.asymmetryDb > link.weakDb + ASYMMETRY_DB;
+    link.peaked ||= driftDb < OVERDUE_DB || this.#fruitlessPeaks > 0;
+    if (driftDb < DUE_DB && !lopsided) return 0;
+    if (!link.locked) return FULL_DITHER_DB;
+    const marginDb = (link.powerDbm(1500, 2) ?? -Infinity) - this.around.network.receiver.sensitivityDbm[link.level];
+    // A beam that is already off centre loses more than the dither's own share on its far side.
+    const spareDb = Math.max(0, Math.sqrt(Math.max(0, marginDb) + driftDb) - Math.sqrt(driftDb)) ** 2;
+    if (spareDb >= LEAST_DITHER_DB) return Math.min(spareDb, FULL_DITHER_DB);
+    return lopsided || driftDb > OVERDUE_DB ? FORCED_DITHER_DB : 0;
+  }
+
+  *#peak(ditherDb: number): Script {
+    const { link, around } = this;
+    const { clock } = around;
+    if (!link.locked) link.phase = "peaking";
+    link.dithering = true;
+    const movedUrad = yield* peak(around, link.ends, Math.sqrt(ditherDb / this.#dbPerUrad2));
+    link.dithering = false;
+    const gainDb = this.#dbPerUrad2 * movedUrad ** 2;
+    if (gainDb > 0.3) for (const terminal of link.terminals) terminal.gauge.reset();
+    // Peaks that find nothing come ever less often, so a flat beam or a coarse gimbal is not shaken for ever.
+    this.#fruitlessPeaks = gainDb > DUE_DB ? 0 : Math.min(this.#fruitlessPeaks + 1, 7);
+    this.#nextPeakAtMs = clock.nowMs() + (gainDb > 1 ? 0 : 1000 * 2 ** this.#fruitlessPeaks);
+    const message = `${link.path.name}: peaked, moving ${movedUrad.toFixed(0)} µrad for ${gainDb.toFixed(2)} dB.`;
+    around.emit("link-peaked", "detail", link.path.name, message, { movedUrad, gainDb, ditherDb });
+    if (this.#fruitlessPeaks >= 2 || link.asymmetryDb < link.weakDb) this.#noteWeakness();
+  }
+
+  /** A lopsided link that peaking does not mend has a weak unit. */
+  #noteWeakness(): void {
+    const { link } = this;
+    const weakDb = link.asymmetryDb > ASYMMETRY_DB ? link.asymmetryDb : 0;
+    if (weakDb > link.weakDb + 2) {
+      const [dim] = link.ends.toSorted((x, y) => x.peer.gauge.trend.levelDb - y.peer.gauge.trend.levelDb);
+      const { name } = dim.terminal;
+      const message = `Light from ${name} to ${dim.peer.name} is ${weakDb.toFixed(1)} dB weaker than the other way, on peak.`;
+      this.around.emit("unit-faulty", "warning", name, message, { weakDb });
+    }
+    link.weakDb = weakDb;
+  }
+}

@@ -1,0 +1,121 @@
+/**
+ * Finds a peer despite unknown mounting errors. The light that one end receives depends on the other end's aim, and
+ * hardly on its own, so both ends can search at once.
+ */
+import type { Direction } from "../../core/geometry.js";
+import type { Context } from "../context.js";
+import { apartUrad, NO_OFFSET, shifted } from "./mount.js";
+import type { Script } from "./script.js";
+import { aim, type End, look, readingDbm, seesLight } from "./sighting.js";
+
+/** Two looks at the same light agree this well. */
+const SAME_LIGHT_DB = 3;
+/** A search of more points than this would take minutes, so its outer part is left out. */
+const MAX_RINGS = 12;
+
+/** Points such that all of a disc is within `coverUrad` of one, ring by ring from the centre of a hexagonal grid. */
+export function* spiral(centre: Direction, radiusUrad: number, coverUrad: number): Generator<Direction> {
+  const pitchUrad = coverUrad * Math.sqrt(3);
+  yield centre;
+  for (let ring = 1; ring <= MAX_RINGS && 1.5 * ring * coverUrad < radiusUrad + coverUrad; ring++) {
+    let point = shifted(centre, ring * pitchUrad, 0);
+    for (let step = 0; step < 6 * ring; step++) {
+      if (apartUrad(point, centre) < radiusUrad + coverUrad) yield point;
+      const heading = (Math.PI / 3) * (2 + Math.floor(step / ring));
+      point = shifted(point, pitchUrad * Math.cos(heading), pitchUrad * Math.sin(heading));
+    }
+  }
+}
+
+export class Search {
+  /** The ends whose beam has not been seen by their peer. */
+  unseen: End[];
+
+  /** `beamUrad` is how far off its aim a beam can still be seen. */
+  constructor(
+    private readonly context: Context,
+    private readonly ends: readonly End[],
+    private readonly beamUrad: number,
+  ) {
+    this.unseen = ends.filter(({ peer }) => !seesLight(peer));
+  }
+
+  /** Looks where the mounts should be, given how well they are known. */
+  *nearby(): Script {
+    const { clock, network } = this.context;
+    const newMountUrad = network.testbed.control.mountErrorMrad * 1000 * Math.SQRT2;
+    yield* this.#scan(this.unseen, ({ terminal: { mount } }) => {
+      const radiusUrad = mount.found ? 4 * Math.sqrt(mount.varianceUrad2(clock.nowMs())) : newMountUrad;
+      return spiral(mount.offset, radiusUrad, this.beamUrad);
+    });
+  }
+
+  /** Looks wherever a mount could be, after a knock or a rebuild. */
+  *everywhere(): Script {
+    const { mountErrorMrad, fieldOfViewMrad } = this.context.network.testbed.control;
+    if (this.unseen.length === 2) {
+      yield* this.#scan(this.unseen, () => spiral(NO_OFFSET, mountErrorMrad * 1000 * Math.SQRT2, this.beamUrad));
+    }
+    for (const end of [...this.unseen, ...this.unseen]) {
+      if (!this.unseen.includes(end)) continue;
+      const { mount } = end.terminal;
+      const sighting = yield* this.#listen(end);
+      if (!sighting) continue;
+      mount.sighting = sighting;
+      yield* this.#scan([end], () => spiral(sighting, fieldOfViewMrad * 1000, this.beamUrad));
+      mount.sighting = undefined;
+      if (this.unseen.includes(end)) return;
+    }
+  }
+
+  /** Sweeps lit beams over points until their peers see them. An end that is seen stays there. */
+  *#scan(ends: readonly End[], pointsOf: (end: End) => Generator<Direction>): Script {
+    const { clock } = this.context;
+    const scans = new Map(ends.map((end) => [end, pointsOf(end)]));
+    while (scans.size > 0) {
+      for (const [end, points] of scans) {
+        let point = points.next().value;
+        while (point && end.terminal.cannotLight(point)) point = points.next().value;
+        aim(end, point);
+        if (!point) scans.delete(end);
+      }
+      yield* look(clock, this.ends);
+      for (const end of this.unseen.filter(({ peer }) => seesLight(peer))) {
+        const { terminal } = end;
+        terminal.mount.set(terminal.offset, this.beamUrad / 2, clock.nowMs());
+        scans.delete(end);
+        this.unseen = this.unseen.filter((other) => other !== end);
+      }
+    }
+  }
+
+  /** Sweeps a receiver, whose view is far wider than a beam, for the peer's light. Its own beam is off where it must be. */
+  *#listen(end: End): Script<Direction | undefined> {
+    const { clock, network } = this.context;
+    const { knockMrad, fieldOfViewMrad } = network.testbed.control;
+    const points = [end.terminal.mount.offset, ...spiral(NO_OFFSET, knockMrad * 1000, fieldOfViewMrad * 900)];
+    for (const point of points) {
+      aim(end, point);
+      yield* look(clock, this.ends);
+      if (!seesLight(end.terminal)) continue;
+      if (yield* this.#blinks(end)) return point;
+      break;
+    }
+    aim(end);
+    return undefined;
+  }
+
+  /** Whether the light goes and comes with the peer's beam. A faulty meter must not vouch for a lit search. */
+  *#blinks({ terminal, peer }: End): Script<boolean> {
+    const firstDbm = readingDbm(terminal) ?? Number.NaN;
+    let obeys = true;
+    for (const lit of [false, true, false, true]) {
+      peer.wanted.beam = lit;
+      peer.drive();
+      yield* look(this.context.clock, this.ends);
+      const nowDbm = readingDbm(terminal);
+      obeys &&= lit ? Math.abs((nowDbm ?? Number.NaN) - firstDbm) < SAME_LIGHT_DB : nowDbm === undefined;
+    }
+    return obeys;
+  }
+}

@@ -1,0 +1,242 @@
+/**
+ * A transceiver on a gimbal. The rest of the controller says what it wants of a terminal; this alone orders the two
+ * units about, and so this is where the beam is kept from sweeping.
+ */
+import { bearing, type Direction, FULL_TURN_URAD } from "../core/geometry.js";
+import type { Level } from "../core/ladder.js";
+import { allowedTravel, keptOut, type Travel } from "../core/reach.js";
+import type { TerminalSpec } from "../core/units.js";
+import { type MessageOf, offersRate } from "../protocol/messages.js";
+import { Backoff } from "./backoff.js";
+import { Gauge } from "./estimation/gauge.js";
+import { Mount, NO_OFFSET, shifted } from "./pointing/mount.js";
+import { type Session, UnitClient } from "./unit-client.js";
+
+/** Time for a gimbal to speed up, slow down and settle, beyond its travel at top speed. */
+const MOVE_OVERHEAD_S = 1;
+
+interface Aim {
+  readonly site: number;
+  readonly bearing: Direction;
+  readonly offset: Direction;
+  readonly order: { t: "point"; az: number; el: number };
+  /** The order as one number, to compare. */
+  readonly key: number;
+}
+
+const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
+
+export class Terminal {
+  readonly name: string;
+  readonly site: number;
+  readonly transceiver: UnitClient<MessageOf<"light">>;
+  readonly gimbal: UnitClient<MessageOf<"pose">>;
+  readonly mount: Mount;
+  readonly gauge: Gauge;
+  /** Keeps a terminal that does not work out of the plans for a while. */
+  readonly backoff = new Backoff();
+  /** By site id: calibrated bearings, which stand in for those of the map. */
+  bearings: Record<string, Direction> = {};
+  /** What is wanted of the transceiver. `drive` makes it so. */
+  readonly wanted = { beam: false, channel: 0, rateKbps: 0, shareKbps: 0 };
+  /** Until this is set, the units are left as they were found. */
+  driven = false;
+  /** Called after each status of either unit. */
+  onStatus: (unit: UnitClient) => void = () => {};
+  #aim: Aim | undefined;
+
+  constructor(
+    spec: TerminalSpec,
+    private readonly session: Session,
+  ) {
+    this.name = spec.name;
+    this.site = spec.site;
+    this.mount = new Mount(session.network.testbed.control);
+    this.gauge = new Gauge(session, spec.units.transceiver);
+    const heard = (unit: UnitClient): void => {
+      this.onStatus(unit);
+      this.drive();
+    };
+    const unit = <K extends "transceiver" | "gimbal">(kind: K) => ({ name: spec.units[kind], kind, terminal: spec });
+    this.transceiver = new UnitClient(unit("transceiver"), session, () => heard(this.transceiver));
+    this.gimbal = new UnitClient(unit("gimbal"), session, () => heard(this.gimbal));
+  }
+
+  get ready(): boolean {
+    return this.transceiver.ready && this.gimbal.ready;
+  }
+
+  get usable(): boolean {
+    return this.ready && !this.backoff.waiting(this.session.clock.nowMs());
+  }
+
+  /** The site that it points at, or is turning to. */
+  get target(): number | undefined {
+    return this.#aim?.site;
+  }
+
+  get offset(): Direction {
+    return this.#aim?.offset ?? this.mount.offset;
+  }
+
+  get stepUrad(): number {
+    return this.gimbal.hello?.step ?? 1;
+  }
+
+  get floorDbm(): number {
+    return (this.transceiver.hello?.floor ?? -6500) / 100;
+  }
+
+  get locked(): boolean {
+    return this.transceiver.ready && this.transceiver.status?.lock === 1;
+  }
+
+  get arrived(): boolean {
+    const aim = this.#aim;
+    return aim !== undefined && this.gimbal.status?.moving === 0 && this.gimbal.holds("point", aim.key, this.#at(aim));
+  }
+
+  /** Whether the gimbal has arrived, and the beam is as it should be there. */
+  get settled(): boolean {
+    const light = this.transceiver.status;
+    return (
+      this.arrived &&
+      light !== undefined &&
+      this.transceiver.holds("beam", Number(this.#shouldBeLit()), light.beam) &&
+      this.transceiver.holds("channel", this.wanted.channel, light.ch)
+    );
+  }
+
+  offers(level: Level): boolean {
+    const rates = this.transceiver.hello?.rates;
+    return rates === undefined || offersRate(rates, this.session.network.ladder.kbps[level]);
+  }
+
+  /** The gimbal's angles for a site, by the shorter way round; undefined if they are beyond its travel. */
+  bearingTo(site: number): Direction | undefined {
+    const { sites } = this.session.network;
+    const taught = Object.hasOwn(this.bearings, sites[site].id) ? this.bearings[sites[site].id] : undefined;
+    const { azimuthUrad, elevationUrad } = taught ?? bearing(sites[this.site], sites[site]);
+    const { min, max } = this.#travel();
+    if (clamp(elevationUrad, min.elevationUrad, max.elevationUrad) !== elevationUrad) return undefined;
+    const fromUrad = this.gimbal.status?.az ?? 0;
+    const [nearest] = [azimuthUrad, azimuthUrad - FULL_TURN_URAD, azimuthUrad + FULL_TURN_URAD]
+      .filter((turn) => clamp(turn, min.azimuthUrad, max.azimuthUrad) === turn)
+      .sort((a, b) => Math.abs(a - fromUrad) - Math.abs(b - fromUrad));
+    return nearest === undefined ? undefined : { azimuthUrad: nearest, elevationUrad };
+  }
+
+  /** Why it can never point a beam at a site, if it cannot. */
+  cannotReach(site: number): string | undefined {
+    const direction = this.bearingTo(site);
+    const { testbed, sites } = this.session.network;
+    if (!direction) return `${sites[site].id} is beyond the travel of ${this.gimbal.spec.name}`;
+    return keptOut(testbed, this.name, direction);
+  }
+
+  /** Roughly how long until it could pass light to a site. */
+  secondsTo(site: number): number {
+    const [to, pose] = [this.bearingTo(site), this.gimbal.status];
+    if (!to || !pose) return Infinity;
+    if (this.target === site && this.arrived) return 0;
+    const { azimuthUrad, elevationUrad } = this.offset;
+    const travelUrad = Math.max(
+      Math.abs(to.azimuthUrad + azimuthUrad - pose.az),
+      Math.abs(to.elevationUrad + elevationUrad - pose.el),
+    );
+    return MOVE_OVERHEAD_S + travelUrad / (this.gimbal.hello?.speed ?? Infinity);
+  }
+
+  pointAt(site: number, offset = this.mount.offset): void {
+    const toward = this.#aim?.site === site ? this.#aim.bearing : this.bearingTo(site);
+    if (!toward) throw new Error(`${this.name} was pointed beyond its travel`);
+    const { min, max } = this.#travel();
+    const az = Math.round(clamp(toward.azimuthUrad + offset.azimuthUrad, min.azimuthUrad, max.azimuthUrad));
+    const el = Math.round(clamp(toward.elevationUrad + offset.elevationUrad, min.elevationUrad, max.elevationUrad));
+    this.#aim = { site, bearing: toward, offset, order: { t: "point", az, el }, key: az * 2 ** 24 + el };
+    this.drive();
+  }
+
+  /** Where the gimbal says that it is, as an offset from the bearing of a site. */
+  offsetFrom(site: number): Direction | undefined {
+    const [toward, pose] = [this.#aim?.site === site ? this.#aim.bearing : this.bearingTo(site), this.gimbal.status];
+    if (!toward || !pose) return undefined;
+    return { azimuthUrad: pose.az - toward.azimuthUrad, elevationUrad: pose.el - toward.elevationUrad };
+  }
+
+  /** Why the beam may not be lit at an offset from the present target, if it may not. */
+  cannotLight(offset: Direction): string | undefined {
+    if (!this.#aim) return `${this.name} does not point at a node`;
+    if (!this.mount.mayLight(offset)) return `${this.name} could then be more than 20 mrad from its peer`;
+    const direction = shifted(this.#aim.bearing, offset.azimuthUrad, offset.elevationUrad);
+    return keptOut(this.session.network.testbed, this.name, direction);
+  }
+
+  /** Why the gimbal cannot go to an offset from the present target, if it cannot. */
+  beyondTravel(offset: Direction): string | undefined {
+    const to = shifted(this.#aim?.bearing ?? NO_OFFSET, offset.azimuthUrad, offset.elevationUrad);
+    const { min, max } = this.#travel();
+    const within = (axis: keyof Direction): boolean => clamp(to[axis], min[axis], max[axis]) === to[axis];
+    return within("azimuthUrad") && within("elevationUrad")
+      ? undefined
+      : `that is beyond the travel of ${this.gimbal.spec.name}`;
+  }
+
+  /** Beam off, no share, and no further moves. */
+  rest(): void {
+    this.wanted.beam = false;
+    this.wanted.shareKbps = 0;
+    this.mount.sighting = undefined;
+    this.#aim = undefined;
+    this.drive();
+  }
+
+  /** Sends whatever orders bring the units nearer to what is wanted, in a safe sequence. */
+  drive(): void {
+    const { transceiver, gimbal, wanted } = this;
+    const light = transceiver.status;
+    if (!this.driven || !light) return;
+    const lit = Number(this.#shouldBeLit());
+    transceiver.ensure({ t: "beam", on: lit }, lit, light.beam);
+    transceiver.ensure({ t: "share", kbps: wanted.shareKbps }, wanted.shareKbps, light.share);
+    if (wanted.beam) {
+      transceiver.ensure({ t: "rate", kbps: wanted.rateKbps }, wanted.rateKbps, light.rate);
+      transceiver.ensure({ t: "channel", ch: wanted.channel }, wanted.channel, light.ch);
+    }
+    const aim = this.#aim;
+    if (!aim || !gimbal.ready || this.arrived) return;
+    if (transceiver.holds("beam", 0, light.beam) || this.#staysInCone()) {
+      gimbal.ensure(aim.order, aim.key, gimbal.status?.moving ? aim.key : this.#at(aim));
+    }
+  }
+
+  #travel(): Travel {
+    const { azMin = -Infinity, azMax = Infinity, elMin = -Infinity, elMax = Infinity } = this.gimbal.hello ?? {};
+    return allowedTravel(this.session.network.testbed, this.name, {
+      min: { azimuthUrad: azMin, elevationUrad: elMin },
+      max: { azimuthUrad: azMax, elevationUrad: elMax },
+    });
+  }
+
+  /** The aim's key if the gimbal is there, as near as its steps allow. */
+  #at({ order, key }: Aim): number {
+    const pose = this.gimbal.status;
+    const near = pose && Math.max(Math.abs(pose.az - order.az), Math.abs(pose.el - order.el)) <= this.stepUrad;
+    return near ? key : Number.NaN;
+  }
+
+  /** Whether both ends of the move to the aim are safe for a lit beam, and with them all that lies between. */
+  #staysInCone(): boolean {
+    const aim = this.#aim;
+    const from = aim && this.offsetFrom(aim.site);
+    return !!aim && !!from && !this.cannotLight(aim.offset) && !this.cannotLight(from);
+  }
+
+  #shouldBeLit(): boolean {
+    const light = this.transceiver.status;
+    if (!this.wanted.beam || !light || !this.transceiver.ready || !this.#staysInCone()) return false;
+    // Without word from the gimbal, only a lock shows that the beam still ends on its peer.
+    if (!this.gimbal.ready) return light.beam === 1 && light.lock === 1;
+    return light.beam === 1 || this.arrived;
+  }
+}
