@@ -71,7 +71,7 @@ export class UnitClient<S extends Status = Status> {
   constructor(
     readonly spec: UnitSpec,
     private readonly session: Session,
-    private readonly onStatus: (status: S) => void,
+    private readonly onStatus: () => void,
   ) {
     this.#token = session.drawToken();
     const openPort = portToUnit(session.transport, spec.name);
@@ -230,7 +230,7 @@ export class UnitClient<S extends Status = Status> {
     if (status.stop !== 0) this.#enter("stopped");
     else if (status.fault) this.#enter("faulty", "it reports a hardware fault");
     else this.#enter("ready");
-    this.onStatus(status);
+    this.onStatus();
   }
 
   #enter(state: UnitView["state"], problem?: string): void {
