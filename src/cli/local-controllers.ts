@@ -6,7 +6,15 @@ import { z } from "zod";
 import { InputError, RunError } from "../core/errors.js";
 import { printable } from "../core/text.js";
 
-const noteSchema = z.object({ version: z.literal(1), pid: z.int().positive(), url: z.string(), title: z.string() });
+const noteSchema = z.object({
+  version: z.literal(1),
+  pid: z.int().positive(),
+  url: z.string(),
+  title: z.string(),
+  holder: z.string(),
+  /** The serial ports that it has, on which no other program can ask who holds the lease. */
+  ports: z.array(z.string()),
+});
 type Note = z.output<typeof noteSchema>;
 
 /** This user's own, so that nobody else can point a monitor and its password elsewhere. */
@@ -15,7 +23,7 @@ function notesFolder(): string {
   const folder = join(tmpdir(), `fso-controllers-${uid ?? "all"}`);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   if (uid !== undefined && lstatSync(folder).uid !== uid) {
-    throw new RunError(`${folder} belongs to another user. Set TMPDIR to a folder of your own.`);
+    throw new Error(`${folder} belongs to another user`);
   }
   return folder;
 }
@@ -40,20 +48,28 @@ function readNote(path: string): Note[] {
 }
 
 /** Returns how to take the note away. Where none can be left, a monitor needs the URL, and all else works. */
-export function announceController(url: string, title: string): () => void {
+export function announceController(note: Omit<Note, "version" | "pid">): () => void {
   try {
     const path = join(notesFolder(), `${process.pid}.json`);
-    writeFileSync(path, JSON.stringify({ version: 1, pid: process.pid, url, title } satisfies Note));
+    writeFileSync(path, JSON.stringify({ version: 1, pid: process.pid, ...note } satisfies Note));
     return () => rmSync(path, { force: true });
   } catch {
     return () => {};
   }
 }
 
+export function localControllers(): Note[] {
+  try {
+    const folder = notesFolder();
+    return readdirSync(folder).flatMap((name) => readNote(join(folder, name)));
+  } catch {
+    return [];
+  }
+}
+
 /** The broker of the one controller that this user runs here. */
 export function localBrokerUrl(): string {
-  const folder = notesFolder();
-  const notes = readdirSync(folder).flatMap((name) => readNote(join(folder, name)));
+  const notes = localControllers();
   if (notes.length === 1) return notes[0].url;
   if (notes.length === 0) {
     throw new RunError("No controller runs on this machine. Start `fso run` or `fso demo`, or give a broker's URL.");

@@ -27,15 +27,17 @@ function parseWind(text: string): Wind {
   throw new InvalidArgumentError("Give a speed of 0.1 to 200 m/s and the bearing that it blows from, such as 10,270.");
 }
 
+export function addLeadInOption(command: Command, usualSeconds = DEFAULT_LEAD_IN_SECONDS): Command {
+  return command.option(
+    "--lead-in <seconds>",
+    "clear air before the weather, not scored",
+    numberIn(0, 1e7),
+    usualSeconds,
+  );
+}
+
 export function addWeatherOptions(command: Command): Command {
-  return command
-    .option("--weather <rain>", "a rain record to play")
-    .option(
-      "--lead-in <seconds>",
-      "clear air before the weather, not scored",
-      numberIn(0, 1e7),
-      DEFAULT_LEAD_IN_SECONDS,
-    )
+  return addLeadInOption(command.option("--weather <rain>", "a rain record to play"))
     .option("--wind <m_per_s,from_degrees>", "let the wind carry the rain across the network", parseWind)
     .option("--fog <visibility_km>", "fog for as long as the weather lasts", numberIn(0.001, 1000))
     .option("--scintillation <cn2>", "turbulence in m^(-2/3); 1e-14 is moderate", numberIn(0, 1e-10))

@@ -29,7 +29,7 @@ export async function writeOutput(
     if (existing && !overwrite) throw fileError(path, { code: "EEXIST" });
     const target = existing ? realpathSync(path) : path;
     draft = `${target}.${process.pid}.part`;
-    await pipeline(text, createWriteStream(draft, { fd: openSync(draft, "wx") }));
+    await pipeline(text, createWriteStream(draft, { fd: openSync(draft, "wx"), flush: true }));
     renameSync(draft, target);
   } catch (error) {
     if (draft) await rm(draft, { force: true }).catch(() => {});

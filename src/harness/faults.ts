@@ -99,7 +99,8 @@ export function pathNamed({ paths, sites }: Network, name: string): Path {
   throw new InputError(`There is no path ${quote(name)}. ${hint}`);
 }
 
-function unitsNamed(network: Network, name: string, { aim }: FaultFacts): UnitSpec[] {
+/** The units that a name stands for: a unit, a terminal, a node or `all`. */
+export function unitsNamed(network: Network, name: string, aim: FaultFacts["aim"] = "unit"): UnitSpec[] {
   const all = unitsOf(network.testbed);
   const namesOf = (each: UnitSpec): string[] => [each.name, each.terminal.name, network.sites[each.terminal.site].id];
   const named = all.filter((each) => name === "all" || namesOf(each).includes(name));
@@ -120,8 +121,8 @@ export function unitsHitBy(network: Network, fault: Fault): UnitSpec[] {
     pathNamed(network, fault.target);
     return [];
   }
-  if (fault.kind !== "swap") return unitsNamed(network, fault.target, facts);
-  const pair = [fault.target, fault.with].flatMap((name) => unitsNamed(network, name, facts));
+  if (fault.kind !== "swap") return unitsNamed(network, fault.target, facts.aim);
+  const pair = [fault.target, fault.with].flatMap((name) => unitsNamed(network, name, facts.aim));
   if (pair.length !== 2 || pair[0].name === pair[1].name) {
     throw new InputError(
       `A swap needs two different units, such as ${targetsFor(network, "swap").slice(0, 2).join(" and ")}.`,

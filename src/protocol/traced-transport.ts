@@ -1,7 +1,7 @@
 /** Shows every line that crosses a transport, as a serial terminal would. */
 import { printable } from "../core/text.js";
 import type { Clock } from "./clock.js";
-import { MAX_LINE_BYTES } from "./messages.js";
+import { byLine } from "./lines.js";
 import type { Transport } from "./transport.js";
 
 /** Each line has the time in seconds, the unit, and `>` for sent, `<` for received or `!` for the line's state. */
@@ -10,15 +10,9 @@ export function tracedTransport(inner: Transport, clock: Clock, write: (line: st
     connect(unit, listener) {
       const trace = (mark: string, text: string): void =>
         write(`${(clock.nowMs() / 1000).toFixed(3)} ${unit} ${mark} ${printable(text)}`);
-      const lineTracer = (mark: string): ((bytes: Uint8Array) => void) => {
-        let unfinished = "";
-        return (bytes) => {
-          const lines = (unfinished + Buffer.from(bytes).toString("latin1")).split(/\r?\n/);
-          unfinished = (lines.at(-1) ?? "").length < MAX_LINE_BYTES ? (lines.pop() ?? "") : "";
-          for (const line of lines) trace(mark, line);
-        };
-      };
-      const [sent, received] = [lineTracer(">"), lineTracer("<")];
+      const [sent, received] = [">", "<"].map((mark) =>
+        byLine((line) => trace(mark, line.toString("latin1").trimEnd())),
+      );
       const connection = inner.connect(unit, {
         onData(bytes, retained) {
           if (retained) trace("!", "the broker had retained the next line");

@@ -19,10 +19,18 @@ export function eventLine({ atMs, severity, kind, message }: TestbedEvent, colou
   return toAnsi([...labels, span(`${kind.padEnd(14)} `, "faint"), span(message, tone)], colours);
 }
 
-/** Writes each event as it comes, in colour if the stream is a terminal. Returns how to stop. */
+/** With more than this waiting for a reader that has stopped, lines are left out. */
+const MAX_BACKLOG_BYTES = 4 * 1024 * 1024;
+
+/** In colour if the stream is a terminal. */
+export function writeEvent(event: TestbedEvent, stream: NodeJS.WritableStream): void {
+  const terminal = stream as Partial<NodeJS.WriteStream>;
+  if ((terminal.writableLength ?? 0) < MAX_BACKLOG_BYTES) stream.write(`${eventLine(event, coloursOf(terminal))}\n`);
+}
+
+/** Writes each event as it comes. Returns how to stop. */
 export function printEvents(feed: Feed, stream: NodeJS.WritableStream, { detail = false } = {}): () => void {
-  const colours = coloursOf(stream as Partial<NodeJS.WriteStream>);
   return feed.subscribe((item) => {
-    if (item.type === "event" && (detail || item.severity !== "detail")) stream.write(`${eventLine(item, colours)}\n`);
+    if (item.type === "event" && (detail || item.severity !== "detail")) writeEvent(item, stream);
   });
 }

@@ -19,6 +19,12 @@ export interface WeatherPlan {
   readonly wind?: Wind;
 }
 
+/** When the weather of a plan starts and ends, if its lead-in starts now. */
+export function weatherSpanMs(plan: WeatherPlan, nowMs: number): { startMs: number; endMs: number } {
+  const startMs = nowMs + (plan.leadInSeconds ?? DEFAULT_LEAD_IN_SECONDS) * 1000;
+  return { startMs, endMs: startMs + ((plan.rain?.seconds ?? Infinity) * 1000) / (plan.speed ?? 1) };
+}
+
 const DB_PER_NEPER = 10 / Math.LN10;
 
 export class Weather {
@@ -49,8 +55,7 @@ export class Weather {
   ) {
     const { link, emulation } = network.testbed;
     const { fogVisibilityKm, scintillationCn2 } = emulation.weather;
-    this.startMs = nowMs + (plan.leadInSeconds ?? DEFAULT_LEAD_IN_SECONDS) * 1000;
-    this.endMs = this.startMs + ((plan.rain?.seconds ?? Infinity) * 1000) / (plan.speed ?? 1);
+    ({ startMs: this.startMs, endMs: this.endMs } = weatherSpanMs(plan, nowMs));
     this.#fileFogDbPerKm = fogVisibilityKm === undefined ? 0 : fogDbPerKm(link, fogVisibilityKm);
     if (plan.wind) this.#front = new RainFront(network, plan.wind, (at) => rainDbPerKm(link, this.#recorded(at)));
     if (scintillationCn2 > 0) {

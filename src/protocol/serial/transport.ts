@@ -15,6 +15,8 @@ export interface SerialAddress {
   readonly baud: number;
 }
 
+export const portName = ({ path, usbSerial }: SerialAddress): string => path ?? `usb:${usbSerial}`;
+
 const OPEN_FAULTS: readonly [RegExp, string][] = [
   [/lock port|resource busy|access denied/i, "is in use by another program. Close it, or choose another port"],
   [/no such file|file not found|no such device/i, "does not exist. Plug the unit in; `fso scan` lists the ports"],
@@ -38,7 +40,7 @@ class SerialConnection implements Connection {
     private readonly place: SerialAddress,
     private readonly listener: ConnectionListener,
   ) {
-    this.address = place.path ?? `usb:${place.usbSerial}`;
+    this.address = portName(place);
     this.#busy = this.#open();
   }
 

@@ -1,0 +1,33 @@
+/** `fso demo`: the paper's network in a synthetic storm, with nothing to set up. */
+import type { Command } from "commander";
+import { paperNetwork } from "../../core/paper-network.js";
+import { demoStorm } from "../../core/synthetic-storm.js";
+import { hasPseudoTerminals } from "../../protocol/serial/pty.js";
+import { addListenOption } from "../broker-options.js";
+import { addLiveOptions } from "../live-options.js";
+import { addControlOptions, type ControlOptions, runLive } from "../live-run.js";
+import { examples } from "../options.js";
+import { addTraceOption } from "../trace-option.js";
+import { addLeadInOption } from "../weather-options.js";
+
+/** Long enough for the links to come up. */
+const LEAD_IN_SECONDS = 25;
+
+async function demo(options: ControlOptions & { leadIn: number }): Promise<void> {
+  const { leadIn: leadInSeconds, speed, transport = hasPseudoTerminals() ? "serial" : "mqtt" } = options;
+  const notices = [`A synthetic storm, not a measured one, starts in ${leadInSeconds} s. Every unit is emulated.`];
+  if (transport === "mqtt" && !options.transport)
+    notices.push("This platform has no pseudo-terminals, so the units use MQTT.");
+  const weather = { rain: demoStorm(), leadInSeconds, speed };
+  await runLive(
+    { testbed: paperNetwork, title: "paper's network, synthetic storm", weather, notices },
+    { ...options, transport },
+  );
+}
+
+export function define(command: Command): void {
+  addLiveOptions(addLeadInOption(command, LEAD_IN_SECONDS), "serial");
+  addTraceOption(addListenOption(addControlOptions(command)))
+    .addHelpText("after", examples("fso demo", "fso demo --scheme lmmcf --speed 4 --headless"))
+    .action(demo);
+}

@@ -1,0 +1,98 @@
+/** `fso emulate`: the emulated units and their world, for a controller in another process. */
+import type { Command } from "commander";
+import { InputError, RunError } from "../../core/errors.js";
+import { Network } from "../../core/network.js";
+import { Random } from "../../core/random.js";
+import { readTestbed } from "../../formats/testbed-file.js";
+import { Emulation, type Score } from "../../harness/emulation.js";
+import { threadSolver } from "../../harness/solver-thread.js";
+import { type Clock, realClock } from "../../protocol/clock.js";
+import { mqttToController } from "../../protocol/mqtt/transport.js";
+import { ptyWiring } from "../../protocol/serial/pty.js";
+import type { Transport } from "../../protocol/transport.js";
+import { addBrokerOption, addListenOption } from "../broker-options.js";
+import { type Cleanup, withCleanup } from "../cleanup.js";
+import { type ConnectionOptions, EMULATOR_PORT, emulatedUnitsOf, LOOPBACK, openBroker } from "../connections.js";
+import { EventLog } from "../event-log.js";
+import { addLiveOptions, eventStream, type LiveOptions, printScore } from "../live-options.js";
+import { examples } from "../options.js";
+import { linkPorts } from "../port-links.js";
+import { untilQuit } from "../quit.js";
+import { refuseRivalsOnBroker } from "../rivals.js";
+import { addTraceOption, withTrace } from "../trace-option.js";
+import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../weather-options.js";
+
+type Options = LiveOptions & WeatherOptions & ConnectionOptions & { ports?: string };
+
+interface Serving {
+  readonly units: readonly string[];
+  readonly clock: Clock;
+  readonly log: EventLog;
+  readonly cleanup: Cleanup;
+}
+
+async function onPorts(
+  { units, clock, log, cleanup }: Serving,
+  { ports, broker, listen }: Options,
+): Promise<Transport> {
+  if (broker !== undefined || listen)
+    throw new InputError("Units on serial ports have no broker. Leave out --broker and --listen.");
+  const wiring = cleanup.keep(await ptyWiring(clock, units));
+  const links = ports === undefined ? undefined : linkPorts(wiring, units, ports, cleanup);
+  for (const unit of units) log.say("info", `${unit} is on ${links?.get(unit) ?? wiring.pathOf(unit)}`);
+  return wiring.unitSide;
+}
+
+async function onBroker({ units, clock, log, cleanup }: Serving, options: Options): Promise<Transport> {
+  if (options.ports !== undefined) throw new InputError("--ports names serial ports. Leave out --transport mqtt.");
+  const listenOn = (port: number): ReturnType<typeof openBroker> =>
+    openBroker({ ...options, listen: { host: LOOPBACK, port } }, cleanup);
+  const { broker, brokerUrl } = await (options.broker !== undefined || options.listen
+    ? openBroker(options, cleanup)
+    : listenOn(EMULATOR_PORT).catch((error) => (error instanceof RunError ? listenOn(0) : Promise.reject(error))));
+  if (options.broker !== undefined) await refuseRivalsOnBroker(broker, clock, { serving: units });
+  log.say(
+    "info",
+    `${units.length} units are on ${brokerUrl}. Control them with: fso run FILE --remote --broker ${brokerUrl}`,
+  );
+  return log.tellOfLines(mqttToController(broker, clock));
+}
+
+async function serve(file: string, options: Options, cleanup: Cleanup): Promise<Score> {
+  const testbed = withAir(readTestbed(file), options);
+  const weather = await weatherOf(options);
+  const clock = realClock();
+  const serving = { units: emulatedUnitsOf(testbed), clock, log: new EventLog(clock, eventStream(options)), cleanup };
+  const quit = untilQuit(cleanup);
+  const { transport = options.ports === undefined ? "mqtt" : "serial", scheme, seed } = options;
+  const unitSide = await (transport === "serial" ? onPorts : onBroker)(serving, options);
+  const emulation = new Emulation({
+    ...{ clock, scheme, weather },
+    network: new Network(testbed),
+    transport: withTrace(unitSide, clock, options),
+    random: new Random(seed),
+    solver: cleanup.keep(threadSolver()).solver,
+    instance: new Date().toISOString(),
+    onEvent: (event) => serving.log.write(event),
+  });
+  await Promise.race([quit, emulation.ended]);
+  await emulation.close();
+  return await emulation.score();
+}
+
+export function define(command: Command): void {
+  addLiveOptions(addWeatherOptions(command.argument("<file>", "the testbed file")), "serial with --ports, else mqtt");
+  addTraceOption(addListenOption(addBrokerOption(command)))
+    .option("--ports <folder>", "give each serial port a name in this folder that holds across restarts")
+    .addHelpText(
+      "after",
+      examples(
+        "fso emulate examples/paper.yaml",
+        "fso emulate examples/paper.yaml --broker mqtt://lab --weather storm.csv --json",
+        "fso emulate examples/paper.yaml --ports ports",
+      ),
+    )
+    .action(async (file: string, options: Options) =>
+      printScore(await withCleanup((cleanup) => serve(file, options, cleanup)), options),
+    );
+}

@@ -1,0 +1,38 @@
+/** `fso run`: a controller in real time. */
+import { basename } from "node:path";
+import type { Command } from "commander";
+import { statePathFor } from "../../formats/state-file.js";
+import { readTestbed } from "../../formats/testbed-file.js";
+import { addConnectionOptions } from "../connections.js";
+import { addLiveOptions } from "../live-options.js";
+import { addControlOptions, type ControlOptions, runLive } from "../live-run.js";
+import { examples } from "../options.js";
+import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../weather-options.js";
+
+type Options = ControlOptions & WeatherOptions & { state?: string | false };
+
+async function run(file: string, options: Options): Promise<void> {
+  const { state = statePathFor(file), broker, remote } = options;
+  const { transport = broker !== undefined || remote ? "mqtt" : "serial" } = options;
+  const testbed = withAir(readTestbed(file), options);
+  const title = [file, options.weather].flatMap((path) => (path ? [basename(path)] : [])).join(", ");
+  const statePath = state === false ? undefined : state;
+  await runLive({ testbed, title, statePath, weather: await weatherOf(options) }, { ...options, transport });
+}
+
+export function define(command: Command): void {
+  addWeatherOptions(command.argument("<file>", "the testbed file"));
+  addLiveOptions(command, "mqtt with --broker or --remote, else serial");
+  addConnectionOptions(addControlOptions(command))
+    .option("--state <file>", "where to keep what is learnt, and a stop (default: FILE's name with .state.json)")
+    .option("--no-state", "start with nothing learnt, and keep nothing")
+    .addHelpText(
+      "after",
+      examples(
+        "fso run examples/paper.yaml",
+        "fso run examples/paper.yaml --weather storm.csv --speed 10 --headless --json",
+        "fso run lab.yaml --remote --broker mqtts://lab --ca ca.pem",
+      ),
+    )
+    .action(run);
+}

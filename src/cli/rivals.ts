@@ -1,0 +1,85 @@
+/** Looks, before anything is served or commanded, for another controller or another copy of the same units. */
+import { setTimeout as pause } from "node:timers/promises";
+import { RunError } from "../core/errors.js";
+import type { Testbed } from "../core/testbed.js";
+import { printable } from "../core/text.js";
+import type { Clock } from "../protocol/clock.js";
+import { BEAT_MS, LEASE_MS } from "../protocol/messages.js";
+import type { BrokerAddress } from "../protocol/mqtt/address.js";
+import { BrokerClient } from "../protocol/mqtt/client.js";
+import { mqttToUnits } from "../protocol/mqtt/transport.js";
+import { portToUnit } from "../protocol/port.js";
+import { portName } from "../protocol/serial/transport.js";
+import { withCleanup } from "./cleanup.js";
+import { localControllers } from "./local-controllers.js";
+
+export interface Intent {
+  /** The units that this process is about to put on the broker. */
+  readonly serving: readonly string[];
+  /** Those that it is about to control. With none it only listens, which a unit's rights allow. */
+  readonly controlling?: readonly string[];
+}
+
+/** Every unit reports within a beat. Presence is no proof, as a broker that crashed has sent no wills. */
+const LISTEN_MS = 1.5 * BEAT_MS;
+
+function heldError(what: string, holder: string): RunError {
+  return new RunError(
+    printable(
+      `Another controller is at work: ${holder} holds the lease on ${what}. Quit it first, or watch it with \`fso monitor\`.`,
+    ),
+  );
+}
+
+export function refuseRivalsOnBroker(
+  broker: BrokerAddress,
+  clock: Clock,
+  intent: Intent,
+  patienceMs?: number,
+): Promise<void> {
+  const { serving, controlling = [] } = intent;
+  return withCleanup(async (cleanup) => {
+    const client = cleanup.keep(new BrokerClient(broker, clock));
+    const heard = new Set<string>();
+    const holders = new Map<string, string>();
+    const ports = [...new Set([...serving, ...controlling])].map((unit) =>
+      portToUnit(
+        mqttToUnits(client, clock),
+        unit,
+      )({
+        onMessage(report, retained) {
+          if (retained) return;
+          heard.add(unit);
+          if (report.t === "hello" && report.holder !== undefined) holders.set(unit, report.holder);
+        },
+      }),
+    );
+    await client.ready(patienceMs);
+    // The lease of a controller that was just killed gets its time to lapse.
+    const giveUpAtMs = clock.nowMs() + LEASE_MS + BEAT_MS;
+    for (let last = false; !last; last ||= holders.size === 0) {
+      last = clock.nowMs() >= giveUpAtMs;
+      holders.clear();
+      if (controlling.length > 0) for (const port of ports) port.send({ t: "who" });
+      await pause(LISTEN_MS);
+    }
+    for (const [unit, holder] of holders) throw heldError(unit, holder);
+    const twin = serving.find((unit) => heard.has(unit));
+    if (twin === undefined) return;
+    const advice = controlling.length > 0 ? "Add --remote to control the units that are there" : "Quit the other";
+    throw new RunError(
+      `${twin} is on ${broker.url} already, from another process. ${advice}, or give this testbed a root of its own, as in ${broker.url.replace(/(:\d+)\/.*/, "$1")}/other.`,
+    );
+  });
+}
+
+export function serialPortsOf({ hardware }: Testbed): string[] {
+  return Object.values(hardware).flatMap((source) => (source.via === "serial" ? [portName(source)] : []));
+}
+
+export function refuseRivalsOnPorts(ports: readonly string[]): void {
+  for (const other of localControllers()) {
+    const shared = ports.find((port) => other.ports.includes(port));
+    if (shared !== undefined) throw heldError(shared, other.holder);
+  }
+}
