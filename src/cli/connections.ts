@@ -4,6 +4,7 @@ import { InputError } from "../core/errors.js";
 import { isReal } from "../core/reach.js";
 import type { Testbed } from "../core/testbed.js";
 import { unitsOf } from "../core/units.js";
+import { driverTransport } from "../devices/drivers/host-transport.js";
 import type { Clock } from "../protocol/clock.js";
 import type { BrokerAddress } from "../protocol/mqtt/address.js";
 import { startBroker } from "../protocol/mqtt/broker.js";
@@ -91,7 +92,7 @@ export async function openConnections(
       options.transport === "serial"
         ? cleanup.keep(await ptyWiring(clock, emulatedUnitsOf(testbed)))
         : { controllerSide: mqtt, unitSide: mqttToController(broker, clock) };
-    const routes = { emulated: emulated.controllerSide, mqtt, drivers: mqtt };
+    const routes = { emulated: emulated.controllerSide, mqtt, drivers: driverTransport(testbed, clock) };
     return {
       broker,
       brokerUrl,

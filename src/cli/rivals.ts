@@ -1,5 +1,6 @@
 /** Looks, before anything is served or commanded, for another controller or another copy of the same units. */
 import { setTimeout as pause } from "node:timers/promises";
+import { portName } from "../core/driver-settings.js";
 import { RunError } from "../core/errors.js";
 import type { Testbed } from "../core/testbed.js";
 import { printable } from "../core/text.js";
@@ -9,7 +10,6 @@ import type { BrokerAddress } from "../protocol/mqtt/address.js";
 import { BrokerClient } from "../protocol/mqtt/client.js";
 import { mqttToUnits } from "../protocol/mqtt/transport.js";
 import { portToUnit } from "../protocol/port.js";
-import { portName } from "../protocol/serial/transport.js";
 import { withCleanup } from "./cleanup.js";
 import { localControllers } from "./local-controllers.js";
 

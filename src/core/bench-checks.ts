@@ -1,5 +1,6 @@
 /** Checks across the sections of a testbed file that describe real parts. */
-import { DRIVER_KINDS, isDriver } from "./driver-settings.js";
+import { DRIVER_KINDS, deviceAddress, isDriver, portName } from "./driver-settings.js";
+import type { UnitSource } from "./hardware-settings.js";
 import { ladderOf, levelNamed, NO_LEVEL } from "./ladder.js";
 import type { Complain, Testbed } from "./testbed.js";
 import { terminalsOf, unitsOf } from "./units.js";
@@ -21,11 +22,24 @@ export function checkSensitivity({ link }: Testbed, complain: Complain): void {
   if (odd > 0) complain(place, `needs less power at ${ladder.labels[odd]} Gbps than at ${ladder.labels[odd - 1]}`);
 }
 
+/** What no two units can share: a serial port, or a device that is reached in another way. */
+function addressOf(source: UnitSource): string | undefined {
+  if ("baud" in source && (source.path ?? source.usbSerial)) return portName(source);
+  return isDriver(source) ? deviceAddress(source) : undefined;
+}
+
 export function checkHardware(testbed: Testbed, complain: Complain): void {
   const units = unitsOf(testbed);
   const ladder = ladderOf(testbed.link.ratesGbps);
+  const users = new Map<string, string>();
   for (const [name, source] of Object.entries(testbed.hardware)) {
     const place = ["hardware", name];
+    const address = addressOf(source);
+    if (address !== undefined) {
+      if (users.has(address))
+        complain(place, `is the same device as ${users.get(address)} (${address}). Give each its own`);
+      users.set(address, name);
+    }
     const unit = units.find((candidate) => candidate.name === name);
     if (!unit) complain(place, `is not a unit of this testbed. Units have names like "${units.at(-1)?.name}"`);
     else if (isDriver(source) && DRIVER_KINDS[source.via] !== unit.kind) {

@@ -1,5 +1,6 @@
 /** Units on serial ports. A port that is missing, busy or unplugged is tried again until it opens. */
 import { autoDetect, type BindingInterface, type BindingPortInterface } from "@serialport/bindings-cpp";
+import { portName } from "../../core/driver-settings.js";
 import { messageOf } from "../../core/errors.js";
 import { printable } from "../../core/text.js";
 import { BackOff } from "../back-off.js";
@@ -14,8 +15,6 @@ export interface SerialAddress {
   readonly usbSerial?: string;
   readonly baud: number;
 }
-
-export const portName = ({ path, usbSerial }: SerialAddress): string => path ?? `usb:${usbSerial}`;
 
 const OPEN_FAULTS: readonly [RegExp, string][] = [
   [/lock port|resource busy|access denied/i, "is in use by another program. Close it, or choose another port"],

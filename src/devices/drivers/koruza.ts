@@ -1,0 +1,156 @@
+/** The motor board of a KORUZA unit. It answers only status requests, so each order is judged by the position. */
+import type { DriverSettings } from "../../core/driver-settings.js";
+import { RunError } from "../../core/errors.js";
+import type { Direction } from "../../core/geometry.js";
+import type { Clock } from "../../protocol/clock.js";
+import { Dialogue, type OpenLine } from "./dialogue.js";
+import type { Abilities, Positioner, Whereabouts } from "./gimbal.js";
+import { encodeKoruza, int32s, type KoruzaFields, koruzaFrames } from "./koruza-frame.js";
+
+type Steps = readonly [x: number, y: number];
+
+const FIELD = { command: 1, reply: 2, position: 4 };
+const COMMAND = { status: 1, move: 2, home: 6, restore: 7 };
+const STATUS_REPLY = 1;
+/** The firmware has no soft limit, and an end switch on the negative side only. */
+const TRAVEL_STEPS = 12_500;
+const STEPS_PER_SECOND = 1000;
+/** The count that marks a board as not homed. It is far outside the travel, so it tells a later driver the same. */
+const UNHOMED_STEPS = 100_000;
+/** The board takes one command at a time. */
+const COMMAND_GAP_MS = 30;
+const STATUS_MS = 500;
+/** Enough to outlast the 2.1 s of a boot, which opening the port can cause. */
+const STATUS_TRIES = 6;
+/** A count that has stood this long is at rest. */
+const REST_MS = 1000;
+const MAX_REPEATS = 3;
+
+export function koruzaCommand(command: keyof typeof COMMAND, steps?: Steps): Uint8Array {
+  const fields: KoruzaFields = new Map([[FIELD.command, Buffer.of(COMMAND[command])]]);
+  if (steps) fields.set(FIELD.position, int32s(...steps, 0));
+  return encodeKoruza(fields);
+}
+
+/** After a reset the board gives no position, and ignores every move, until it is told where it is. */
+export function koruzaStatus(fields: KoruzaFields): Steps | "unrestored" | undefined {
+  if (fields.get(FIELD.reply)?.[0] !== STATUS_REPLY) return undefined;
+  const position = fields.get(FIELD.position);
+  return position && position.length >= 8 ? [position.readInt32BE(0), position.readInt32BE(4)] : "unrestored";
+}
+
+const same = (a: Steps | undefined, b: Steps | undefined): boolean => a?.[0] === b?.[0] && a?.[1] === b?.[1];
+
+export class Koruza implements Positioner {
+  #dialogue!: Dialogue<KoruzaFields>;
+  #steps: Steps | undefined;
+  #changedAtMs = -Infinity;
+  /** Set from the start of homing to its end, since the count means nothing in between. */
+  #adrift = false;
+  #errand: { command: "move" | "home"; target: Steps; sentAtMs: number; repeats: number } | undefined;
+
+  constructor(
+    private readonly settings: Pick<DriverSettings<"koruza">, "azimuthUradPerStep" | "elevationUradPerStep">,
+    private readonly clock: Clock,
+    private readonly openLine: OpenLine,
+  ) {}
+
+  async connect(): Promise<Abilities> {
+    this.#dialogue = new Dialogue(this.clock, this.openLine, koruzaFrames());
+    await this.#dialogue.opened();
+    await this.#status();
+    const scales = [this.settings.azimuthUradPerStep, this.settings.elevationUradPerStep].map(Math.abs);
+    return {
+      model: "KORUZA motor board",
+      ends: [this.#direction([-TRAVEL_STEPS, -TRAVEL_STEPS]), this.#direction([TRAVEL_STEPS, TRAVEL_STEPS])],
+      stepUrad: Math.max(...scales),
+      speedUradPerS: STEPS_PER_SECOND * Math.min(...scales),
+    };
+  }
+
+  async locate(): Promise<Whereabouts> {
+    const status = await this.#status();
+    const steps = status === "unrestored" ? await this.#restore() : status;
+    const nowMs = this.clock.nowMs();
+    const changed = this.#steps !== undefined && status !== "unrestored" && !same(steps, this.#steps);
+    if (changed) this.#changedAtMs = nowMs;
+    this.#steps = steps;
+    const errand = this.#errand;
+    if (errand) {
+      const resting = nowMs - Math.max(this.#changedAtMs, errand.sentAtMs) >= REST_MS;
+      // Homing passes through its target on the way to the end switch.
+      if (same(steps, errand.target) && (errand.command === "home" ? resting : !changed)) {
+        if (errand.command === "home") this.#adrift = false;
+        [this.#errand, this.#changedAtMs] = [undefined, -Infinity];
+      } else if (resting) {
+        if (errand.repeats === MAX_REPEATS) {
+          this.#errand = undefined;
+          throw new RunError(`The motors on ${this.#dialogue.address} stay short of their target. Look for a jam.`);
+        }
+        await this.#start(errand.command, errand.target, errand.repeats + 1);
+      }
+    }
+    const homed = !this.#adrift && steps.every((count) => Math.abs(count) < UNHOMED_STEPS / 2);
+    return { position: homed ? this.#direction(steps) : undefined, moving: this.#moving };
+  }
+
+  go({ azimuthUrad, elevationUrad }: Direction): Promise<void> {
+    const { azimuthUradPerStep, elevationUradPerStep } = this.settings;
+    const [x, y] = [azimuthUrad / azimuthUradPerStep, elevationUrad / elevationUradPerStep];
+    return this.#start("move", [Math.round(x), Math.round(y)]);
+  }
+
+  /** There is no stop command. The motors brake, and come back to where they were told to. */
+  async halt(): Promise<void> {
+    if (this.#steps) await this.#start("move", this.#steps);
+  }
+
+  home(): Promise<void> {
+    this.#adrift = true;
+    return this.#start("home", [0, 0]);
+  }
+
+  async disconnect(): Promise<void> {
+    await this.#dialogue?.close();
+  }
+
+  get #moving(): boolean {
+    return this.#errand !== undefined || this.clock.nowMs() - this.#changedAtMs < REST_MS;
+  }
+
+  /** The last count still holds only if the motors were at rest when the board was reset. */
+  async #restore(): Promise<Steps> {
+    const [kept, interrupted] = [this.#moving ? undefined : this.#steps, this.#errand !== undefined];
+    this.#steps = kept ?? [UNHOMED_STEPS, UNHOMED_STEPS];
+    [this.#errand, this.#changedAtMs] = [undefined, -Infinity];
+    await this.#tell(koruzaCommand("restore", this.#steps));
+    const status = await this.#status();
+    if (status === "unrestored") throw new RunError(`The board on ${this.#dialogue.address} takes no position.`);
+    if (interrupted) throw new RunError(`The board on ${this.#dialogue.address} was reset during a move.`);
+    return status;
+  }
+
+  #start(command: "move" | "home", target: Steps, repeats = 0): Promise<void> {
+    this.#errand = { command, target, repeats, sentAtMs: this.clock.nowMs() };
+    return this.#tell(koruzaCommand(command, command === "move" ? target : undefined));
+  }
+
+  #tell(frame: Uint8Array): Promise<void> {
+    this.#dialogue.tell(frame);
+    return new Promise((resolve) => this.clock.after(COMMAND_GAP_MS, resolve));
+  }
+
+  async #status(): Promise<Steps | "unrestored"> {
+    for (let tries = 1; ; tries++) {
+      try {
+        return await this.#dialogue.ask(koruzaCommand("status"), koruzaStatus, STATUS_MS);
+      } catch (error) {
+        if (tries === STATUS_TRIES) throw error;
+      }
+    }
+  }
+
+  #direction([x, y]: Steps): Direction {
+    return { azimuthUrad: x * this.settings.azimuthUradPerStep, elevationUrad: y * this.settings.elevationUradPerStep };
+  }
+}

@@ -1,0 +1,100 @@
+/** Any rotator behind Hamlib's `rotctld`, version 4 or later. It reads back to 0.01°, and never says that it moves. */
+import type { DriverSettings } from "../../core/driver-settings.js";
+import { RunError } from "../../core/errors.js";
+import { type Direction, separationUrad, URAD_PER_DEGREE } from "../../core/geometry.js";
+import type { Clock } from "../../protocol/clock.js";
+import { Dialogue, numberFrom, type OpenLine, textLines } from "./dialogue.js";
+import type { Abilities, Positioner, Whereabouts } from "./gimbal.js";
+
+const ERRORS: Record<string, string> = {
+  "-1": "an invalid value",
+  "-4": "a command that this rotator lacks",
+  "-5": "a rotator that does not answer",
+  "-6": "an I/O error",
+  "-8": "a protocol error",
+  "-9": "a refusal by the rotator",
+  "-11": "a function that is not available",
+  "-21": "a travel limit",
+};
+/** How long a reading must stand for the rotator to be at rest: on its target, and short of it. */
+const ARRIVED_MS = 100;
+const STOPPED_MS = 1000;
+
+export class Rotctld implements Positioner {
+  #dialogue!: Dialogue<string>;
+  #position: Direction | undefined;
+  #target: Direction | undefined;
+  #stirredAtMs = -Infinity;
+
+  constructor(
+    private readonly settings: Pick<DriverSettings<"rotctld">, "speedDegPerS" | "stepDeg">,
+    private readonly clock: Clock,
+    private readonly openLine: OpenLine,
+  ) {}
+
+  async connect(): Promise<Abilities> {
+    this.#dialogue = new Dialogue(this.clock, this.openLine, textLines());
+    await this.#dialogue.opened();
+    const state = new Map<string, string>();
+    await this.#dialogue.ask("\\dump_state\n", (line) => {
+      const [key, value] = line.split("=");
+      state.set(key, value);
+      return line === "done" || undefined;
+    });
+    const end = (side: string): Direction => this.#direction(state.get(`${side}_az`), state.get(`${side}_el`));
+    return {
+      model: await this.#dialogue.ask("_\n", (line) => (line.startsWith("RPRT") ? "Hamlib" : `Hamlib ${line}`)),
+      ends: [end("min"), end("max")],
+      stepUrad: this.settings.stepDeg * URAD_PER_DEGREE,
+      speedUradPerS: this.settings.speedDegPerS * URAD_PER_DEGREE,
+    };
+  }
+
+  async locate(): Promise<Whereabouts> {
+    const [, azimuth, elevation] = /Azimuth: (.*?);Elevation: (.*?);/.exec(await this.#order("p", "get_pos")) ?? [];
+    const position = this.#direction(azimuth, elevation);
+    const stepUrad = this.settings.stepDeg * URAD_PER_DEGREE;
+    const near = (other: Direction): boolean => separationUrad(position, other) < 0.75 * stepUrad;
+    const nowMs = this.clock.nowMs();
+    // Measured from the last place that counted, so that neither a flickering digit nor a slow creep misleads.
+    if (this.#position && !near(this.#position)) this.#stirredAtMs = nowMs;
+    if (!this.#position || !near(this.#position)) this.#position = position;
+    const moving = nowMs - this.#stirredAtMs < (this.#target && near(this.#target) ? ARRIVED_MS : STOPPED_MS);
+    return { position, moving };
+  }
+
+  async go({ azimuthUrad, elevationUrad }: Direction): Promise<void> {
+    // Whole hundredths, so that what is read back is where it points.
+    const [azimuth, elevation] = [azimuthUrad, elevationUrad].map((urad) =>
+      (Math.round((100 * urad) / URAD_PER_DEGREE) / 100).toFixed(2),
+    );
+    await this.#order(`P ${azimuth} ${elevation}`, "set_pos");
+    [this.#target, this.#stirredAtMs] = [this.#direction(azimuth, elevation), this.clock.nowMs()];
+  }
+
+  async halt(): Promise<void> {
+    this.#target = undefined;
+    await this.#order("S", "stop");
+  }
+
+  async disconnect(): Promise<void> {
+    await this.#dialogue?.close();
+  }
+
+  /** A leading `;` asks for the answer on one line that names the command and ends with its result. */
+  async #order(command: string, name: string): Promise<string> {
+    const answer = await this.#dialogue.ask(`;${command}\n`, (line) =>
+      line.startsWith(`${name}:`) || line.startsWith("RPRT") ? line : undefined,
+    );
+    const code = /RPRT (-?\d+)$/.exec(answer)?.[1] ?? "nothing";
+    if (code === "0") return answer;
+    throw new RunError(
+      `rotctld at ${this.#dialogue.address} answered ${name} with ${ERRORS[code] ?? `error ${code}`}.`,
+    );
+  }
+
+  #direction(azimuthDeg = "", elevationDeg = ""): Direction {
+    const urad = (degrees: string): number => numberFrom(degrees, this.#dialogue.address) * URAD_PER_DEGREE;
+    return { azimuthUrad: urad(azimuthDeg), elevationUrad: urad(elevationDeg) };
+  }
+}

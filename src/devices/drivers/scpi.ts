@@ -1,0 +1,91 @@
+/** A variable optical attenuator that speaks the SCPI of Keysight's N775x and N776x. */
+import { RunError } from "../../core/errors.js";
+import type { Clock } from "../../protocol/clock.js";
+import type { AttenuatorHardware } from "../hardware.js";
+import { Dialogue, numberFrom, type OpenLine, textLines } from "./dialogue.js";
+import { Driver } from "./driver.js";
+
+export interface ScpiSettings {
+  channel: number;
+  maxLossDb: number;
+  wavelengthNm: number;
+}
+
+export class ScpiAttenuator extends Driver implements AttenuatorHardware {
+  readonly kind = "attenuator";
+  readonly active = false;
+  readonly maxLossDb: number;
+  #dialogue!: Dialogue<string>;
+  #orderedDb: number | undefined;
+  #lossDb = 0;
+  #prepared = false;
+
+  constructor(
+    private readonly settings: ScpiSettings,
+    clock: Clock,
+    private readonly openLine: OpenLine,
+  ) {
+    super(clock);
+    this.maxLossDb = settings.maxLossDb;
+  }
+
+  setLoss(lossDb: number): void {
+    this.#orderedDb = lossDb;
+    this.wake();
+  }
+
+  read(): { lossDb: number; fault: boolean } {
+    return { lossDb: this.#lossDb, fault: this.fault };
+  }
+
+  protected get busy(): boolean {
+    return this.#orderedDb !== undefined;
+  }
+
+  protected summary(): string {
+    return this.#lossDb.toFixed(2);
+  }
+
+  protected async connect(): Promise<string> {
+    this.#dialogue = new Dialogue(this.clock, this.openLine, textLines());
+    await this.#dialogue.opened();
+    this.#dialogue.tell("*CLS\n");
+    const [maker, model = ""] = (await this.#query("*IDN?")).split(",");
+    return `${maker.split(" ")[0]} ${model}`;
+  }
+
+  protected async poll(): Promise<undefined> {
+    const { channel, wavelengthNm } = this.settings;
+    const lossDb = this.#orderedDb;
+    this.#orderedDb = undefined;
+    if (lossDb !== undefined) {
+      // Nothing is changed before the first order, and the shutter opens only once the attenuation is set.
+      const first = !this.#prepared;
+      if (first) await this.#order(`:OUTP${channel}:POW:CONTR 0`);
+      if (first) await this.#order(`:INP${channel}:WAV ${wavelengthNm} NM`);
+      await this.#order(`:INP${channel}:ATT ${lossDb.toFixed(2)}`);
+      if (first) await this.#order(`:OUTP${channel}:STAT 1`);
+      this.#prepared = true;
+    }
+    const number = async (query: string): Promise<number> =>
+      numberFrom(await this.#query(query), this.#dialogue.address);
+    const open = (await number(`:OUTP${channel}:STAT?`)) === 1;
+    this.#lossDb = open ? Math.max(0, await number(`:INP${channel}:ATT?`)) : this.maxLossDb;
+    return undefined;
+  }
+
+  protected async disconnect(): Promise<void> {
+    [this.#orderedDb, this.#prepared] = [undefined, false];
+    await this.#dialogue?.close();
+  }
+
+  /** Only queries are answered, so the error queue has to say whether an order was taken. */
+  async #order(command: string): Promise<void> {
+    const error = await this.#query(`${command}\nSYST:ERR?`);
+    if (Number.parseInt(error, 10) !== 0) throw new RunError(`${this.#dialogue.address} refused ${command}: ${error}`);
+  }
+
+  #query(query: string): Promise<string> {
+    return this.#dialogue.ask(`${query}\n`, (line) => line);
+  }
+}

@@ -1,0 +1,144 @@
+/** An SFP module's diagnostics and transmitter disable (SFF-8472). Its line rate is fixed, and it counts no errors. */
+import { RunError } from "../../core/errors.js";
+import type { Clock } from "../../protocol/clock.js";
+import type { TransceiverHardware, TransceiverReading } from "../hardware.js";
+import { Driver } from "./driver.js";
+import type { I2cBus } from "./i2c.js";
+
+export interface SfpSettings {
+  rateKbps: number;
+  lagMs: number;
+  /** The module knows nothing of lock, so this much light, with no loss of signal, stands for it. */
+  lockDbm: number;
+}
+
+const [IDENTITY, DIAGNOSTICS] = [0x50, 0x51];
+/** Offsets at the first address, and then at the second. */
+const [VENDOR, PART, MONITORING, OPTIONS] = [20, 40, 92, 93];
+const [RX_COEFFICIENTS, TX_SLOPE, TX_OFFSET, TX_POWER, RX_POWER, CONTROL] = [56, 80, 82, 102, 104, 110];
+const [HAS_DIAGNOSTICS, EXTERNALLY_CALIBRATED, HAS_SOFT_DISABLE] = [0x40, 0x10, 0x40];
+const [PIN_DISABLE, SOFT_DISABLE, TX_FAULT, LOSS_OF_SIGNAL] = [0x80, 0x40, 0x04, 0x02];
+/** Powers are counted in 0.1 µW, which is -40 dBm. Some dark modules read 1 rather than 0. */
+const FLOOR_DBM = -40;
+const DARK_RX_COUNT = 1;
+const DARK_TX_COUNT = 10;
+/** How long the transmitter may take to go dark, beyond the lag of its reading. */
+const DISABLE_MS = 1000;
+
+export class Sfp extends Driver implements TransceiverHardware {
+  readonly kind = "transceiver";
+  readonly channels = 1;
+  readonly floorDbm = FLOOR_DBM;
+  readonly ratesKbps: readonly number[];
+  readonly lagMs: number;
+  /** Present for a module that leaves its calibration to the host. */
+  #calibration: Buffer | undefined;
+  /** "light" is passed on once only: a module that somebody else has disabled stays so. */
+  #wish: "dark" | "light" | "lit" = "dark";
+  #darkWishedAtMs = 0;
+  /** Whether the module's last word was that it is disabled and that it measures no light going out. */
+  #dark = false;
+  #everLit = false;
+  #lock = false;
+  #powerDbm: number | undefined;
+  #shareKbps = 0;
+
+  constructor(
+    private readonly settings: SfpSettings,
+    clock: Clock,
+    private readonly bus: I2cBus,
+  ) {
+    super(clock);
+    this.ratesKbps = [settings.rateKbps];
+    // A reading also waits for the driver's next poll.
+    this.lagMs = settings.lagMs + 100;
+  }
+
+  setBeam(on: boolean): void {
+    if (on === (this.#wish !== "dark")) return;
+    this.#wish = on ? "light" : "dark";
+    if (on) [this.#dark, this.#everLit] = [false, true];
+    else this.#darkWishedAtMs = this.clock.nowMs();
+    this.wake();
+  }
+
+  setChannel(): void {}
+
+  setRate(): void {}
+
+  setShare(kbps: number): void {
+    this.#shareKbps = kbps;
+  }
+
+  read(): TransceiverReading {
+    const [beam, lock, powerDbm, shareKbps] = [!this.#dark, this.#lock, this.#powerDbm, this.#shareKbps];
+    return { beam, channel: 0, rateKbps: this.settings.rateKbps, shareKbps, lock, powerDbm, fault: this.fault };
+  }
+
+  get active(): boolean {
+    return this.#everLit && !this.#dark;
+  }
+
+  protected get busy(): boolean {
+    return this.#wish === "light" || (this.#wish === "dark" && !this.#dark);
+  }
+
+  protected summary(): string {
+    return `${this.#dark} ${this.#lock}`;
+  }
+
+  protected async connect(): Promise<string> {
+    const identity = await this.bus.read(IDENTITY, 0, OPTIONS + 1);
+    const lacking = (what: string): RunError =>
+      new RunError(`The module on ${this.bus.name} has no ${what}. Use another.`);
+    if (!(identity[MONITORING] & HAS_DIAGNOSTICS)) throw lacking("diagnostics");
+    if (!(identity[OPTIONS] & HAS_SOFT_DISABLE)) throw lacking("soft transmitter disable, so its beam cannot be shut");
+    const external = identity[MONITORING] & EXTERNALLY_CALIBRATED;
+    this.#calibration = external ? await this.bus.read(DIAGNOSTICS, 0, TX_OFFSET + 2) : undefined;
+    this.#darkWishedAtMs = this.clock.nowMs();
+    return [VENDOR, PART].map((offset) => identity.toString("latin1", offset, offset + 16).trim()).join(" ");
+  }
+
+  protected async poll(): Promise<string | undefined> {
+    let [control, txCount, rxCount] = await this.#measure();
+    if (this.#wish === "lit" && control & (SOFT_DISABLE | TX_FAULT)) this.setBeam(false);
+    // A module boots with its transmitter enabled, so the disable is written whenever it is found missing.
+    if (this.#wish === "light" || (this.#wish === "dark" && !(control & SOFT_DISABLE))) {
+      if (this.#wish === "light") this.#wish = "lit";
+      else if (this.#dark) this.#darkWishedAtMs = this.clock.nowMs();
+      await this.bus.write(
+        DIAGNOSTICS,
+        CONTROL,
+        this.#wish === "lit" ? control & ~SOFT_DISABLE : control | SOFT_DISABLE,
+      );
+      [control, txCount, rxCount] = await this.#measure();
+    }
+    this.#dark = this.#wish === "dark" && (control & SOFT_DISABLE) !== 0 && txCount <= DARK_TX_COUNT;
+    this.#powerDbm = rxCount > DARK_RX_COUNT ? 10 * Math.log10(rxCount) + FLOOR_DBM : undefined;
+    this.#lock = !(control & LOSS_OF_SIGNAL) && (this.#powerDbm ?? -Infinity) >= this.settings.lockDbm;
+    const module = `The module on ${this.bus.name}`;
+    if (this.#wish === "dark" && !this.#dark && this.clock.nowMs() - this.#darkWishedAtMs > DISABLE_MS + this.lagMs) {
+      return `${module} still measures light going out, though it is disabled. Cut its power.`;
+    }
+    if (control & TX_FAULT) return `${module} reports a transmitter fault. Take it out and put it back.`;
+    return control & PIN_DISABLE ? `${module} is held dark by its TX_DISABLE pin. Check the interlock.` : undefined;
+  }
+
+  protected async disconnect(): Promise<void> {
+    [this.#wish, this.#dark, this.#lock, this.#powerDbm] = ["dark", false, false, undefined];
+  }
+
+  async #measure(): Promise<[control: number, txCount: number, rxCount: number]> {
+    const bytes = await this.bus.read(DIAGNOSTICS, TX_POWER, CONTROL - TX_POWER + 1);
+    const [control, tx, rx] = [
+      bytes[CONTROL - TX_POWER],
+      bytes.readUInt16BE(0),
+      bytes.readUInt16BE(RX_POWER - TX_POWER),
+    ];
+    const table = this.#calibration;
+    if (!table) return [control, tx, rx];
+    const txCount = (tx * table.readUInt16BE(TX_SLOPE)) / 256 + table.readInt16BE(TX_OFFSET);
+    const rxCount = [0, 1, 2, 3, 4].reduce((sum, term) => sum * rx + table.readFloatBE(RX_COEFFICIENTS + 4 * term), 0);
+    return [control, txCount, Number.isFinite(rxCount) ? rxCount : 0];
+  }
+}
