@@ -3,6 +3,7 @@
  * of branches that share no node. Subtrees are built from smaller ones, and only the unbeaten ones are kept.
  */
 import { BACKBONE } from "../network.js";
+import type { Allowance } from "./allowance.js";
 import type { Hop } from "./hop.js";
 import { compareBers, levelScores } from "./order.js";
 import type { Problem, SolveOptions } from "./problem.js";
@@ -23,9 +24,6 @@ export interface Branches {
   /** False if the listing was stopped. It then lacks the largest branches. */
   readonly complete: boolean;
 }
-
-/** Told of the work done and the subtrees kept since the last call. Returns false to stop the listing. */
-export type Allowance = (steps: number, subtrees: number) => boolean;
 
 interface NodeSet {
   readonly nodes: readonly number[];

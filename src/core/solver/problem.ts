@@ -45,6 +45,8 @@ export interface Solution {
   /** By site: the rate of the link to its parent. */
   readonly linkLevels: readonly Level[];
   readonly proven: "all" | "rates" | "none";
+  /** When nothing is proven: the first of `rateGoals` at which a better plan may exist, and how much better. */
+  readonly gap?: { readonly goal: number; readonly reached: number; readonly bound: number };
 }
 
 /** Answers at once in virtual time, and later, from another thread, in a live run. */

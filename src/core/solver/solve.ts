@@ -1,20 +1,127 @@
-/** The best plan for a problem of any size. */
-import { listBranches } from "./branches.js";
+/** The best plan for a problem of any size, or the best that time and memory allow. */
+import { allowanceOf, type Countdown, countdownOf } from "./allowance.js";
+import { type Branch, type Branches, listBranches } from "./branches.js";
+import { districtsOf } from "./districts.js";
+import { branchGoals, easeBers, minimiseBers, plainBounds, stayNear, worthOf } from "./goal-search.js";
+import { loadMilp } from "./milp.js";
+import { compareBers } from "./order.js";
+import { Packing } from "./packing.js";
 import type { Problem, Solution, SolveOptions, Solver } from "./problem.js";
-import { reachOf } from "./reach.js";
+import { type Reach, reachOf, thinned } from "./reach.js";
 import { SUBSET_SEARCH_NODES, searchSubsets } from "./subset-search.js";
-import { EMPTY_PLAN, extend, solutionOf } from "./subtree.js";
+import { EMPTY_PLAN, extend, isBetter, limbBers, type Subtree, solutionOf } from "./subtree.js";
+
+/** Of the time that is left, so that there is some for choosing among the branches. */
+const LISTING_TIME_SHARE = 0.3;
+/** When there are too many branches to list: how many of its best relays each node keeps. */
+const FEW_RELAYS = 4;
 
 /** Call once before solving a network of this many nodes. */
-export async function prepareSolver(_nodeCount: number): Promise<void> {}
+export async function prepareSolver(nodeCount: number): Promise<void> {
+  if (nodeCount > SUBSET_SEARCH_NODES) await loadMilp();
+}
 
+/** The choice of the `direct` baseline. */
+function directAmong(branches: readonly Branch[], most: number): Branch[] {
+  return branches
+    .filter(({ nodes }) => nodes.length === 1)
+    .sort(({ limb: a }, { limb: b }) => b.subtree.level - a.subtree.level || compareBers(limbBers(b), limbBers(a)))
+    .slice(0, most);
+}
+
+const planWith = (branches: readonly Branch[]): Subtree =>
+  branches.reduce((plan, { limb }) => extend(plan, limb), EMPTY_PLAN);
+
+class Search {
+  readonly #leftMs: Countdown;
+  readonly #reach: Reach;
+  readonly #byBer: boolean;
+  readonly #listed: Branches;
+  readonly #chosen: Branch[] = [];
+  /** Whether nothing has been cut short, HiGHS aside: its searches answer for themselves with `#bounds`. */
+  #complete: boolean;
+  #bersProven: boolean;
+  /** By goal of `rateGoals`. Known only once HiGHS has run. */
+  #bounds: number[] | undefined;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly options: SolveOptions,
+  ) {
+    this.#leftMs = countdownOf(options);
+    this.#reach = reachOf(problem);
+    this.#byBer = options.tieBreak === "ber";
+    this.#bersProven = this.#byBer;
+    this.#listed = this.#list();
+    this.#complete = this.#listed.complete;
+  }
+
+  run(): Solution {
+    const allow = allowanceOf(this.#leftMs, 1);
+    const { most } = this.#listed;
+    const districts = districtsOf(this.#listed);
+    for (const { branches } of districts.filter(({ nodeCount }) => nodeCount <= SUBSET_SEARCH_NODES)) {
+      const { chosen, complete } = searchSubsets(branches, most, this.#byBer, allow);
+      this.#takeBest(complete ? [chosen] : [chosen, directAmong(branches, most)]);
+      this.#complete &&= complete;
+    }
+    const large = districts.filter(({ nodeCount }) => nodeCount > SUBSET_SEARCH_NODES);
+    if (large.length > 0) this.#pack(large.flatMap(({ branches }) => branches));
+
+    const siteCount = this.problem.transceivers.length;
+    const gap = this.#gap();
+    if (gap) return { ...solutionOf(planWith(this.#chosen), siteCount, "none"), gap };
+    return solutionOf(planWith(this.#chosen), siteCount, this.#complete && this.#bersProven ? "all" : "rates");
+  }
+
+  /** All that can matter if they can be listed. If not, also large ones over the best links, which a cut list lacks. */
+  #list(): Branches {
+    const list = (reach: Reach): Branches =>
+      listBranches(this.problem, this.options, reach, allowanceOf(this.#leftMs, LISTING_TIME_SHARE));
+    const all = list(this.#reach);
+    if (all.complete) return all;
+    const some = list(thinned(this.#reach, FEW_RELAYS)).branches.filter(({ nodes }) => nodes.length > 1);
+    return { ...all, branches: all.branches.concat(some) };
+  }
+
+  #pack(branches: readonly Branch[]): void {
+    const { problem, options } = this;
+    const { scheme, tieBreak, exact = false } = options;
+    const direct = directAmong(branches, this.#listed.most);
+    const packing = new Packing(branches, direct, problem.transceivers.length, this.#listed.most, this.#leftMs);
+    const plain = plainBounds(problem, scheme, this.#reach);
+    this.#bounds = branchGoals(problem, scheme).map((goal, index) => {
+      const elsewhere = worthOf(goal, this.#chosen);
+      return elsewhere + packing.raise(goal, plain[index] - elsewhere);
+    });
+
+    const byRates = packing.branches;
+    if (typeof tieBreak === "object") stayNear(packing, tieBreak.nearest);
+    if (this.#byBer && !exact) easeBers(packing, problem.log10MaxBer);
+    this.#bersProven &&= exact && minimiseBers(packing);
+    this.#takeBest([packing.branches, byRates, direct]);
+  }
+
+  #takeBest(choices: readonly (readonly Branch[])[]): void {
+    this.#chosen.push(
+      ...choices.reduce((best, other) => (isBetter(planWith(other), planWith(best), this.#byBer) ? other : best)),
+    );
+  }
+
+  /** The first goal at which a better plan may exist. */
+  #gap(): Solution["gap"] {
+    const { problem, options } = this;
+    const bounds = this.#complete ? this.#bounds : plainBounds(problem, options.scheme, this.#reach);
+    if (!bounds) return undefined;
+    return branchGoals(problem, options.scheme)
+      .map((worth, goal) => ({ goal, reached: worthOf(worth, this.#chosen), bound: bounds[goal] }))
+      .find(({ reached, bound }) => reached < bound);
+  }
+}
+
+/** Never throws for size or time: the plan is always valid and at least as good as `direct`. */
 export function solve(problem: Problem, options: SolveOptions): Solution {
-  const siteCount = problem.transceivers.length;
-  const byBer = options.tieBreak === "ber";
-  if (siteCount - 1 > SUBSET_SEARCH_NODES) throw new Error("networks over 14 nodes cannot be solved yet");
-  const { branches, most } = listBranches(problem, options, reachOf(problem), () => true);
-  const plan = searchSubsets(branches, most, byBer).reduce((rest, { limb }) => extend(rest, limb), EMPTY_PLAN);
-  return solutionOf(plan, siteCount, byBer ? "all" : "rates");
+  return new Search(problem, options).run();
 }
 
 export const solveNow: Solver = (problem, options, done) => done(solve(problem, options));

@@ -1,0 +1,34 @@
+/** How much time, work and memory a solve may take. */
+import type { SolveOptions } from "./problem.js";
+
+/** The limits of one listing or search. The first bounds its memory, and the second its time where no clock does. */
+const MOST_SUBTREES = 400_000;
+const MOST_STEPS = 60_000_000;
+const STEPS_BETWEEN_LOOKS = 2000;
+
+/** Gives the time that is left, in ms. */
+export type Countdown = () => number;
+
+/** Told of the work done and the subtrees kept since the last call. Returns false once the work must stop. */
+export type Allowance = (steps: number, subtrees: number) => boolean;
+
+export function countdownOf({ timeLimitMs, nowMs }: SolveOptions): Countdown {
+  if (timeLimitMs === undefined || !nowMs) return () => Infinity;
+  const endMs = nowMs() + timeLimitMs;
+  return () => endMs - nowMs();
+}
+
+/** For work that may take a share of the time that is left. */
+export function allowanceOf(leftMs: Countdown, timeShare: number): Allowance {
+  const startMs = leftMs();
+  const keptMs = startMs === Infinity ? 0 : Math.max(0, startMs * (1 - timeShare));
+  let [allSteps, allSubtrees, nextLook] = [0, 0, 0];
+  return (steps, subtrees) => {
+    allSteps += steps + subtrees;
+    allSubtrees += subtrees;
+    if (allSteps < nextLook) return true;
+    if (allSteps > MOST_STEPS || allSubtrees > MOST_SUBTREES || leftMs() <= keptMs) return false;
+    nextLook = allSteps + STEPS_BETWEEN_LOOKS;
+    return true;
+  };
+}
