@@ -44,6 +44,7 @@ export class Terminal {
   /** Called after each status of either unit. */
   onStatus: (unit: UnitClient) => void = () => {};
   #aim: Aim | undefined;
+  readonly #hasZones: boolean;
 
   constructor(
     spec: TerminalSpec,
@@ -51,6 +52,8 @@ export class Terminal {
   ) {
     this.name = spec.name;
     this.site = spec.site;
+    const { testbed, sites } = session.network;
+    this.#hasZones = [spec.name, sites[spec.site].id].some((key) => Object.hasOwn(testbed.terminals, key));
     this.mount = new Mount(session.network.testbed.control);
     this.gauge = new Gauge(session, spec.units.transceiver);
     const heard = (unit: UnitClient): void => {
@@ -159,7 +162,8 @@ export class Terminal {
 
   /** Where the gimbal says that it is, as an offset from the bearing of a site. */
   offsetFrom(site: number): Direction | undefined {
-    const [toward, pose] = [this.#aim?.site === site ? this.#aim.bearing : this.bearingTo(site), this.gimbal.status];
+    const toward = this.#aim?.site === site ? this.#aim.bearing : this.bearingTo(site);
+    const pose = this.gimbal.status;
     if (!toward || !pose) return undefined;
     return { azimuthUrad: pose.az - toward.azimuthUrad, elevationUrad: pose.el - toward.elevationUrad };
   }
@@ -168,6 +172,7 @@ export class Terminal {
   cannotLight(offset: Direction): string | undefined {
     if (!this.#aim) return `${this.name} does not point at a node`;
     if (!this.mount.mayLight(offset)) return `${this.name} could then be more than 20 mrad from its peer`;
+    if (!this.#hasZones) return undefined;
     const direction = shifted(this.#aim.bearing, offset.azimuthUrad, offset.elevationUrad);
     return keptOut(this.session.network.testbed, this.name, direction);
   }

@@ -61,6 +61,7 @@ export class UnitClient<S extends Status = Status> {
   /** Whether its turning up is news. */
   #absent: boolean | "at first" = "at first";
   #lastId = 0;
+  #lastSettingId = 0;
   /** The unit's clock less ours, as of its last message. Delay makes it too small, and so deadlines too early: safe. */
   #clockOffsetMs = 0;
   #reportedStop = 0;
@@ -122,6 +123,7 @@ export class UnitClient<S extends Status = Status> {
   /** Whether a setting is as wanted, with no order still on its way that would change it. */
   holds(type: Order["t"], wanted: number, reported: number): boolean {
     if (!this.#leased || !this.status || wanted !== reported) return false;
+    if (this.status.ack >= this.#lastSettingId) return true;
     const sent = this.#sent.get(type);
     return !sent || this.status.ack >= (sent.value === wanted ? sent.firstId : sent.lastId);
   }
@@ -134,6 +136,7 @@ export class UnitClient<S extends Status = Status> {
     const again = sent?.value === wanted;
     if (again && atMs - sent.atMs < RETRY_MS) return;
     const id = this.order(order);
+    this.#lastSettingId = id;
     this.#sent.set(order.t, { value: wanted, firstId: again ? sent.firstId : id, lastId: id, atMs });
   }
 

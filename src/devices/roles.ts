@@ -99,7 +99,8 @@ function gimbalRole(hardware: GimbalHardware): Role {
     abilities: { azMin, azMax, elMin, elMax, step, speed },
     status(ms, lease, ack, stop) {
       const { azimuthUrad, elevationUrad, moving, fault } = hardware.read();
-      const [az, el] = [Math.round(azimuthUrad), Math.round(elevationUrad)];
+      const az = Math.round(azimuthUrad);
+      const el = Math.round(elevationUrad);
       return { t: "pose", ms, lease, ack, stop, fault: faultFlag(fault), az, el, moving: moving ? 1 : 0 };
     },
     obey(command, stopped) {

@@ -30,6 +30,7 @@ export interface UnitOptions {
 
 /** The token of a stop that came without a usable one. */
 const UNNAMED_STOP = 1;
+const NO_LEASE = { token: 0, lastId: 0, holder: "" };
 
 /** One boot of one unit. To reboot it, close it and make another. */
 export class UnitServer {
@@ -39,7 +40,7 @@ export class UnitServer {
   readonly #bootedAtMs: number;
   readonly #statusTimer: Timer;
   /** Kept after it ends, so that its commands stay repeats. */
-  #lease = { token: 0, lastId: 0, holder: "" };
+  #lease = { ...NO_LEASE };
   /** Runs exactly while the lease is in force. */
   #watchdog: Timer | undefined;
   #heardAtMs = 0;
@@ -154,7 +155,7 @@ export class UnitServer {
   }
 
   #sendStatus(): void {
-    const [token, lastId] = this.#watchdog ? [this.#lease.token, this.#lease.lastId] : [0, 0];
+    const { token, lastId } = this.#watchdog ? this.#lease : NO_LEASE;
     this.#port.send(this.#role.status(this.#uptimeMs(), token, lastId, this.#stopToken));
   }
 

@@ -1,5 +1,5 @@
 /** A connection that carries messages instead of bytes. */
-import type { z } from "zod";
+import { z } from "zod";
 import { encodeFrame, type Fields, FrameReader } from "./frame.js";
 import { COMMANDS, type Command, REPORTS, type Report } from "./messages.js";
 import type { Connection, Transport } from "./transport.js";
@@ -28,9 +28,9 @@ class FramedPort<In, Out extends Fields> implements Port<Out> {
   constructor(transport: Transport, unit: string, schemas: Map<unknown, z.ZodType<In>>, listener: PortListener<In>) {
     let retained = false;
     this.#reader = new FrameReader((fields) => {
-      const parsed = schemas.get(fields.t)?.safeParse(fields);
-      if (parsed?.success) listener.onMessage(parsed.data, retained);
-      else listener.onUnreadable?.(parsed ? "invalid" : "unknown", fields);
+      const schema = schemas.get(fields.t);
+      if (schema && z.validate(schema, fields)) listener.onMessage(fields as In, retained);
+      else listener.onUnreadable?.(schema ? "invalid" : "unknown", fields);
     });
     this.#connection = transport.connect(unit, {
       onData: (bytes, wasRetained) => {
@@ -59,8 +59,12 @@ class FramedPort<In, Out extends Fields> implements Port<Out> {
   }
 }
 
-const COMMAND_SCHEMAS = new Map<unknown, z.ZodType<Command>>(Object.entries(COMMANDS));
-const REPORT_SCHEMAS = new Map<unknown, z.ZodType<Report>>(Object.entries(REPORTS));
+function compiled<In>(schemas: Record<string, z.ZodType<In>>): Map<unknown, z.ZodType<In>> {
+  return new Map(Object.entries(schemas).map(([type, schema]) => [type, z.compile(schema)]));
+}
+
+const COMMAND_SCHEMAS = compiled<Command>(COMMANDS);
+const REPORT_SCHEMAS = compiled<Report>(REPORTS);
 
 /** The controller's end of the line to a unit. */
 export function portToUnit(transport: Transport, unit: string): OpenPort<Report, Command> {

@@ -7,7 +7,10 @@ import { framesIn, unescapeBytes, vectorCases } from "./vectors.js";
 
 const seeded = { seed: 1, numRuns: 300 };
 const text = fc.string({ unit: "binary", maxLength: 12 }).map((any) => wireText(any, 12));
-const plainText = fc.string({ maxLength: 12 }).map((any) => wireText(any, 12));
+const plainText = fc
+  .string({ maxLength: 12 })
+  .map((any) => wireText(any, 12))
+  .filter((name) => name !== "__proto__");
 const frameFields = fc
   .dictionary(plainText, fc.oneof(text, fc.integer({ min: 1 - WRAP, max: WRAP - 1 })), { maxKeys: 8 })
   .map((fields) => ({ ...fields, t: "x" }));

@@ -52,7 +52,8 @@ export class UnitWatch {
       const port = openPort({
         ...listener,
         onMessage: (command, retained) => {
-          const [commands, nowMs] = [this.hardware.commands, this.clock.nowMs()];
+          const { commands } = this.hardware;
+          const nowMs = this.clock.nowMs();
           boot.refusal = undefined;
           listener.onMessage(command, retained);
           if (command.t === "stop") this.#judgeStop(boot);
