@@ -1,31 +1,22 @@
 /** A controller in real time, with all that hangs on it. `run` and `demo` differ only in what they hand to this. */
-import { hostname } from "node:os";
 import { type Command, Option } from "commander";
+import { POLICIES, type PolicyName } from "../controller/policy.js";
 import { RunError } from "../core/errors.js";
-import { Network } from "../core/network.js";
 import type { Testbed } from "../core/testbed.js";
-import { unitsOf } from "../core/units.js";
 import { type WeatherPlan, weatherSpanMs } from "../devices/emulated/weather.js";
 import { readState, StateSaver } from "../formats/state-file.js";
 import type { Score } from "../harness/emulation.js";
-import { Rig } from "../harness/rig.js";
-import { threadSolver } from "../harness/solver-thread.js";
-import { type Clock, realClock } from "../protocol/clock.js";
-import { wireText } from "../protocol/messages.js";
+import type { Rig } from "../harness/rig.js";
 import { printEvents } from "../ui/event-lines.js";
 import { type Cleanup, withCleanup } from "./cleanup.js";
-import { type ConnectionOptions, type Connections, emulatedUnitsOf, openConnections } from "./connections.js";
+import type { ConnectionOptions } from "./connections.js";
 import { eventStream, type LiveOptions, printScore } from "./live-options.js";
-import { announceController } from "./local-controllers.js";
+import { openLiveRig } from "./live-rig.js";
 import { untilQuit } from "./quit.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "./record-option.js";
-import { RELEASE } from "./release.js";
-import { refuseRivalsOnBroker, refuseRivalsOnPorts, serialPortsOf } from "./rivals.js";
-
-const POLICIES = ["adaptive", "table", "direct"] as const;
 
 export interface ControlOptions extends LiveOptions, ConnectionOptions, RecordOptions {
-  policy: (typeof POLICIES)[number];
+  policy: PolicyName;
   headless?: boolean;
 }
 
@@ -47,20 +38,6 @@ export function addControlOptions(command: Command): Command {
   return addRecordOptions(command);
 }
 
-/** Such as `pid 4711 on roof-pi`, which is what a refused controller is told. */
-export const holderName = (): string => wireText(`pid ${process.pid} on ${hostname()}`, 32);
-
-async function refuseRivals(
-  testbed: Testbed,
-  { broker }: Connections,
-  clock: Clock,
-  options: ControlOptions,
-): Promise<void> {
-  if (options.broker === undefined && (!options.remote || options.listen)) return;
-  const serving = options.remote || options.transport === "serial" ? [] : emulatedUnitsOf(testbed);
-  await refuseRivalsOnBroker(broker, clock, { serving, controlling: unitsOf(testbed).map(({ name }) => name) });
-}
-
 /** With no world to say so, the weather ends by the clock. */
 function weatherEnd(rig: Rig, weather: WeatherPlan, cleanup: Cleanup): Promise<void> {
   if (rig.emulation) return rig.emulation.ended;
@@ -74,44 +51,25 @@ function weatherEnd(rig: Rig, weather: WeatherPlan, cleanup: Cleanup): Promise<v
 /** Fails if the units turn out to be another controller's. */
 function refusal(rig: Rig): Promise<never> {
   return new Promise((_, reject) => {
-    rig.subscribe(
-      (item) => item.type === "event" && item.kind === "lease-refused" && reject(new RunError(item.message)),
-    );
+    rig.onEvent(({ kind, message }) => kind === "lease-refused" && reject(new RunError(message)));
   });
 }
 
 async function control(run: LiveRun, options: ControlOptions, cleanup: Cleanup): Promise<Score | undefined> {
   const { testbed, title, weather, statePath, notices = [] } = run;
-  const { scheme, policy, seed, remote } = options;
-  const [clock, holder, ports] = [realClock(), holderName(), remote ? [] : serialPortsOf(testbed)];
   const knowledge = statePath === undefined ? undefined : readState(statePath);
-  refuseRivalsOnPorts(ports);
-  const connections = cleanup.keep(await openConnections(testbed, clock, options));
-  await refuseRivals(testbed, connections, clock, options);
   const recorder = cleanup.keep(recorderFor(options));
   const quit = untilQuit(cleanup);
   const warn = (message: string): void => rig.emit("notice", "warning", "", message);
   const saver = statePath === undefined ? undefined : cleanup.keep(new StateSaver(statePath, warn));
-
-  const rig = new Rig({
-    ...{ clock, scheme, policy, seed, weather, holder, knowledge },
-    network: new Network(testbed),
-    wiring: remote ? { controllerSide: connections.controllerSide } : connections,
-    solver: cleanup.keep(threadSolver()).solver,
-    idealSolver: remote ? undefined : cleanup.keep(threadSolver()).solver,
-    about: { title, release: RELEASE, startedAt: new Date().toISOString() },
-    onSave: (learnt) => saver?.save(learnt),
-  });
-  try {
-    recorder.follow(rig, warn);
-    printEvents(rig, eventStream(options));
-    cleanup.defer(announceController({ url: connections.broker.url, title, holder, ports }));
-    for (const notice of [...notices, `Monitors can attach at ${connections.brokerUrl}.`])
-      rig.emit("notice", "info", "", notice);
-    await Promise.race([quit, weatherEnd(rig, weather, cleanup), refusal(rig)]);
-  } finally {
-    await rig.close();
-  }
+  const plan = { testbed, title, weather, knowledge, onSave: saver?.save };
+  const { rig, connections } = await openLiveRig(plan, options, cleanup);
+  recorder.follow(rig, warn);
+  printEvents(rig, eventStream(options));
+  for (const notice of [...notices, `Monitors can attach at ${connections.brokerUrl}.`])
+    rig.emit("notice", "info", "", notice);
+  await Promise.race([quit, weatherEnd(rig, weather, cleanup), refusal(rig)]);
+  await rig.close();
   return await rig.emulation?.score();
 }
 

@@ -41,10 +41,10 @@ export class StateSaver {
     private readonly onProblem: (message: string) => void,
   ) {}
 
-  save(knowledge: Knowledge): void {
+  readonly save = (knowledge: Knowledge): void => {
     this.#waiting = knowledge;
     this.#saving ??= this.#saveAll();
-  }
+  };
 
   /** Waits for the last save, and says what was wrong with it. */
   async close(): Promise<string | undefined> {

@@ -7,8 +7,8 @@ import { type UnitSpec, unitsOf } from "../core/units.js";
 
 const WEEK_SECONDS = 604_800;
 
-const duration = z.number().positive().max(WEEK_SECONDS);
-const seconds = duration.optional().describe("How long it lasts. Without this, until it is healed");
+export const secondsSchema = z.number().positive().max(WEEK_SECONDS);
+const seconds = secondsSchema.optional().describe("How long it lasts. Without this, until it is healed");
 const units = z.string().describe("A unit (n4/gimbal-1), a terminal (n4/1), a node (n4), or all");
 const unit = z.string().describe("A unit, such as n4/gimbal-1");
 const path = z.string().describe("A path, such as bb-n4");
@@ -30,8 +30,8 @@ export const faultSchema = z.discriminatedUnion("kind", [
   z.strictObject({ kind: z.literal("boot-noise"), target: units }),
   z.strictObject({ kind: z.literal("unplug"), target: units, seconds }),
   z.strictObject({ kind: z.literal("swap"), target: unit, with: unit, seconds }),
-  z.strictObject({ kind: z.literal("broker-restart"), seconds: duration.default(3) }),
-  z.strictObject({ kind: z.literal("reboot"), target: units, seconds: duration.default(1) }),
+  z.strictObject({ kind: z.literal("broker-restart"), seconds: secondsSchema.default(3) }),
+  z.strictObject({ kind: z.literal("reboot"), target: units, seconds: secondsSchema.default(1) }),
   z.strictObject({ kind: z.literal("hang"), target: units, seconds }),
   z.strictObject({ kind: z.literal("stall"), target: units, seconds }),
   z.strictObject({
@@ -42,9 +42,9 @@ export const faultSchema = z.discriminatedUnion("kind", [
   z.strictObject({ kind: z.literal("dead-laser"), target: units, seconds }),
   z.strictObject({ kind: z.literal("stuck-reading"), target: units, seconds }),
   z.strictObject({ kind: z.literal("wild-reading"), target: units, seconds }),
-  z.strictObject({ kind: z.literal("bird"), target: path, seconds: duration.default(1) }),
-  z.strictObject({ kind: z.literal("crane"), target: path, seconds: duration.default(3600) }),
-  z.strictObject({ kind: z.literal("kill-controller"), seconds: duration.default(5) }),
+  z.strictObject({ kind: z.literal("bird"), target: path, seconds: secondsSchema.default(1) }),
+  z.strictObject({ kind: z.literal("crane"), target: path, seconds: secondsSchema.default(3600) }),
+  z.strictObject({ kind: z.literal("kill-controller"), seconds: secondsSchema.default(5) }),
 ]);
 
 export type Fault = z.output<typeof faultSchema>;

@@ -46,7 +46,6 @@ export interface RigOptions {
   knowledge?: Knowledge;
   /** Called every half minute, at a stop or a resume, and on closing. A restarted controller gets the last of these. */
   onSave?(knowledge: Knowledge): void;
-  /** Hears events without the cost of snapshots. */
   onEvent?(event: TestbedEvent): void;
   /** What runs in each emulated unit, and what controls them, if not the usual. */
   firmware?: Firmware;
@@ -66,6 +65,7 @@ export class Rig implements Console {
   readonly #random: Random;
   readonly #wire: FaultyTransport;
   readonly #listeners = new Set<(item: FeedItem) => void>();
+  readonly #eventListeners = new Set<(event: TestbedEvent) => void>();
   readonly #timers: Timer[];
   /** Events wait here until whoever made the rig has had the chance to subscribe. */
   #early: TestbedEvent[] | undefined = [];
@@ -83,6 +83,7 @@ export class Rig implements Console {
     this.#random = new Random(seed);
     this.#scheme = scheme;
     this.#saved = options.knowledge;
+    if (options.onEvent) this.onEvent(options.onEvent);
     this.#timers = [
       clock.after(0, () => this.#releaseEarlyEvents()),
       clock.every(options.feedMs ?? 500, () => this.#publishState()),
@@ -130,6 +131,17 @@ export class Rig implements Console {
     return () => this.#listeners.delete(listener);
   }
 
+  /** Hears events without the cost of snapshots. Returns how to stop. */
+  onEvent(listener: (event: TestbedEvent) => void): () => void {
+    this.#eventListeners.add(listener);
+    return () => this.#eventListeners.delete(listener);
+  }
+
+  /** Lets time pass, on whichever clock the rig has. */
+  pass(durationMs: number): Promise<void> {
+    return new Promise((resolve) => this.clock.after(durationMs, resolve));
+  }
+
   async send(command: ConsoleCommand): Promise<Outcome> {
     return this.perform(command);
   }
@@ -137,6 +149,7 @@ export class Rig implements Console {
   /** As `send`, but at once. */
   perform(command: ConsoleCommand): Outcome {
     if (this.#closing) return { ok: false, message: "The testbed is shutting down." };
+    this.#releaseEarlyEvents();
     try {
       const outcome = this.#perform(command);
       this.#publishState();
@@ -252,7 +265,7 @@ export class Rig implements Console {
       this.#early.push(event);
       return;
     }
-    this.options.onEvent?.(event);
+    for (const listener of this.#eventListeners) listener(event);
     for (const listener of this.#listeners) listener(event);
   }
 

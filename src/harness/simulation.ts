@@ -1,7 +1,5 @@
 /** One run through the weather in virtual time, from cold to the score. */
-import { setImmediate as nextTurn } from "node:timers/promises";
 import type { RainSeries } from "../core/rain-series.js";
-import { prepareSolver } from "../core/solver/solve.js";
 import type { WeatherPlan } from "../devices/emulated/weather.js";
 import { atClearAirRates, RECOVERY_MS, unleashChaos } from "./chaos.js";
 import type { Score } from "./emulation.js";
@@ -24,22 +22,20 @@ export interface SimulationScore extends Score {
   recovered?: boolean;
 }
 
-/** Between steps, the process can write its files and hear a signal. */
+/** Between steps, progress is shown and an interruption heeded. */
 const STEP_MS = 20_000;
 /** Recovery is looked for at each of these times before the end, since a rate change pauses a healthy link. */
 const LAST_LOOKS_MS = [1000, 500, 0];
 
 export async function simulate(options: SimulationOptions): Promise<SimulationScore> {
-  const { network, chaos, signal, scheme = "lmmf" } = options;
-  await prepareSolver(network.testbed.nodes.length);
-  const rig = new VirtualRig({ feedMs: 1000, ...options });
+  const { chaos, signal, scheme = "lmmf" } = options;
+  const rig = await VirtualRig.start({ feedMs: 1000, ...options });
   const { clock, world } = rig;
   const endMs = world.weather.endMs + (chaos ? RECOVERY_MS : 0);
   const runTo = async (atMs: number): Promise<void> => {
     while (atMs - clock.nowMs() > 1e-6 && !signal?.aborted) {
-      clock.advance(Math.min(STEP_MS, atMs - clock.nowMs()));
+      await rig.pass(Math.min(STEP_MS, atMs - clock.nowMs()));
       options.onProgress?.(clock.nowMs() / endMs);
-      await nextTurn();
     }
   };
   options.onStart?.(rig);

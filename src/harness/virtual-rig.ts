@@ -1,6 +1,7 @@
 /** A rig in virtual time, with every unit emulated behind a serial line in memory. */
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Network } from "../core/network.js";
+import { prepareSolver } from "../core/solver/solve.js";
 import type { World } from "../devices/emulated/world.js";
 import { memoryWiring } from "../protocol/memory-transport.js";
 import { VirtualClock } from "../protocol/virtual-clock.js";
@@ -10,6 +11,8 @@ import { Rig, type RigOptions } from "./rig.js";
 export type VirtualRigOptions = Omit<RigOptions, "clock" | "wiring" | "real">;
 
 const CLOSING_STEP_MS = 50;
+/** After so much virtual time the process gets a turn, to write its files and hear a signal. */
+const TURN_MS = 20_000;
 
 /** The same network with an emulated unit in the place of each real one. */
 export function fullyEmulated(network: Network): Network {
@@ -21,7 +24,14 @@ export class VirtualRig extends Rig {
   declare readonly clock: VirtualClock;
   declare readonly emulation: Emulation;
 
-  /** For a network of any size, `prepareSolver` must have been awaited. */
+  #msSinceTurn = 0;
+
+  static async start(options: VirtualRigOptions): Promise<VirtualRig> {
+    await prepareSolver(options.network.testbed.nodes.length);
+    return new VirtualRig(options);
+  }
+
+  /** For a network of any size, `prepareSolver` must have been awaited, as `start` does. */
   constructor(options: VirtualRigOptions) {
     const [clock, network] = [new VirtualClock(), fullyEmulated(options.network)];
     super({ ...options, network, clock, wiring: memoryWiring(clock, network.testbed.emulation.serialBaud) });
@@ -29,6 +39,17 @@ export class VirtualRig extends Rig {
 
   get world(): World {
     return this.emulation.world;
+  }
+
+  override async pass(durationMs: number): Promise<void> {
+    for (let leftMs = durationMs; leftMs > 0; leftMs -= TURN_MS) {
+      const stepMs = Math.min(leftMs, TURN_MS);
+      this.clock.advance(stepMs);
+      this.#msSinceTurn += stepMs;
+      if (this.#msSinceTurn < TURN_MS) continue;
+      this.#msSinceTurn = 0;
+      await nextTurn();
+    }
   }
 
   /** Moves the clock on by itself, for as long as the shutdown takes. */

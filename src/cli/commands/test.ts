@@ -1,0 +1,153 @@
+/** `fso test`: scenario files, in virtual or in real time. */
+import { type Command, Option } from "commander";
+import { InputError, RunError } from "../../core/errors.js";
+import { Network } from "../../core/network.js";
+import { type JunitSuite, junitFile } from "../../formats/junit.js";
+import { readScenario, scenarioFilesAt } from "../../formats/scenario-file.js";
+import { readState, statePathFor } from "../../formats/state-file.js";
+import type { Rig } from "../../harness/rig.js";
+import { playScenario, type Scenario, type ScenarioResult, type Verdict } from "../../harness/scenario/play.js";
+import { VirtualRig } from "../../harness/virtual-rig.js";
+import { writeEvent } from "../../ui/event-lines.js";
+import { failureLines, scenarioLines } from "../../ui/scenario-text.js";
+import { coloursOf } from "../../ui/styled.js";
+import { type Cleanup, withCleanup } from "../cleanup.js";
+import { addConnectionOptions, type ConnectionOptions, TRANSPORTS } from "../connections.js";
+import { openLiveRig } from "../live-rig.js";
+import { examples, numberIn } from "../options.js";
+import { untilQuit } from "../quit.js";
+import { addRecordOptions, type RecordOptions, recorderFor } from "../record-option.js";
+import { RELEASE } from "../release.js";
+
+interface Options extends ConnectionOptions, RecordOptions {
+  seed?: number;
+  junit?: string;
+  steps?: boolean;
+  events?: boolean;
+  json?: boolean;
+}
+
+const hasHardware = ({ testbed }: Scenario): boolean => Object.keys(testbed.hardware).length > 0;
+
+async function openRig(scenario: Scenario, options: Options, cleanup: Cleanup): Promise<Rig> {
+  const { name: title, testbed, testbedFile, weather, scheme, policy, seed } = scenario;
+  if (!options.transport) {
+    if (hasHardware(scenario))
+      console.error(`${scenario.file} lists hardware. Emulated units take its place, unless --transport is given.`);
+    const about = { title, release: RELEASE };
+    return cleanup.keep(
+      await VirtualRig.start({ network: new Network(testbed), weather, scheme, policy, seed, about }),
+    );
+  }
+  // A bench needs its calibration, and keeps to a stop that is in force. A test never writes to the file.
+  const knowledge =
+    testbedFile && (hasHardware(scenario) || options.remote) ? readState(statePathFor(testbedFile)) : undefined;
+  const { rig } = await openLiveRig(
+    { testbed, title, weather, knowledge },
+    { ...options, scheme, policy, seed },
+    cleanup,
+  );
+  return rig;
+}
+
+function runOne(scenario: Scenario, options: Options, signal: AbortSignal): Promise<ScenarioResult> {
+  return withCleanup(async (cleanup) => {
+    const recorder = cleanup.keep(recorderFor(options));
+    const rig = await openRig(scenario, options, cleanup);
+    recorder.follow(rig);
+    if (options.events) rig.onEvent((event) => writeEvent(event, process.stderr));
+    return playScenario(scenario, rig, signal);
+  });
+}
+
+const shellWord = (word: string): string =>
+  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+
+function repeatOf({ file, seed }: Scenario, { transport, broker, ca, listen, remote }: Options): string {
+  const valued = { seed, transport, broker, ca, listen: listen && `${listen.host}:${listen.port}` };
+  const words = Object.entries(valued).flatMap(([name, value]) =>
+    value === undefined ? [] : [`--${name}`, String(value)],
+  );
+  return ["fso", "test", file, ...words, ...(remote ? ["--remote"] : []), "--events"].map(shellWord).join(" ");
+}
+
+function suiteOf({ name, file, steps, failure }: ScenarioResult, repeat: string): JunitSuite {
+  const details = failure && failureLines(failure, repeat).join("\n");
+  const cases = steps.map(({ title, outcome, reason: message, seconds }, index) => ({
+    name: `${index + 1}. ${title}`,
+    outcome,
+    message,
+    seconds,
+    details,
+  }));
+  return { name, file, cases };
+}
+
+/** All are read before any is run, and the faults of all are told at once. */
+async function readScenarios(paths: readonly string[], { seed }: Options): Promise<Scenario[]> {
+  const scenarios: Scenario[] = [];
+  const faults = new Set<string>();
+  for (const file of new Set(paths.flatMap(scenarioFilesAt))) {
+    try {
+      const scenario = await readScenario(file);
+      scenarios.push({ ...scenario, seed: seed ?? scenario.seed });
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      faults.add(error.message);
+    }
+  }
+  if (faults.size > 0) throw new InputError([...faults].join("\n"));
+  return scenarios;
+}
+
+async function test(paths: string[], given: Options, cleanup: Cleanup): Promise<void> {
+  const { transport = given.broker !== undefined || given.remote || given.listen ? "mqtt" : undefined } = given;
+  const options = { ...given, transport };
+  if (!transport && (options.trace || options.ca))
+    throw new InputError("--trace and --ca are for real lines. Add --transport serial or mqtt.");
+  const scenarios = await readScenarios(paths, options);
+  if (options.record !== undefined && scenarios.length > 1)
+    throw new InputError(`--record takes one scenario, not ${scenarios.length}. Name one file.`);
+  const writeJunit = options.junit === undefined ? undefined : junitFile(options.junit);
+  const interrupt = new AbortController();
+  void untilQuit(cleanup).then(() => interrupt.abort(new RunError("Interrupted.")));
+
+  const out = options.json ? process.stderr : process.stdout;
+  const [results, suites]: [ScenarioResult[], JunitSuite[]] = [[], []];
+  for (const scenario of scenarios) {
+    const [result, repeat] = [await runOne(scenario, options, interrupt.signal), repeatOf(scenario, options)];
+    results.push(result);
+    suites.push(suiteOf(result, repeat));
+    out.write(`${scenarioLines(result, repeat, coloursOf(out), options.steps).join("\n")}\n`);
+  }
+  const count = (wanted: Verdict): number => results.filter(({ outcome }) => outcome === wanted).length;
+  const counts = { passed: count("passed"), failed: count("failed"), skipped: count("skipped") };
+  out.write(`\n${counts.passed} passed, ${counts.failed} failed, ${counts.skipped} skipped.\n`);
+  if (options.json) console.log(JSON.stringify({ ...counts, scenarios: results }, null, 2));
+  await writeJunit?.(suites);
+  if (counts.failed > 0) process.exitCode = 1;
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<paths...>", "scenario files, or folders of them")
+    .addOption(
+      new Option("--transport <kind>", "run in real time, on real lines and with the testbed's hardware").choices(
+        TRANSPORTS,
+      ),
+    )
+    .option("--seed <number>", "in place of each file's own", numberIn(0, 2 ** 31 - 1, { whole: true }))
+    .option("--junit <file>", "write a JUnit report")
+    .option("--steps", "list every step, not only those that fail or are skipped")
+    .option("--events", "print each event on standard error")
+    .option("--json", "print the results as JSON");
+  addConnectionOptions(addRecordOptions(command))
+    .addHelpText(
+      "after",
+      examples(
+        "fso test examples/scenarios --junit results.xml",
+        "fso test examples/scenarios/cold-start.yaml --transport serial --steps",
+      ),
+    )
+    .action((paths: string[], options: Options) => withCleanup((cleanup) => test(paths, options, cleanup)));
+}

@@ -1,0 +1,54 @@
+/** A rig in real time, on real lines, once it is clear that no other controller is at work. */
+import { hostname } from "node:os";
+import { Network } from "../core/network.js";
+import type { Testbed } from "../core/testbed.js";
+import { unitsOf } from "../core/units.js";
+import { Rig, type RigOptions } from "../harness/rig.js";
+import { threadSolver } from "../harness/solver-thread.js";
+import { realClock } from "../protocol/clock.js";
+import { wireText } from "../protocol/messages.js";
+import type { Cleanup } from "./cleanup.js";
+import { type ConnectionOptions, type Connections, emulatedUnitsOf, openConnections } from "./connections.js";
+import { announceController } from "./local-controllers.js";
+import { RELEASE } from "./release.js";
+import { refuseRivalsOnBroker, refuseRivalsOnPorts, serialPortsOf } from "./rivals.js";
+
+export interface LiveRigPlan extends Pick<RigOptions, "weather" | "knowledge" | "onSave"> {
+  readonly testbed: Testbed;
+  readonly title: string;
+}
+
+export type LiveRigOptions = ConnectionOptions & Pick<RigOptions, "scheme" | "policy" | "seed">;
+
+/** Such as `pid 4711 on roof-pi`, which is what a refused controller is told. */
+export const holderName = (): string => wireText(`pid ${process.pid} on ${hostname()}`, 32);
+
+/** `cleanup` closes the rig, which shuts every beam, before it closes the lines. */
+export async function openLiveRig(
+  { testbed, title, ...plan }: LiveRigPlan,
+  options: LiveRigOptions,
+  cleanup: Cleanup,
+): Promise<{ rig: Rig; connections: Connections }> {
+  const { scheme, policy, seed, remote, transport } = options;
+  const [clock, holder, ports] = [realClock(), holderName(), remote ? [] : serialPortsOf(testbed)];
+  refuseRivalsOnPorts(ports);
+  const connections = cleanup.keep(await openConnections(testbed, clock, options));
+  const brokerIsShared = options.broker !== undefined || (remote && !options.listen);
+  if (brokerIsShared) {
+    const serving = remote || transport === "serial" ? [] : emulatedUnitsOf(testbed);
+    await refuseRivalsOnBroker(connections.broker, clock, {
+      serving,
+      controlling: unitsOf(testbed).map(({ name }) => name),
+    });
+  }
+  cleanup.defer(announceController({ url: connections.broker.url, title, holder, ports }));
+  const rig = new Rig({
+    ...{ ...plan, clock, scheme, policy, seed, holder },
+    network: new Network(testbed),
+    wiring: remote ? { controllerSide: connections.controllerSide } : connections,
+    solver: cleanup.keep(threadSolver()).solver,
+    idealSolver: remote ? undefined : cleanup.keep(threadSolver()).solver,
+    about: { title, release: RELEASE, startedAt: new Date().toISOString() },
+  });
+  return { rig: cleanup.keep(rig), connections };
+}

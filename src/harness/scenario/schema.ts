@@ -1,0 +1,155 @@
+/** The scenario file's schema: a testbed, and a timeline of things done to it and things expected of it. */
+import { z } from "zod";
+import { EVENT_KINDS, eventSchema } from "../../controller/events.js";
+import { operatorCommandSchema } from "../../controller/operator.js";
+import { POLICIES } from "../../controller/policy.js";
+import { snapshotSchema } from "../../controller/snapshot.js";
+import { SCHEMES } from "../../core/solver/problem.js";
+import { listOf } from "../../core/spelling.js";
+import { testbedSchema } from "../../core/testbed.js";
+import { faultSchema, secondsSchema } from "../faults.js";
+import { boundsSchema } from "./bounds.js";
+
+const isFilled = (section: object): boolean => Object.keys(section).length > 0;
+const byName = <T extends z.ZodType>(value: T): z.ZodRecord<z.ZodString, T> =>
+  z.record(z.string(), value).refine(isFilled, "is empty. Name at least one");
+
+const eventPatternSchema = z
+  .strictObject({
+    kind: z.enum(EVENT_KINDS).optional(),
+    severity: eventSchema.shape.severity.optional(),
+    subject: z.string().optional().describe("A node, a path, a terminal or a unit"),
+    says: z.string().min(1).optional().describe("Words in its message"),
+  })
+  .refine(isFilled, "is empty. Give at least a kind");
+
+const scoreSchema = z
+  .strictObject({
+    gigabits: boundsSchema.optional(),
+    nodeSeconds: boundsSchema.optional(),
+    gigabitsPercent: boundsSchema.optional().describe("Of the ideal"),
+    nodeSecondsPercent: boundsSchema.optional().describe("Of the ideal"),
+    repoints: boundsSchema.optional(),
+  })
+  .refine(isFilled, "is empty. Give at least one figure");
+
+const routeSchema = z.union([z.enum(["direct", "relayed", "served", "dropped"]), z.array(z.string()).min(1)]);
+
+const conditionsShape = {
+  served: boundsSchema.optional().describe("How many nodes are served"),
+  capacityGbps: boundsSchema.optional().describe("The sum of the nodes' rates"),
+  ratesGbps: byName(boundsSchema).optional().describe("By node, or for all"),
+  routes: byName(routeSchema)
+    .optional()
+    .describe("By node, or for all: a word, or the sites on its way to the backbone"),
+  beams: boundsSchema.optional().describe("How many beams are on"),
+  score: scoreSchema.optional().describe("From the end of the lead-in until now"),
+  event: eventPatternSchema.optional(),
+  mode: snapshotSchema.shape.mode.optional(),
+  units: byName(snapshotSchema.shape.units.element.shape.state)
+    .optional()
+    .describe("By unit, terminal or node, or for all"),
+  estimatedRainMmPerHour: boundsSchema.optional(),
+};
+
+const CONDITIONS = Object.keys(conditionsShape);
+const hasCondition = (section: object): boolean => CONDITIONS.some((key) => key in section);
+const NO_CONDITION = `expects nothing. Give one or more of ${listOf(CONDITIONS, "and")}`;
+const spanSchema = secondsSchema.optional().describe("Without this it holds to the end, while the next steps run");
+const mmPerHourSchema = z.number().min(0).max(3000);
+
+const verbsShape = {
+  wait: z
+    .union([secondsSchema, z.literal("weather")])
+    .optional()
+    .describe("Seconds, or until the weather is over"),
+  rain: z
+    .union([
+      mmPerHourSchema,
+      z.literal("record"),
+      z.strictObject({ mmPerHour: mmPerHourSchema, overSeconds: secondsSchema.optional() }),
+    ])
+    .optional()
+    .describe("In mm/h, everywhere; or follow the record again"),
+  fog: z.union([z.literal("none"), z.strictObject({ visibilityKm: z.number().min(0.001).max(1000) })]).optional(),
+  fault: faultSchema.optional(),
+  heal: z.literal("all").optional(),
+  operator: operatorCommandSchema.optional().describe("A command that must be accepted"),
+  refused: operatorCommandSchema.optional().describe("A command that must be refused"),
+  expect: z.strictObject(conditionsShape).refine(hasCondition, NO_CONDITION).optional().describe("True now"),
+  within: z
+    .strictObject({ seconds: secondsSchema, ...conditionsShape })
+    .refine(hasCondition, NO_CONDITION)
+    .optional()
+    .describe("Comes true in time. The timeline goes on as soon as it does"),
+  always: z
+    .strictObject({
+      seconds: spanSchema,
+      graceSeconds: secondsSchema.optional().describe("A lapse no longer than this is let pass"),
+      ...conditionsShape,
+    })
+    .refine(hasCondition, NO_CONDITION)
+    .refine(({ event }) => event === undefined, "cannot take an event, which is over at once. Use within or never")
+    .refine(
+      ({ seconds = Infinity, graceSeconds = 0 }) => graceSeconds < seconds,
+      "could not fail. Make graceSeconds less than seconds",
+    )
+    .optional(),
+  never: z
+    .strictObject({ seconds: spanSchema, ...conditionsShape })
+    .refine(hasCondition, NO_CONDITION)
+    .optional(),
+};
+
+const VERBS = Object.keys(verbsShape);
+
+const stepSchema = z
+  .strictObject({
+    name: z.string().min(1).max(200).optional().describe("In place of the step's own words"),
+    ...verbsShape,
+  })
+  .refine((step) => VERBS.filter((verb) => verb in step).length === 1, {
+    message: `must have exactly one of ${listOf(VERBS, "or")}. Start each step with its own "-"`,
+    when: ({ issues }) => issues.length === 0,
+  });
+
+const weatherSchema = z.strictObject({
+  rain: z
+    .union([
+      z.string().min(1),
+      z.strictObject({ stepSeconds: secondsSchema, mmPerHour: z.array(mmPerHourSchema).min(1) }),
+    ])
+    .optional()
+    .describe("A rain record's path, or the rates themselves"),
+  leadInSeconds: z.number().min(0).max(1e7).optional().describe("Not scored. 60 before a rain record, else 0"),
+  speed: z.number().min(0.001).max(1e6).default(1),
+  wind: z
+    .strictObject({ metresPerSecond: z.number().min(0.1).max(200), fromDegrees: z.number().min(-360).max(360) })
+    .optional(),
+});
+
+export const scenarioSchema = z.strictObject({
+  version: z.literal(1),
+  name: z.string().min(1).max(200).optional().describe("What it shows. Without this, the file's name"),
+  testbed: z
+    .union([z.string().min(1), testbedSchema])
+    .optional()
+    .describe(
+      "A testbed file's path, from this file's folder, or the testbed itself. Without this, the paper's network",
+    ),
+  scheme: z.enum(SCHEMES).default("lmmf"),
+  policy: z.enum(POLICIES).default("adaptive"),
+  seed: z
+    .int()
+    .min(0)
+    .max(2 ** 31 - 1)
+    .default(1),
+  weather: weatherSchema.prefault({}),
+  timeline: z.array(stepSchema).min(1).max(10_000),
+});
+
+export type ScenarioFile = z.output<typeof scenarioSchema>;
+export type Step = z.output<typeof stepSchema>;
+export type Conditions = NonNullable<Step["expect"]>;
+export type EventPattern = z.output<typeof eventPatternSchema>;
+export type RouteWish = z.output<typeof routeSchema>;

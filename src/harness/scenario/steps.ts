@@ -1,0 +1,133 @@
+/** What the steps of a timeline mean, and whether they fit their testbed. */
+import type { z } from "zod";
+import { InputError } from "../../core/errors.js";
+import type { Network } from "../../core/network.js";
+import { didYouMean, listOf, quote } from "../../core/spelling.js";
+import type { Complain } from "../../core/testbed.js";
+import { terminalsOf, unitsOf } from "../../core/units.js";
+import type { consoleCommandSchema } from "../console.js";
+import { pathNamed, unitsHitBy, unitsNamed } from "../faults.js";
+import type { Conditions, ScenarioFile, Step } from "./schema.js";
+
+const MODES = ["expect", "within", "always", "never"] as const;
+
+export interface Expectation {
+  readonly mode: (typeof MODES)[number];
+  readonly conditions: Conditions;
+  /** Infinity for one that holds to the end of the scenario. */
+  readonly seconds: number;
+  readonly graceSeconds: number;
+}
+
+export function expectationOf(step: Step): Expectation | undefined {
+  const mode = MODES.find((each) => step[each]);
+  if (!mode) return undefined;
+  const written: Step["always"] = step[mode] ?? {};
+  const { seconds = mode === "expect" ? 0 : Infinity, graceSeconds = 0, ...conditions } = written;
+  return { mode, conditions, seconds, graceSeconds };
+}
+
+export function commandOf(step: Step): z.output<typeof consoleCommandSchema> | undefined {
+  const { rain, fog, fault, heal } = step;
+  if (typeof rain === "object") return { do: "rain", ...rain };
+  if (rain !== undefined) return { do: "rain", mmPerHour: rain === "record" ? null : rain };
+  if (fog) return { do: "fog", visibilityKm: fog === "none" ? null : fog.visibilityKm };
+  if (fault) return { do: "fault", fault };
+  return heal ? { do: "heal" } : (step.operator ?? step.refused);
+}
+
+function flowText(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(flowText).join(", ")}]`;
+  if (typeof value !== "object" || value === null) return String(value);
+  return `{ ${pairsText(value)} }`;
+}
+
+const pairsText = (section: object): string =>
+  Object.entries(section)
+    .map(([key, value]) => `${key}: ${flowText(value)}`)
+    .join(", ");
+
+/** Its name, or else the step much as it was written, so that it is easy to find in the file. */
+export const stepTitle = ({ name, ...step }: Step): string => name ?? pairsText(step);
+
+function requireAmong(name: string, known: readonly string[], what: string): void {
+  if (known.includes(name)) return;
+  const hint = didYouMean(name, known) ?? `Give a name like ${listOf(known.slice(0, 3), "or")}.`;
+  throw new InputError(`There is no ${what} ${quote(name)}. ${hint}`);
+}
+
+/** An event's subject as the controller writes it. */
+export function subjectNamed(network: Network, name: string): string {
+  const { sites, testbed } = network;
+  const known = [
+    ...sites.map(({ id }) => id),
+    ...[...terminalsOf(testbed), ...unitsOf(testbed)].map((each) => each.name),
+  ];
+  if (!known.includes(name) && /^[^/]+[-–][^/]+$/.test(name)) return pathNamed(network, name).name;
+  requireAmong(name, known, "node, terminal or unit");
+  return name;
+}
+
+type Check = (path: PropertyKey[], look: () => unknown) => void;
+
+function checkConditions(
+  network: Network,
+  { ratesGbps = {}, routes = {}, units = {}, event }: Conditions,
+  check: Check,
+): void {
+  const sites = network.sites.map(({ id }) => id);
+  const nodes = [...sites.slice(1), "all"];
+  for (const id of Object.keys(ratesGbps)) check(["ratesGbps", id], () => requireAmong(id, nodes, "node"));
+  for (const [id, route] of Object.entries(routes)) {
+    check(["routes", id], () => {
+      requireAmong(id, nodes, "node");
+      if (typeof route === "string") return;
+      for (const site of route) requireAmong(site, sites, "site");
+      if (route.at(-1) !== sites[0] || route.includes(id)) {
+        throw new InputError(`A route leaves out the node itself, and ends with ${sites[0]}.`);
+      }
+    });
+  }
+  for (const name of Object.keys(units)) check(["units", name], () => unitsNamed(network, name));
+  const subject = event?.subject;
+  if (subject !== undefined) check(["event", "subject"], () => subjectNamed(network, subject));
+}
+
+function checkStep(network: Network, step: Step, check: Check): void {
+  const { fault, operator } = step;
+  const expectation = expectationOf(step);
+  if (expectation)
+    checkConditions(network, expectation.conditions, (path, look) => check([expectation.mode, ...path], look));
+  if (fault) check(["fault"], () => unitsHitBy(network, fault));
+  if (operator && "terminal" in operator) {
+    const terminals = terminalsOf(network.testbed).map(({ name }) => name);
+    check(["operator", "terminal"], () => requireAmong(operator.terminal, terminals, "terminal"));
+  }
+}
+
+/** A wrong name would make a `never` pass for nothing, so every name is looked up before anything runs. */
+export function checkTimeline(network: Network, { timeline, weather }: ScenarioFile, complain: Complain): void {
+  timeline.forEach((step, index) => {
+    checkStep(network, step, (path, look) => {
+      try {
+        look();
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        complain(["timeline", index, ...path], `does not fit the testbed. ${error.message}`);
+      }
+    });
+    if (weather.rain === undefined && (step.wait === "weather" || step.rain === "record")) {
+      complain(["timeline", index], "needs a rain record. Give one in weather.rain");
+    }
+    const takesTime = (later: Step): boolean =>
+      later.wait !== undefined || Number.isFinite(expectationOf(later)?.seconds || Infinity);
+    if (expectationOf(step)?.seconds === Infinity && !timeline.slice(index).some(takesTime)) {
+      complain(["timeline", index], "holds to the end, but no time passes after it. Give it seconds");
+    }
+  });
+  if (weather.wind && weather.rain === undefined)
+    complain(["weather", "wind"], "has no rain to carry. Give weather.rain");
+  if (!timeline.some((step) => step.refused ?? expectationOf(step))) {
+    complain(["timeline"], `expects nothing. Add a step with ${listOf(MODES, "or")}`);
+  }
+}
