@@ -1,5 +1,6 @@
 /** Scores as tables for people. */
 import type { Totals } from "../devices/emulated/service.js";
+import { textTable } from "../formats/text-table.js";
 import type { SimulationScore as Score } from "../harness/simulation.js";
 
 const figure = (value: number): string => value.toFixed(1);
@@ -23,10 +24,7 @@ export function scoresText(scores: Readonly<Record<string, Score>>): string {
       row(name, score.delivered, ideal, score.repoints, score.safetyViolations, ...chaosOf(score)),
     ),
   ];
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((cells) => cells[column]?.length ?? 0)));
-  const padded = (cell: string, column: number): string =>
-    column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column]);
-  return rows.map((cells) => cells.map(padded).join("  ")).join("\n");
+  return textTable(rows);
 }
 
 export function scoreText(score: Score): string {

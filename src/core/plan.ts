@@ -3,7 +3,7 @@ import { addLog10 } from "./ber.js";
 import { jainIndex } from "./fairness.js";
 import { gbpsAt, type Level, NO_LEVEL } from "./ladder.js";
 import { BACKBONE, type Losses, type Network } from "./network.js";
-import { BASELINES, type Baseline, staticLinks } from "./solver/baselines.js";
+import { BASELINES, type Baseline, staticLinks, staticTransceivers } from "./solver/baselines.js";
 import { NO_PARENT, problemOf, SCHEMES, type Scheme, type Solution, type SolveOptions } from "./solver/problem.js";
 import { solve } from "./solver/solve.js";
 
@@ -32,14 +32,28 @@ export interface PlanLink {
   readonly relayed?: true;
 }
 
+/** The first of the scheme's goals at which a better plan may exist. */
+export interface PlanGap {
+  /** In words, such as `nodes served`. */
+  readonly goal: string;
+  readonly reached: number;
+  /** No plan that is as good at the earlier goals gets more. */
+  readonly bound: number;
+}
+
 export interface Plan {
   readonly capacityGbps: number;
   readonly dropped: number;
   readonly fairness: number;
   readonly proven: Solution["proven"];
+  /** Only when nothing is proven. */
+  readonly gap?: PlanGap;
   readonly nodes: readonly PlanNode[];
   readonly links: readonly PlanLink[];
 }
+
+/** The plan that a scheme chooses in even rain. */
+export type PlanInRain = (rainMmPerHour: number) => Plan;
 
 export type PlanOptions = Partial<Omit<SolveOptions, "scheme">>;
 
@@ -89,13 +103,26 @@ function assemble(network: Network, uplinks: readonly (Uplink | undefined)[], pr
   };
 }
 
-export function describeSolution(network: Network, losses: Losses, solution: Solution): Plan {
+function describeSolution(network: Network, losses: Losses, solution: Solution): Plan {
   const uplinks = solution.parents.map((parent, site): Uplink | undefined => {
     if (parent === NO_PARENT) return undefined;
     const link = linkOf(network, parent, site, solution.linkLevels[site], losses(network.path(parent, site)));
     return { parent, ownLevel: solution.levels[site], link };
   });
   return assemble(network, uplinks, solution.proven);
+}
+
+/** Follows the order of `rateGoals`. */
+function describeGap(
+  { ladder }: Network,
+  scheme: Scheme,
+  { goal, reached, bound }: Required<Solution>["gap"],
+): PlanGap {
+  const level = scheme === "lmmcf" ? goal - 1 : goal;
+  if (level < 0) {
+    return { goal: "Gbps of capacity", reached: reached / ladder.partsPerGbps, bound: bound / ladder.partsPerGbps };
+  }
+  return { goal: level === 0 ? "nodes served" : `nodes at ${ladder.labels[level]} Gbps or more`, reached, bound };
 }
 
 function baselinePlan(network: Network, losses: Losses, baseline: Baseline): Plan {
@@ -107,7 +134,7 @@ function baselinePlan(network: Network, losses: Losses, baseline: Baseline): Pla
   return assemble(network, uplinks, "all");
 }
 
-export function isBaseline(scheme: PlanScheme): scheme is Baseline {
+function isBaseline(scheme: PlanScheme): scheme is Baseline {
   return BASELINES.some((baseline) => baseline === scheme);
 }
 
@@ -115,5 +142,18 @@ export function isBaseline(scheme: PlanScheme): scheme is Baseline {
 export function planOf(network: Network, losses: Losses, scheme: PlanScheme, options: PlanOptions = {}): Plan {
   if (isBaseline(scheme)) return baselinePlan(network, losses, scheme);
   const solution = solve(problemOf(network, losses), { tieBreak: "ber", ...options, scheme });
-  return describeSolution(network, losses, solution);
+  const plan = describeSolution(network, losses, solution);
+  return solution.gap ? { ...plan, gap: describeGap(network, scheme, solution.gap) } : plan;
+}
+
+/** How many transceivers a scheme needs in all. */
+export function transceiversFor(network: Network, scheme: PlanScheme): number {
+  if (isBaseline(scheme)) return staticTransceivers(network, scheme);
+  return network.sites.reduce((count, { transceivers }) => count + transceivers, 0);
+}
+
+/** The mean BER of the served nodes, or null if there are none. */
+export function log10MeanBer({ nodes }: Plan): number | null {
+  const log10Bers = nodes.flatMap(({ log10Ber }) => log10Ber ?? []);
+  return log10Bers.length === 0 ? null : log10Bers.reduce(addLog10) - Math.log10(log10Bers.length);
 }

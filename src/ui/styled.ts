@@ -138,3 +138,9 @@ export function toAnsi(line: Line, colours: Colours): string {
   }
   return open === "" ? text : `${text}\x1b[0m`;
 }
+
+/** Lines as one text for standard output, in the colours that it takes. */
+export function printed(lines: readonly Line[]): string {
+  const colours = coloursOf(process.stdout);
+  return lines.map((line) => toAnsi(line, colours).trimEnd()).join("\n");
+}

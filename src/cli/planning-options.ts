@@ -1,0 +1,44 @@
+/** What `solve`, `sweep` and `table` share: the testbed, and how hard to search. */
+import { type Command, Option } from "commander";
+import { Network } from "../core/network.js";
+import { PLAN_SCHEMES, type PlanInRain, type PlanScheme, planOf } from "../core/plan.js";
+import { prepareSolver } from "../core/solver/solve.js";
+import { readTestbed } from "../formats/testbed-file.js";
+import { numberIn } from "./options.js";
+
+/** Above the heaviest minute of rain ever measured. */
+export const MOST_MM_PER_HOUR = 3000;
+
+export interface SearchOptions {
+  timeLimit?: number;
+  exact?: boolean;
+}
+
+export function schemeOption(): Option {
+  return new Option("--scheme <scheme>", "what the best plan is").choices(PLAN_SCHEMES).default("lmmf");
+}
+
+export function addSearchOptions(command: Command): Command {
+  return command
+    .option("--time-limit <seconds>", "for each solve; then take the best plan so far", numberIn(0.001, 1e6))
+    .option("--exact", "prove the BER tie-break above 14 nodes too");
+}
+
+/** Ready to be solved. */
+export async function readNetwork(file: string): Promise<Network> {
+  const network = new Network(readTestbed(file));
+  await prepareSolver(network.testbed.nodes.length);
+  return network;
+}
+
+export function plannerOf(network: Network, scheme: PlanScheme, { timeLimit, exact }: SearchOptions): PlanInRain {
+  const options = { exact, timeLimitMs: timeLimit && timeLimit * 1000, nowMs: () => performance.now() };
+  return (rainMmPerHour) => planOf(network, network.lossesInRain(rainMmPerHour), scheme, options);
+}
+
+/** Says so on standard error if any of the plans behind a result may not be the best. */
+export function warnIfUnproven(results: readonly { proven: string }[]): void {
+  const count = results.filter(({ proven }) => proven === "none").length;
+  if (count === 0) return;
+  console.error(`${count} of ${results.length} plans are valid, but the search stopped before it proved them best.`);
+}
