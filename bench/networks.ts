@@ -1,0 +1,17 @@
+/** Service on 40 random networks of 3 to 11 nodes, through the shortest storm. */
+import { Network } from "../src/core/network.js";
+import { SCHEMES } from "../src/core/solver/problem.js";
+import { testbedSchema } from "../src/core/testbed.js";
+import { simulate } from "../src/harness/simulation.js";
+import { inTurn, reference, SCORE_COLUMNS, scoreCells, seeds, startTable, storms } from "./support/runs.js";
+
+const networks = reference<{ testbed: unknown }[]>("small-networks").map(
+  ({ testbed }) => new Network(testbedSchema.parse(testbed)),
+);
+const [{ name, rain }] = await storms();
+const row = startTable("Storm", "Scheme", "Runs", ...SCORE_COLUMNS);
+for (const scheme of SCHEMES) {
+  const runs = networks.flatMap((network) => seeds().map((seed) => ({ network, seed })));
+  const scores = await inTurn(runs, (run) => simulate({ ...run, scheme, weather: { rain } }));
+  row(name, scheme, scores.length, ...scoreCells(scores));
+}
