@@ -8,6 +8,7 @@ const MAY_IMPORT = {
   devices: ["core", "protocol"],
   harness: ["core", "protocol", "controller", "devices"],
   formats: ["core", "protocol", "controller", "devices", "harness"],
+  library: ["core", "protocol", "controller", "devices", "harness", "formats"],
   ui: ["core", "protocol", "controller", "devices", "harness", "formats"],
 };
 

@@ -10,7 +10,12 @@ export default defineConfig({
     globalSetup: "test/support/build.ts",
     projects: [
       {
-        test: { ...limits, name: "main", include: [`test/${TESTS}`], exclude: APART.map((name) => `test/${name}/**`) },
+        test: {
+          ...limits,
+          name: "main",
+          include: [`test/${TESTS}`, `examples/${TESTS}`],
+          exclude: APART.map((name) => `test/${name}/**`),
+        },
       },
       ...APART.map((name) => ({ test: { ...limits, name, include: [`test/${name}/${TESTS}`] } })),
     ],

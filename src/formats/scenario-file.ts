@@ -7,7 +7,7 @@ import { Network } from "../core/network.js";
 import { paperNetwork } from "../core/paper-network.js";
 import { RainSeries } from "../core/rain-series.js";
 import type { Complain } from "../core/testbed.js";
-import { DEFAULT_LEAD_IN_SECONDS } from "../devices/emulated/weather.js";
+import { leadInOf } from "../devices/emulated/weather.js";
 import type { Scenario } from "../harness/scenario/play.js";
 import { type ScenarioFile, scenarioSchema } from "../harness/scenario/schema.js";
 import { checkTimeline } from "../harness/scenario/steps.js";
@@ -49,7 +49,7 @@ export async function readScenario(file: string): Promise<Scenario> {
   const network = new Network(testbed);
   const written = readChecked(file, (scenario, complain) => checkTimeline(network, scenario, complain));
   const { name = parse(file).name, scheme, policy, seed, timeline } = written;
-  const { rain: record, leadInSeconds = record ? DEFAULT_LEAD_IN_SECONDS : 0, speed, wind } = written.weather;
+  const { rain: record, ...plan } = written.weather;
   const rain =
     typeof record === "string"
       ? await readRain(beside(record))
@@ -63,7 +63,7 @@ export async function readScenario(file: string): Promise<Scenario> {
     policy,
     seed,
     timeline,
-    weather: { rain, leadInSeconds, speed, wind },
+    weather: { ...plan, rain, leadInSeconds: leadInOf({ ...plan, rain }) },
   };
 }
 

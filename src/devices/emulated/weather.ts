@@ -19,6 +19,11 @@ export interface WeatherPlan {
   readonly wind?: Wind;
 }
 
+/** For a test, which may make its own rain from the start: only a record is waited for. */
+export function leadInOf({ rain, leadInSeconds }: WeatherPlan): number {
+  return leadInSeconds ?? (rain ? DEFAULT_LEAD_IN_SECONDS : 0);
+}
+
 /** When the weather of a plan starts and ends, if its lead-in starts now. */
 export function weatherSpanMs(plan: WeatherPlan, nowMs: number): { startMs: number; endMs: number } {
   const startMs = nowMs + (plan.leadInSeconds ?? DEFAULT_LEAD_IN_SECONDS) * 1000;

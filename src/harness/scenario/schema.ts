@@ -113,7 +113,12 @@ const stepSchema = z
     when: ({ issues }) => issues.length === 0,
   });
 
-const weatherSchema = z.strictObject({
+export const seedSchema = z
+  .int()
+  .min(0)
+  .max(2 ** 31 - 1);
+
+export const weatherSchema = z.strictObject({
   rain: z
     .union([
       z.string().min(1),
@@ -139,11 +144,7 @@ export const scenarioSchema = z.strictObject({
     ),
   scheme: z.enum(SCHEMES).default("lmmf"),
   policy: z.enum(POLICIES).default("adaptive"),
-  seed: z
-    .int()
-    .min(0)
-    .max(2 ** 31 - 1)
-    .default(1),
+  seed: seedSchema.default(1),
   weather: weatherSchema.prefault({}),
   timeline: z.array(stepSchema).min(1).max(10_000),
 });
