@@ -22,8 +22,8 @@ export class EventLog {
   tellOfLines(inner: Transport): Transport {
     const problems = new Map<string, string>();
     return {
-      connect: (unit, listener) =>
-        inner.connect(unit, {
+      connect: (unit, listener) => {
+        const connection = inner.connect(unit, {
           onData: (bytes, retained) => listener.onData(bytes, retained),
           onOpen: () => {
             if (problems.delete(unit) && problems.size === 0) this.say("info", "Every unit is on the broker again.");
@@ -34,7 +34,9 @@ export class EventLog {
             problems.set(unit, problem);
             listener.onDown(problem);
           },
-        }),
+        });
+        return { ...connection, close: () => connection.close().finally(() => problems.delete(unit)) };
+      },
     };
   }
 }

@@ -18,6 +18,8 @@ export interface Intent {
   readonly serving: readonly string[];
   /** Those that it is about to control. With none it only listens, which a unit's rights allow. */
   readonly controlling?: readonly string[];
+  /** With this, a broker that cannot be reached is waited for without end. One that refuses never is. */
+  onWait?(problem: string): void;
 }
 
 /** Every unit reports within a beat. Presence is no proof, as a broker that crashed has sent no wills. */
@@ -31,13 +33,8 @@ function heldError(what: string, holder: string): RunError {
   );
 }
 
-export function refuseRivalsOnBroker(
-  broker: BrokerAddress,
-  clock: Clock,
-  intent: Intent,
-  patienceMs?: number,
-): Promise<void> {
-  const { serving, controlling = [] } = intent;
+export function refuseRivalsOnBroker(broker: BrokerAddress, clock: Clock, intent: Intent): Promise<void> {
+  const { serving, controlling = [], onWait } = intent;
   return withCleanup(async (cleanup) => {
     const client = cleanup.keep(new BrokerClient(broker, clock));
     const heard = new Set<string>();
@@ -54,7 +51,7 @@ export function refuseRivalsOnBroker(
         },
       }),
     );
-    await client.ready(patienceMs);
+    await (onWait ? client.ready(Infinity, onWait) : client.ready());
     // The lease of a controller that was just killed gets its time to lapse.
     const giveUpAtMs = clock.nowMs() + LEASE_MS + BEAT_MS;
     for (let last = false; !last; last ||= holders.size === 0) {

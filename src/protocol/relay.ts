@@ -9,12 +9,16 @@ export interface RelayOptions {
   readonly local: Transport;
   /** Reaches the controller, as a unit would. */
   readonly broker: Transport;
-  /** Hears when the unit comes onto the broker, and of what keeps it off. */
-  onNews(problem: string | undefined): void;
+  /** These two tell of the unit's own line. */
+  onOpen(address: string): void;
+  onDown(problem: string): void;
 }
 
+/** A unit on a broker says hello at each connect. One behind a relay cannot see the connect, so it is asked. */
+const WHO = encodeFrame({ t: "who" });
+
 /** The unit is on the broker only while its own line is open, so that its presence is true. */
-export function relay({ unit, local, broker, onNews }: RelayOptions): { close(): Promise<void> } {
+export function relay({ unit, local, broker, onOpen, onDown }: RelayOptions): { close(): Promise<void> } {
   let upper: Connection | undefined;
   let leaving: Promise<unknown> = Promise.resolve();
   const leave = (): void => {
@@ -27,13 +31,16 @@ export function relay({ unit, local, broker, onNews }: RelayOptions): { close():
     else new FrameReader((fields) => fields.t === "stop" && lower.send(encodeFrame(fields))).push(bytes);
   };
   const join = (): Connection =>
-    (upper ??= broker.connect(unit, { onData: passDown, onOpen: () => onNews(undefined), onDown: onNews }));
+    (upper ??= broker.connect(unit, { onData: passDown, onOpen: () => lower.send(WHO), onDown() {} }));
   const lower = local.connect(unit, {
     onData: byLine((line) => join().send(line)),
-    onOpen: join,
+    onOpen() {
+      join();
+      onOpen(lower.address);
+    },
     onDown(problem) {
       leave();
-      onNews(problem);
+      onDown(problem);
     },
   });
   return {

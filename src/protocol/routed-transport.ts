@@ -11,12 +11,21 @@ export interface Routes {
   readonly drivers: Transport;
 }
 
+/** Reaches the units that are wired to this machine: those on serial ports, and those behind drivers. */
+export function wiredTransport({ hardware }: Testbed, clock: Clock, drivers: Transport): Transport {
+  return {
+    connect(unit, listener) {
+      const source = hardware[unit];
+      return (source.via === "serial" ? serialTransport(clock, () => source) : drivers).connect(unit, listener);
+    },
+  };
+}
+
 export function routedTransport(testbed: Testbed, clock: Clock, routes: Routes): Transport {
+  const wired = wiredTransport(testbed, clock, routes.drivers);
   const transportFor = (unit: string): Transport => {
     if (!isReal(testbed, unit)) return routes.emulated;
-    const source = testbed.hardware[unit];
-    if (source.via === "serial") return serialTransport(clock, () => source);
-    return source.via === "mqtt" ? routes.mqtt : routes.drivers;
+    return testbed.hardware[unit].via === "mqtt" ? routes.mqtt : wired;
   };
   return { connect: (unit, listener) => transportFor(unit).connect(unit, listener) };
 }

@@ -73,12 +73,13 @@ export class BrokerClient {
   }
 
   /** Waits until it is up. On a refusal, or when patience runs out, it closes and throws a `RunError`. */
-  async ready(patienceMs = 5000): Promise<void> {
+  async ready(patienceMs = 5000, onWait?: (problem: string) => void): Promise<void> {
     if (this.up) return;
     let timer: Timer | undefined;
     let stop = (): void => {};
     await new Promise<void>((resolve) => {
-      const onDown = (): unknown => this.#problem?.lasting && resolve();
+      const onDown = (): unknown =>
+        this.#problem && (this.#problem.lasting ? resolve() : onWait?.(this.#problem.message));
       timer = patienceMs < Infinity ? this.clock.after(patienceMs, resolve) : undefined;
       stop = this.listen({ onUp: resolve, onDown });
       onDown();

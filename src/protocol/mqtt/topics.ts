@@ -26,7 +26,7 @@ const FEED = ["console/header", "console/presence", "console/feed", "console/rep
 export const RIGHTS: Readonly<Record<Role, Rights>> = {
   watch: { read: FEED, write: ["console/hello"] },
   operate: { read: FEED, write: ["console/hello", "console/command"] },
-  unit: { read: [COMMANDS, PRESENCE], write: [REPORTS, PRESENCE] },
+  unit: { read: [COMMANDS, REPORTS, PRESENCE], write: [REPORTS, PRESENCE] },
   control: { read: ["#"], write: ["#"] },
 };
 

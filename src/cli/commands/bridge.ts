@@ -1,0 +1,81 @@
+/** `fso bridge`: the units that are wired to this machine, on a broker. */
+import type { Command } from "commander";
+import { isDriver } from "../../core/driver-settings.js";
+import { InputError } from "../../core/errors.js";
+import { Network } from "../../core/network.js";
+import type { Testbed } from "../../core/testbed.js";
+import { driverTransport } from "../../devices/drivers/host-transport.js";
+import { readTestbed } from "../../formats/testbed-file.js";
+import { unitsNamed } from "../../harness/faults.js";
+import { realClock } from "../../protocol/clock.js";
+import { mqttToController } from "../../protocol/mqtt/transport.js";
+import { relay } from "../../protocol/relay.js";
+import { wiredTransport } from "../../protocol/routed-transport.js";
+import { addBrokerOption, type BrokerOptions, brokerAt } from "../broker-options.js";
+import { type Cleanup, withCleanup } from "../cleanup.js";
+import { EventLog } from "../event-log.js";
+import { examples } from "../options.js";
+import { untilQuit } from "../quit.js";
+import { refuseRivalsOnBroker } from "../rivals.js";
+import { addTraceOption, type TraceOptions, withTrace } from "../trace-option.js";
+
+type Options = BrokerOptions & TraceOptions;
+
+/** Those of the named units, terminals or nodes that have a port or a driver. */
+function wiredUnits(testbed: Testbed, file: string, names: readonly string[]): string[] {
+  const network = new Network(testbed);
+  const isWired = (unit: string): boolean =>
+    testbed.hardware[unit]?.via === "serial" || isDriver(testbed.hardware[unit]);
+  const units = (names.length > 0 ? names : ["all"]).flatMap((name) => {
+    const wired = unitsNamed(network, name)
+      .map((unit) => unit.name)
+      .filter(isWired);
+    if (wired.length > 0) return wired;
+    const which = name === "all" ? "no unit" : `no unit of ${name}`;
+    throw new InputError(`${file}: ${which} is on a serial port or behind a driver. List one under \`hardware\`.`);
+  });
+  return [...new Set(units)];
+}
+
+async function bridge(file: string, names: readonly string[], options: Options, cleanup: Cleanup): Promise<void> {
+  if (options.broker === undefined) throw new InputError("There is no broker to put the units on. Give --broker URL.");
+  const testbed = readTestbed(file);
+  const units = wiredUnits(testbed, file, names);
+  const [address, clock] = [brokerAt(options.broker, options), realClock()];
+  const log = new EventLog(clock, process.stdout);
+  // A machine on a roof may well boot before the broker does.
+  await refuseRivalsOnBroker(address, clock, {
+    serving: units,
+    onWait: (problem) => log.say("warning", `${problem} Waiting for it.`),
+  });
+
+  const quit = untilQuit(cleanup);
+  const local = withTrace(wiredTransport(testbed, clock, driverTransport(testbed, clock)), clock, options);
+  const broker = log.tellOfLines(mqttToController(address, clock));
+  log.say("info", `Bridging ${units.length} ${units.length === 1 ? "unit" : "units"} to ${address.url}.`);
+  for (const unit of units) {
+    const onOpen = (place: string): void => log.say("info", `${unit} is on ${place}.`);
+    cleanup.keep(
+      relay({ unit, local, broker, onOpen, onDown: (problem) => log.say("warning", `${unit}: ${problem}`) }),
+    );
+  }
+  await quit;
+  log.say("info", "Leaving the broker. Each unit's watchdog now acts: gimbals brake, and only locked links stay lit.");
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<file>", "the testbed file")
+    .argument("[units...]", "the nodes, terminals or units that are on this machine (default: all under `hardware`)");
+  addTraceOption(addBrokerOption(command))
+    .addHelpText(
+      "after",
+      examples(
+        "fso bridge lab.yaml --broker mqtt://lab",
+        "fso bridge lab.yaml n4 n5/gimbal-1 --broker mqtts://lab --ca ca.pem",
+      ),
+    )
+    .action((file: string, names: string[], options: Options) =>
+      withCleanup((cleanup) => bridge(file, names, options, cleanup)),
+    );
+}
