@@ -17,3 +17,10 @@ export function untilQuit(cleanup: Cleanup): Promise<void> {
     });
   });
 }
+
+/** The same, for work that takes a signal. */
+export function quitSignal(cleanup: Cleanup): AbortSignal {
+  const controller = new AbortController();
+  void untilQuit(cleanup).then(() => controller.abort());
+  return controller.signal;
+}

@@ -1,4 +1,5 @@
 /** A clock that jumps from one timer to the next. Timers due together run in the order in which they were set. */
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Clock, Timer } from "./clock.js";
 
 class VirtualTimer implements Timer {
@@ -47,6 +48,20 @@ export class VirtualClock implements Clock {
       timer.action();
     }
     this.#nowMs = endMs;
+  }
+
+  /** Runs the clock until asynchronous work that waits only on it has ended. Its promises settle between timers. */
+  async finish<T>(work: Promise<T>): Promise<T> {
+    let ended = false;
+    const end = (): void => {
+      ended = true;
+    };
+    work.then(end, end);
+    for (await nextTurn(); !ended; await nextTurn()) {
+      if (this.#heap.length === 0) throw new Error("The work waits for something other than the clock");
+      this.advance(Math.max(0, this.#heap[0].dueMs - this.#nowMs) + 1e-9);
+    }
+    return work;
   }
 
   #push(timer: VirtualTimer, delayMs: number): Timer {

@@ -7,6 +7,7 @@ import { BackOff } from "../back-off.js";
 import type { Clock, Timer } from "../clock.js";
 import type { Connection, ConnectionListener, Transport } from "../transport.js";
 import { type Line, lineOver } from "./line.js";
+import { listPorts } from "./ports.js";
 
 /** One of `path` and `usbSerial`. */
 export interface SerialAddress {
@@ -77,7 +78,7 @@ class SerialConnection implements Connection {
   async #openPort(): Promise<BindingPortInterface | string> {
     const { usbSerial, baud } = this.place;
     try {
-      const ports = usbSerial === undefined ? [] : await this.binding.list();
+      const ports = usbSerial === undefined ? [] : await listPorts(this.binding);
       const paths = ports.filter((port) => port.serialNumber === usbSerial).map((port) => port.path);
       if (paths.length > 1) return `${this.address} fits ${paths.join(" and ")}. Name the unit by its path instead.`;
       const path = this.place.path ?? paths[0];

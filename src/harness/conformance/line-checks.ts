@@ -1,0 +1,216 @@
+/** Checks of what a unit says unasked, and of how it reads a line. The commands in them are polls, which do nothing. */
+import { encodeFrame, sealFrame } from "../../protocol/frame.js";
+import { BEAT_MS, type Hello, MAX_LINE_BYTES, PROTOCOL_VERSION, wrappedSince } from "../../protocol/messages.js";
+import { flawOf } from "../../protocol/probe.js";
+import { type Check, type Trial, Untestable } from "./trial.js";
+
+const ABILITIES = {
+  transceiver: ["rates", "channels", "floor", "lag"],
+  gimbal: ["azMin", "azMax", "elMin", "elMax", "step", "speed"],
+  attenuator: ["cdbMax"],
+} as const;
+const STATUS_TYPES = { transceiver: "light", gimbal: "pose", attenuator: "loss" };
+const CLOCK_WATCH_MS = 1500;
+const CLOCK_TOLERANCE = 0.05;
+
+const textOf = (bytes: Uint8Array): string => Buffer.from(bytes).toString("latin1");
+const bytesOf = (text: string): Uint8Array => Buffer.from(text, "latin1");
+
+/** The text of a new poll, up to where its CRC goes. */
+const pollBody = ({ probe }: Trial): string => JSON.stringify(probe.stamp({ t: "poll" })).slice(0, -1);
+const pollLine = (trial: Trial): string => textOf(sealFrame(pollBody(trial)));
+
+function paddedPoll(trial: Trial, lineBytes: number): Uint8Array {
+  const body = pollBody(trial);
+  const padded = (length: number): Uint8Array => sealFrame(`${body},"pad":"${"x".repeat(length)}"`);
+  return padded(lineBytes - padded(0).length);
+}
+
+/** The bytes must hold the poll that was made last. */
+const taken = (trial: Trial, bytes: Uint8Array): Promise<void> => trial.answered(bytes, { ack: trial.probe.lastId });
+
+function flawOfHello(hello: Hello): string | undefined {
+  const { v, kind, rates, azMin = 0, azMax = 0, elMin = 0, elMax = 0 } = hello;
+  const missing = ABILITIES[kind].find((key) => hello[key] === undefined);
+  if (v !== PROTOCOL_VERSION) return `"v":${PROTOCOL_VERSION}`;
+  if (missing) return `"${missing}", as every ${kind} has`;
+  if (rates !== undefined && !/^\d+(-\d+)?(,\d+(-\d+)?)*$/.test(rates)) return '"rates" such as "250000,500000-750000"';
+  return azMin > azMax || elMin > elMax ? "each lower limit under its upper one" : undefined;
+}
+
+/** The unit's clock, and the two times on ours between which it was read. */
+async function readClock(trial: Trial): Promise<{ ms: number; askedMs: number; answeredMs: number }> {
+  const { probe } = trial;
+  const askedMs = probe.clock.nowMs();
+  await trial.say(new Uint8Array());
+  return { ms: probe.hello?.ms ?? 0, askedMs, answeredMs: probe.clock.nowMs() };
+}
+
+/** These come before the first claim, which would hide how the unit was found. */
+export const FIRST_CHECKS: Check[] = [
+  {
+    rule: "S1",
+    title: "is dark and still before any command",
+    leased: false,
+    async run(trial) {
+      const { beam, lock, moving, share } = trial.status;
+      if (beam && lock) throw new Untestable("it carries a locked link. Switch it off and on first");
+      if (beam || moving || share) trial.fail("no beam, no share and no motion", [trial.status]);
+    },
+  },
+  {
+    rule: "R1",
+    title: 'answers "who" with a hello',
+    leased: false,
+    async run(trial) {
+      await trial.say(new Uint8Array());
+      trial.note('{"t":"who"}, twice');
+      const again = trial.probe.hello;
+      if (again?.unit !== trial.hello.unit || again.boot !== trial.hello.boot) {
+        trial.fail('the same "unit" and "boot" each time', [trial.hello, again ?? {}]);
+      }
+    },
+  },
+  {
+    rule: "R2",
+    title: "says in its hello what it can do",
+    leased: false,
+    async run(trial) {
+      const lacking = flawOfHello(trial.hello);
+      trial.note('{"t":"who"}');
+      if (lacking) trial.fail(`a hello with ${lacking}`, [trial.hello]);
+    },
+  },
+  {
+    rule: "R3",
+    title: "has a clock that counts milliseconds",
+    leased: false,
+    async run(trial) {
+      const first = await readClock(trial);
+      await trial.probe.pause(CLOCK_WATCH_MS);
+      const second = await readClock(trial);
+      const leastMs = Math.floor((second.askedMs - first.answeredMs) * (1 - CLOCK_TOLERANCE));
+      const mostMs = Math.ceil((second.answeredMs - first.askedMs) * (1 + CLOCK_TOLERANCE));
+      const countedMs = wrappedSince(second.ms, first.ms);
+      trial.note('{"t":"who"}, twice');
+      if (countedMs < leastMs || countedMs > mostMs) {
+        trial.fail(`"ms" to rise by ${leastMs} to ${mostMs}`, `${first.ms}, then ${second.ms}`);
+      }
+    },
+  },
+  {
+    rule: "R4",
+    title: "sends a status every 500 ms, unasked",
+    leased: false,
+    async run(trial) {
+      const type = STATUS_TYPES[trial.hello.kind];
+      const times: number[] = [];
+      while (times.length < 4) {
+        const status = await trial.probe.nextStatus();
+        if (status?.t !== type) return trial.fail(`a "${type}" every ${BEAT_MS} ms`, status ? [status] : "nothing");
+        times.push(status.ms);
+      }
+      // One late status may be the fault of a busy host, so the mean counts.
+      if (wrappedSince(times[3], times[0]) > 3 * BEAT_MS * 1.2) {
+        trial.fail(`a status every ${BEAT_MS} ms`, `statuses at ${times.join(", ")} ms`);
+      }
+    },
+  },
+];
+
+export const FRAMING_CHECKS: Check[] = [
+  {
+    rule: "F2",
+    title: "drops a frame whose CRC is wrong or missing",
+    async run(trial) {
+      const flipped = (line: string, at: number): string =>
+        line.slice(0, at) + (line.at(at) === "0" ? "1" : "0") + line.slice(at + 1);
+      await trial.ignored(bytesOf(flipped(pollLine(trial), -4)));
+      await trial.ignored(bytesOf(flipped(pollLine(trial), -11)));
+      await trial.ignored(bytesOf(`${pollBody(trial)}}\n`));
+    },
+  },
+  {
+    rule: "F3",
+    title: `takes a line of ${MAX_LINE_BYTES} bytes, and drops a longer one`,
+    async run(trial) {
+      await taken(trial, paddedPoll(trial, MAX_LINE_BYTES));
+      await trial.ignored(paddedPoll(trial, MAX_LINE_BYTES + 1));
+      await trial.ignored(paddedPoll(trial, 3 * MAX_LINE_BYTES));
+    },
+  },
+  {
+    rule: "F4",
+    title: "finds a frame after noise or half a frame",
+    async run(trial) {
+      await taken(trial, bytesOf(`\x00\xfe\x7fboot noise${pollLine(trial)}`));
+      await taken(trial, bytesOf(pollLine(trial).slice(0, 20) + pollLine(trial)));
+    },
+  },
+  {
+    rule: "F5",
+    title: "takes fields in any order, spaces, CR LF, and frames in pieces",
+    async run(trial) {
+      const reversed = Object.entries(trial.probe.stamp({ t: "poll" })).reverse();
+      await taken(trial, encodeFrame(Object.fromEntries(reversed)));
+      await taken(trial, sealFrame(pollBody(trial).replace(/[:,]/g, " $& ")));
+      await taken(trial, bytesOf(`\n${pollLine(trial).replace("\n", "\r\n")}`));
+      const line = pollLine(trial);
+      trial.probe.send(bytesOf(line.slice(0, 25)));
+      await trial.probe.pause(30);
+      await taken(trial, bytesOf(line.slice(25)));
+    },
+  },
+  {
+    rule: "F6",
+    title: "drops a line that is not a flat object of integers and text",
+    async run(trial) {
+      for (const value of ["1.5", "true", "[1]", '"a\\n"']) {
+        await trial.ignored(sealFrame(`${pollBody(trial)},"x":${value}`));
+      }
+    },
+  },
+  {
+    rule: "V1",
+    title: "ignores fields that it does not know",
+    run: async (trial) => void (await trial.order({ t: "poll", later: 7, note: "from a later version" })),
+  },
+];
+
+/** It comes last, since it judges all that was heard. */
+export const FORM_CHECK: Check = {
+  rule: "F1",
+  title: "sends only frames that fit their schemas",
+  leased: false,
+  async run(trial) {
+    const { junk, flawed } = trial.probe;
+    trial.note("the commands of all other checks");
+    if (junk !== undefined) trial.fail("nothing but frames", junk);
+    if (flawed) trial.fail(`a well-formed "${flawed.t}", but ${flawOf(flawed)}`, [flawed]);
+  },
+};
+
+/** `presence` is what the broker has retained on the unit's presence topic. */
+export function brokerChecks(unit: string, presence: string | undefined): Check[] {
+  return [
+    {
+      rule: "M1",
+      title: "uses the topics of its own name, and retains no report",
+      leased: false,
+      async run(trial) {
+        trial.note(`a subscription to units/${unit}/report`);
+        if (trial.hello.unit !== unit) trial.fail(`a hello with "unit":"${unit}"`, [trial.hello]);
+        if (trial.probe.retained) trial.fail("no retained report", [trial.probe.retained]);
+      },
+    },
+    {
+      rule: "M2",
+      title: "keeps its presence on the broker",
+      leased: false,
+      async run(trial) {
+        trial.note(`a subscription to units/${unit}/presence`);
+        if (presence !== "online") trial.fail('"online", retained', presence ?? "nothing");
+      },
+    },
+  ];
+}
