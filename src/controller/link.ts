@@ -68,6 +68,11 @@ export class Link {
     return this.pinned || !a.transceiver.ready || !b.transceiver.ready ? [this.level] : this.levels;
   }
 
+  /** Of those, the ones that it can go to at this moment. A dither was sized for the present level's margin. */
+  get openLevels(): readonly Level[] {
+    return this.dithering ? this.usableLevels.filter((level) => level <= this.level) : this.usableLevels;
+  }
+
   setLevel(level: Level): void {
     this.level = level;
     for (const terminal of this.terminals) terminal.wanted.rateKbps = this.context.network.ladder.kbps[level];

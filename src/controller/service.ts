@@ -27,14 +27,20 @@ export interface Orders {
   readonly anyLink: boolean;
 }
 
+/** What a plan was worked out from. The lists go by link. */
+interface Basis extends Orders {
+  readonly links: readonly Link[];
+  /** How many levels it could take; 0 if it was down. */
+  readonly choices: readonly number[];
+  readonly powersDbm: readonly number[];
+}
+
 export class Service {
   /** What is served now. */
   plan: Solution;
   /** By site: the parent through which it was last served. */
   readonly lastParents: number[];
-  #orders: Orders | undefined;
-  #links: readonly Link[] = [];
-  #powersDbm: number[] = [];
+  #basis: Basis | undefined;
 
   constructor(
     private readonly context: Context,
@@ -72,18 +78,17 @@ export class Service {
     const { links } = this.board;
     const { sensitivityDbm } = this.context.network.receiver;
     const [leastDbm, mostDbm] = [sensitivityDbm[0] - PLENTY_DB, sensitivityDbm[sensitivityDbm.length - 1] + PLENTY_DB];
-    const powersDbm = links.map((link) => {
-      if (!link.up) return Number.MIN_SAFE_INTEGER;
-      return Math.max(leastDbm, Math.min(mostDbm, this.powerDbm(link, AHEAD_MS, SIGMAS))) + link.usableLevels.length;
-    });
-    const last = this.#orders;
+    const powersDbm = links.map((link) => Math.max(leastDbm, Math.min(mostDbm, this.powerDbm(link, AHEAD_MS, SIGMAS))));
+    const choices = links.map((link) => (link.up ? link.openLevels.length : 0));
+    const last = this.#basis;
     const changed =
-      links !== this.#links ||
-      orders.target !== last?.target ||
+      links !== last?.links ||
+      orders.target !== last.target ||
       orders.scheme !== last.scheme ||
       orders.dictated !== last.dictated ||
-      powersDbm.some((dbm, index) => Math.abs(dbm - this.#powersDbm[index]) > NOTICEABLE_DB);
-    if (changed) [this.#orders, this.#links, this.#powersDbm] = [orders, links, powersDbm];
+      choices.some((count, index) => count !== last.choices[index]) ||
+      powersDbm.some((dbm, index) => Math.abs(dbm - last.powersDbm[index]) > NOTICEABLE_DB);
+    if (changed) this.#basis = { ...orders, links, choices, powersDbm };
     return changed;
   }
 
@@ -110,8 +115,8 @@ export class Service {
     const { ladder, receiver, testbed, paths } = this.context.network;
     const log10Ber = (path: number, level: Level): number => {
       const link = this.board.on(paths[path]);
-      const offered = link?.usableLevels.find((next) => next >= level);
-      if (!link || offered === undefined || (link.dithering && offered > link.level)) return 0;
+      const offered = link?.openLevels.find((next) => next >= level);
+      if (!link || offered === undefined) return 0;
       // At the lowest rate there is nothing to fall back on, so a margin would only drop the node sooner.
       const dbm =
         offered === link.levels[0]
@@ -172,7 +177,7 @@ export class Service {
     }
     const link = this.#link(site, oldParent);
     if (!link?.up) {
-      const turning = !link && this.#orders?.target[site] !== oldParent;
+      const turning = !link && this.#basis?.target[site] !== oldParent;
       const why = turning ? "while it changes its route" : `as ${network.path(site, oldParent).name} is down`;
       emit("node-dropped", turning ? "info" : "warning", id, `${id} is dropped ${why}.`);
       return;

@@ -145,7 +145,10 @@ export class AdaptivePlanner implements Planner {
     const [weakest] = nodes
       .filter((site) => to[site] !== NO_PARENT && to[site] !== target[site])
       .map((site) => network.path(site, to[site]))
-      .map((path) => ({ path, marginDb: estimator.powerDbm(path) - network.receiver.sensitivityDbm[0] }))
+      .map((path) => ({
+        path,
+        marginDb: estimator.powerDbm(path, LOOKS[0].aheadS) - network.receiver.sensitivityDbm[0],
+      }))
       .sort((a, b) => a.marginDb - b.marginDb);
     const signed = (value: number, digits: number): string => `${value < 0 ? "" : "+"}${value.toFixed(digits)}`;
     const parts = [

@@ -35,6 +35,7 @@ const FULL_DITHER_DB = 1.2;
 export class Keeper {
   #nextPeakAtMs = 0;
   #fruitlessPeaks = 0;
+  #lopsidedPeaks = 0;
   #waitingForWeather = false;
   /** Pointing loss is this times the square of the error. */
   readonly #dbPerUrad2: number;
@@ -193,7 +194,8 @@ export class Keeper {
     this.#nextPeakAtMs = clock.nowMs() + (gainDb > 1 ? 0 : 1000 * 2 ** this.#fruitlessPeaks);
     const message = `${link.path.name}: peaked, moving ${movedUrad.toFixed(0)} µrad for ${gainDb.toFixed(2)} dB.`;
     around.emit("link-peaked", "detail", link.path.name, message, { movedUrad, gainDb, ditherDb });
-    if (this.#fruitlessPeaks >= 2 || link.asymmetryDb < link.weakDb) this.#noteWeakness();
+    this.#lopsidedPeaks = gainDb <= DUE_DB && link.asymmetryDb > ASYMMETRY_DB ? this.#lopsidedPeaks + 1 : 0;
+    if (this.#lopsidedPeaks >= 2 || link.asymmetryDb < link.weakDb) this.#noteWeakness();
   }
 
   /** A lopsided link that peaking does not mend has a weak unit. */
