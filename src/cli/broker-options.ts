@@ -26,7 +26,7 @@ export function addBrokerOption(command: Command): Command {
   return addLoginOptions(command.option("--broker <url>", "an MQTT broker, such as mqtt://lab:1883 or mqtts://lab"));
 }
 
-function parseListener(text: string): Listener {
+export function parseListener(text: string): Listener {
   const [, host = "127.0.0.1", port] = text.match(/^(?:\[?([\w.:-]+?)\]?:)?(\d{1,5})$/) ?? [];
   if (Number(port) <= 65_535) return { host, port: Number(port) };
   throw new InvalidArgumentError("Give a port, or an address and a port such as 0.0.0.0:1883.");

@@ -6,16 +6,20 @@ import type { Testbed } from "../core/testbed.js";
 import { type WeatherPlan, weatherSpanMs } from "../devices/emulated/weather.js";
 import { readState, StateSaver } from "../formats/state-file.js";
 import type { Score } from "../harness/emulation.js";
+import { ConsoleServer } from "../harness/remote/server.js";
 import type { Rig } from "../harness/rig.js";
+import { showDashboard } from "../ui/dashboard.js";
 import { printEvents } from "../ui/event-lines.js";
+import { canShowDashboard } from "../ui/terminal.js";
 import { type Cleanup, withCleanup } from "./cleanup.js";
 import type { ConnectionOptions } from "./connections.js";
 import { eventStream, type LiveOptions, printScore } from "./live-options.js";
 import { openLiveRig } from "./live-rig.js";
+import { addMetricsOption, type MetricsOptions, serveMetrics } from "./metrics-option.js";
 import { untilQuit } from "./quit.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "./record-option.js";
 
-export interface ControlOptions extends LiveOptions, ConnectionOptions, RecordOptions {
+export interface ControlOptions extends LiveOptions, ConnectionOptions, RecordOptions, MetricsOptions {
   policy: PolicyName;
   headless?: boolean;
 }
@@ -35,7 +39,7 @@ export function addControlOptions(command: Command): Command {
       new Option("--policy <policy>", "how the controller follows the scheme").choices(POLICIES).default("adaptive"),
     )
     .option("--headless", "print event lines in place of the dashboard");
-  return addRecordOptions(command);
+  return addMetricsOption(addRecordOptions(command));
 }
 
 /** With no world to say so, the weather ends by the clock. */
@@ -55,6 +59,14 @@ function refusal(rig: Rig): Promise<never> {
   });
 }
 
+/** Shows the dashboard, unless the terminal is wanted for something else. Resolves if it is quit. */
+function show(rig: Rig, options: ControlOptions, cleanup: Cleanup): Promise<void> {
+  const wanted = !options.headless && !options.json && !(options.trace === true && process.stderr.isTTY);
+  if (wanted && canShowDashboard()) return cleanup.keep(showDashboard(rig)).quit;
+  printEvents(rig, eventStream(options));
+  return new Promise(() => {});
+}
+
 async function control(run: LiveRun, options: ControlOptions, cleanup: Cleanup): Promise<Score | undefined> {
   const { testbed, title, weather, statePath, notices = [] } = run;
   const knowledge = statePath === undefined ? undefined : readState(statePath);
@@ -62,14 +74,17 @@ async function control(run: LiveRun, options: ControlOptions, cleanup: Cleanup):
   const quit = untilQuit(cleanup);
   const warn = (message: string): void => rig.emit("notice", "warning", "", message);
   const saver = statePath === undefined ? undefined : cleanup.keep(new StateSaver(statePath, warn));
+  const metrics = options.metrics && cleanup.keep(await serveMetrics(options.metrics));
   const plan = { testbed, title, weather, knowledge, onSave: saver?.save };
   const { rig, connections } = await openLiveRig(plan, options, cleanup);
   recorder.follow(rig, warn);
-  printEvents(rig, eventStream(options));
-  for (const notice of [...notices, `Monitors can attach at ${connections.brokerUrl}.`])
-    rig.emit("notice", "info", "", notice);
-  await Promise.race([quit, weatherEnd(rig, weather, cleanup), refusal(rig)]);
-  await rig.close();
+  metrics?.follow(rig);
+  cleanup.keep(new ConsoleServer(rig, connections.broker, rig.clock));
+  const addresses = `Monitors can attach at ${connections.brokerUrl}.${metrics ? ` Metrics are at ${metrics.url}.` : ""}`;
+  for (const notice of [...notices, addresses]) rig.emit("notice", "info", "", notice);
+  // The beams are shut before the dashboard is closed, which a frozen terminal could hold up.
+  const ends = [quit, show(rig, options, cleanup), weatherEnd(rig, weather, cleanup), refusal(rig)];
+  await Promise.race(ends).finally(() => rig.close());
   return await rig.emulation?.score();
 }
 

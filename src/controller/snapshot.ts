@@ -77,3 +77,8 @@ export type NodeView = z.output<typeof nodeSchema>;
 export type LinkView = z.output<typeof linkSchema>;
 export type TerminalView = z.output<typeof terminalSchema>;
 export type UnitView = z.output<typeof unitSchema>;
+
+/** The units that are not known to have obeyed a stop. An attenuator has no beam and no motion to stop. */
+export function unconfirmedStops({ units }: Snapshot): string[] {
+  return units.filter(({ kind, state }) => kind !== "attenuator" && state !== "stopped").map(({ name }) => name);
+}

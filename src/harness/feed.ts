@@ -62,8 +62,8 @@ export interface Feed {
 }
 
 /** JSON has no infinity. In a snapshot such a figure becomes null; an event, which allows no null, leaves it out. */
-export function jsonOfItem(item: FeedItem): string {
-  if (item.type !== "event" || !item.numbers) return JSON.stringify(item);
+export function finiteItem(item: FeedItem): FeedItem {
+  if (item.type !== "event" || !item.numbers) return item;
   const numbers = Object.fromEntries(Object.entries(item.numbers).filter(([, value]) => Number.isFinite(value)));
-  return JSON.stringify({ ...item, numbers });
+  return { ...item, numbers };
 }

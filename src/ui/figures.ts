@@ -31,3 +31,12 @@ export function ber(log10Ber: number | null): string {
 export function distance(metres: number): string {
   return metres >= 1000 ? `${Number((metres / 1000).toPrecision(3))} km` : `${Number(metres.toPrecision(3))} m`;
 }
+
+/** Reads what `clockTime` writes, or plain seconds. Undefined for anything else. */
+export function parseClockTime(text: string): number | undefined {
+  if (!/^\d+(:[0-5]?\d){0,2}(\.\d+)?$/.test(text)) return undefined;
+  return 1000 * text.split(":").reduce((seconds, part) => 60 * seconds + Number(part), 0);
+}
+
+/** Such as `1 node` or `3 nodes`. */
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,7 +1,7 @@
 /** Turns the items of a feed into the lines of a recording, and back. docs/recording.md defines the format. */
 import { z } from "zod";
 import type { TestbedEvent } from "../../controller/events.js";
-import { type FeedItem, feedItemSchema, jsonOfItem } from "../../harness/feed.js";
+import { type FeedItem, feedItemSchema, finiteItem } from "../../harness/feed.js";
 import { applyChange, changeBetween, isObject, type Json, type JsonObject } from "./changes.js";
 
 /** The first snapshot and the first truth of each such span are written whole, so a reader can start there. */
@@ -44,7 +44,7 @@ export class Encoder {
   line(item: FeedItem): string {
     const { type, atMs: exactMs, ...rest } = item;
     const atMs = Math.round(exactMs);
-    if (type === "event") return jsonOfItem({ type, atMs, ...rest } as FeedItem);
+    if (type === "event") return JSON.stringify(finiteItem({ type, atMs, ...rest } as FeedItem));
     const fields = rounded(rest, type) as JsonObject;
     const last = this.#last.get(type);
     this.#last.set(type, { atMs, fields });

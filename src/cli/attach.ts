@@ -1,0 +1,18 @@
+/** How `monitor` and `ctl` find a controller. */
+import { RemoteConsole } from "../harness/remote/client.js";
+import { realClock } from "../protocol/clock.js";
+import type { BrokerAddress } from "../protocol/mqtt/address.js";
+import { brokerAt, type LoginOptions } from "./broker-options.js";
+import { localBrokerUrl, localControllers } from "./local-controllers.js";
+
+/** With no URL it is this machine's controller; with `follow`, also the next one when that has ended. */
+export function attach(url: string | undefined, login: LoginOptions, { follow = false } = {}): RemoteConsole {
+  const address = brokerAt(url ?? localBrokerUrl(), login);
+  // A password was given for one broker, and must not wander to another.
+  const mayMove = follow && url === undefined && address.password === undefined && address.ca === undefined;
+  const relocate = (): BrokerAddress | undefined => {
+    const [only, another] = localControllers();
+    return only && !another ? brokerAt(only.url, {}) : undefined;
+  };
+  return new RemoteConsole(address, realClock(), mayMove ? relocate : undefined);
+}

@@ -1,0 +1,168 @@
+/** `fso ctl`: whatever the dashboard's keys do, for scripts. */
+import { Argument, type Command, InvalidArgumentError } from "commander";
+import { type Snapshot, unconfirmedStops } from "../../controller/snapshot.js";
+import { RunError } from "../../core/errors.js";
+import { parseFraction } from "../../core/ladder.js";
+import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
+import { printable } from "../../core/text.js";
+import { validate } from "../../core/validate.js";
+import type { ConsoleCommand } from "../../harness/console.js";
+import { FAULTS, faultSchema } from "../../harness/faults.js";
+import type { FeedHeader, Truth } from "../../harness/feed.js";
+import type { RemoteConsole } from "../../harness/remote/client.js";
+import { attach } from "../attach.js";
+import { addBrokerOption, type BrokerOptions } from "../broker-options.js";
+import { withCleanup } from "../cleanup.js";
+import { examples, numberIn } from "../options.js";
+
+type Options = BrokerOptions & { json?: boolean };
+
+interface Status {
+  header?: FeedHeader;
+  snapshot?: Snapshot;
+  truth?: Truth;
+  problem?: string;
+}
+
+const BROKER_PATIENCE_MS = 2000;
+const STATUS_PATIENCE_MS = 5000;
+/** Units confirm a stop within a tenth of a second, and a snapshot follows within a half. */
+const CONFIRM_PATIENCE_MS = 2000;
+
+/** Keeps the latest of everything. The function that it gives waits for a condition, or for patience to run out. */
+function watch(remote: RemoteConsole): (done: (status: Status) => unknown, patienceMs: number) => Promise<Status> {
+  const status: Status = {};
+  let look = (): void => {};
+  remote.subscribe((update) => {
+    if (update.type === "contact") status.problem = update.problem;
+    else if (update.type !== "event" && update.type !== "past") Object.assign(status, { [update.type]: update });
+    look();
+  });
+  return (done, patienceMs) =>
+    new Promise((resolve) => {
+      const timer = setTimeout(resolve, patienceMs, status);
+      look = () => {
+        if (!done(status)) return;
+        clearTimeout(timer);
+        resolve(status);
+      };
+      look();
+    });
+}
+
+function statusJson({ header, snapshot, truth }: Status): string {
+  const untagged = (item: object = {}): object => ({ ...item, type: undefined });
+  const about = { ...untagged(header), testbed: undefined };
+  return JSON.stringify({ ...about, ...untagged(snapshot), truth: truth && untagged(truth) }, null, 2);
+}
+
+/** Without a command, it prints the status. */
+function perform(options: Options, command?: ConsoleCommand): Promise<void> {
+  return withCleanup(async (cleanup) => {
+    const remote = cleanup.keep(attach(options.broker, options));
+    const until = watch(remote);
+    await remote.ready(BROKER_PATIENCE_MS);
+    // A stop waits for nothing.
+    if (command?.do !== "stop") {
+      const heard = ({ header, snapshot }: Status): unknown => (command ? header : snapshot);
+      const status = await until((now) => heard(now) ?? now.problem, STATUS_PATIENCE_MS);
+      if (!heard(status)) throw new RunError(status.problem ?? "The controller has not described itself.");
+      if (!command) return console.log(statusJson(status));
+    }
+    let { ok, message } = await remote.send(command);
+    if (ok && command.do === "stop") {
+      const silent = ({ snapshot }: Status): string[] => (snapshot ? unconfirmedStops(snapshot) : ["any unit"]);
+      const names = silent(await until((now) => silent(now).length === 0, CONFIRM_PATIENCE_MS)).join(", ");
+      if (names) [ok, message] = [false, `The stop is in force and is being repeated, but not confirmed by ${names}.`];
+    }
+    const text = message.split("\n").map(printable).join("\n");
+    if (options.json) console.log(JSON.stringify({ ok, message }, null, 2));
+    else if (ok) console.log(text);
+    if (!ok) throw new RunError(text);
+  });
+}
+
+function parseRate(text: string): number {
+  const fraction = parseFraction(text);
+  if (!fraction) throw new InvalidArgumentError("Give a rate in Gbps, such as 2/3 or 0.5.");
+  return fraction.numerator / fraction.denominator;
+}
+
+/** Commander takes a parser's null for no answer, so the word itself is passed on. */
+function numberOr(word: string, min: number, max: number): (text: string) => number | string {
+  return (text) => {
+    try {
+      return text === word ? word : numberIn(min, max)(text);
+    } catch {
+      throw new InvalidArgumentError(`Give a number from ${min} to ${max}, or "${word}".`);
+    }
+  };
+}
+
+const orNull = (value: number | string): number | null => (typeof value === "number" ? value : null);
+
+function faultCommand(kind: string, target: string | undefined, settings: object): ConsoleCommand {
+  return {
+    do: "fault",
+    fault: validate({ kind, ...(target && { target }), ...settings }, faultSchema, "fso ctl fault"),
+  };
+}
+
+export function define(ctl: Command): void {
+  addBrokerOption(ctl).option("--json", "print a command's outcome as JSON");
+  ctl.configureHelp({ showGlobalOptions: true });
+  const send = (command?: ConsoleCommand): Promise<void> => perform(ctl.opts(), command);
+  const verb = (name: string, about: string): Command => ctl.command(name).description(about);
+  const manual = (name: string, about: string): Command =>
+    verb(name, `in manual mode, ${about}`).argument("<terminal>", "such as n4/1");
+  const microradians = numberIn(-1e7, 1e7);
+
+  verb("status", "print all that the controller believes, as JSON").action(() => send());
+  verb("stop", "shut every beam, and wait for the units to confirm it").action(() => send({ do: "stop" }));
+  verb("resume", "lift a stop").action(() => send({ do: "resume" }));
+  verb("scheme", "switch scheme")
+    .addArgument(new Argument("<scheme>").choices(SCHEMES))
+    .action((scheme: Scheme) => send({ do: "scheme", scheme }));
+  verb("manual", "stop re-pointing and tracking").action(() => send({ do: "manual" }));
+  verb("automatic", "leave manual mode").action(() => send({ do: "automatic" }));
+  manual("point", "turn a terminal to a node")
+    .argument("<node>")
+    .action((terminal: string, at: string) => send({ do: "point", terminal, at }));
+  manual("jog", "move a terminal by microradians")
+    .argument("<right>", "azimuth, in µrad", microradians)
+    .argument("<up>", "elevation, in µrad", microradians)
+    .action((terminal: string, azimuthUrad: number, elevationUrad: number) =>
+      send({ do: "jog", terminal, azimuthUrad, elevationUrad }),
+    );
+  manual("rate", "set the rate of a terminal's link")
+    .argument("<gbps>", "such as 2/3", parseRate)
+    .action((terminal: string, rateGbps: number) => send({ do: "rate", terminal, rateGbps }));
+  manual("beam", "switch a terminal's beam")
+    .addArgument(new Argument("<state>").choices(["on", "off"]))
+    .action((terminal: string, state: string) => send({ do: "beam", terminal, on: state === "on" }));
+  verb("rain", "set the emulated rain")
+    .argument("<mm_per_h>", 'or "record", to follow the rain record again', numberOr("record", 0, 3000))
+    .option("--over <seconds>", "change steadily over this time", numberIn(0, 604_800))
+    .action((rain: number | string, { over }: { over?: number }) =>
+      send({ do: "rain", mmPerHour: orNull(rain), overSeconds: over }),
+    );
+  verb("fog", "set the emulated fog")
+    .argument("<km>", 'the visibility, or "none"', numberOr("none", 0.001, 1000))
+    .action((km: number | string) => send({ do: "fog", visibilityKm: orNull(km) }));
+  const kinds = Object.entries(FAULTS).map(([kind, { about }]) => `  ${kind.padEnd(17)}${about}`);
+  verb("fault", "inject a fault")
+    .argument("<kind>")
+    .argument("[target]", "a unit, terminal, node or path, or all")
+    .option("--seconds <seconds>", "how long it lasts")
+    .option("--fraction <part>", "the part of the frames that it hits")
+    .option("--delay-ms <ms>", "of a delay")
+    .option("--mrad <angle>", "of a knock")
+    .option("--with <unit>", "the other unit of a swap")
+    .addHelpText("after", `\nKinds:\n${kinds.join("\n")}`)
+    .action((kind: string, target: string | undefined, settings: object) => send(faultCommand(kind, target, settings)));
+  verb("heal", "end every fault").action(() => send({ do: "heal" }));
+  ctl.addHelpText(
+    "after",
+    examples("fso ctl status | jq .capacityGbps", "fso ctl stop", "fso ctl fault unplug n4/gimbal-1 --seconds 20"),
+  );
+}

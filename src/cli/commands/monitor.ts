@@ -1,0 +1,63 @@
+/** `fso monitor`: the dashboard of a controller that runs elsewhere. */
+import type { Command } from "commander";
+import { InputError } from "../../core/errors.js";
+import type { RemoteConsole } from "../../harness/remote/client.js";
+import { showDashboard } from "../../ui/dashboard.js";
+import { writeEvent } from "../../ui/event-lines.js";
+import type { Source } from "../../ui/source.js";
+import { canShowDashboard } from "../../ui/terminal.js";
+import { attach } from "../attach.js";
+import { addLoginOptions, type LoginOptions } from "../broker-options.js";
+import { withCleanup } from "../cleanup.js";
+import { examples } from "../options.js";
+import { untilQuit } from "../quit.js";
+
+interface Options extends LoginOptions {
+  operate?: boolean;
+  headless?: boolean;
+}
+
+function printUpdates(remote: RemoteConsole): void {
+  let atMs = 0;
+  const say = (severity: "info" | "warning", message: string): void =>
+    writeEvent({ type: "event", atMs, kind: "monitor", severity, subject: "", message }, process.stdout);
+  remote.subscribe((update) => {
+    if ("atMs" in update) ({ atMs } = update);
+    if (update.type === "event" && update.severity !== "detail") writeEvent(update, process.stdout);
+    else if (update.type === "contact") say(update.problem ? "warning" : "info", update.problem ?? "In contact again.");
+    else if (update.type === "header") {
+      atMs = 0;
+      say("info", `Watching ${update.title}.`);
+    }
+  });
+}
+
+/** A watcher's source has no `send`, so no key and no bug can operate through it. */
+function sourceFor(remote: RemoteConsole, { operate }: Options): Source {
+  const subscribe: Source["subscribe"] = (listener) => remote.subscribe(listener);
+  return operate
+    ? { role: "operator", subscribe, send: (command) => remote.send(command) }
+    : { role: "watcher", subscribe };
+}
+
+async function monitor(url: string | undefined, options: Options): Promise<void> {
+  const asLines = options.headless || !canShowDashboard();
+  if (asLines && options.operate) throw new InputError("--operate needs the dashboard. In a script, use fso ctl.");
+  await withCleanup(async (cleanup) => {
+    const remote = cleanup.keep(attach(url, options, { follow: true }));
+    await remote.ready();
+    const quit = untilQuit(cleanup);
+    if (asLines) printUpdates(remote);
+    await (asLines ? quit : Promise.race([quit, cleanup.keep(showDashboard(sourceFor(remote, options))).quit]));
+  });
+}
+
+export function define(command: Command): void {
+  command
+    .argument("[url]", "the controller's broker (default: that of the controller on this machine)")
+    .option("--operate", "allow the keys that stop and steer the testbed")
+    .option("--headless", "print event lines in place of the dashboard");
+  addLoginOptions(command)
+    .addHelpText("after", examples("fso monitor", "FSO_USER=operate fso monitor mqtt://roof-pi:1883 --operate"))
+    .action(monitor);
+}

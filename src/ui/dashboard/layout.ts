@@ -1,0 +1,97 @@
+/** Where each part of the dashboard goes, for any size of terminal. */
+import type { Size } from "../styled.js";
+import type { TableName } from "./tables.js";
+
+export interface Rect extends Size {
+  readonly left: number;
+  readonly top: number;
+}
+
+type Part = TableName | "header" | "banner" | "vitals" | "map" | "details" | "timeline" | "footer";
+
+/** A part that has no room has no place. */
+export type Layout = Partial<Record<Part, Rect>>;
+
+export interface Needs {
+  readonly focus: TableName;
+  readonly expanded: "table" | "map" | undefined;
+  readonly hasSelection: boolean;
+  readonly bannerRows: number;
+  readonly hasTimeline: boolean;
+  readonly nodeCount: number;
+}
+
+export const LEAST_SIZE: Size = { columns: 60, rows: 18 };
+/** From these on, there is room for the details beside the events, for two tables, and for all of them. */
+const WIDE_COLUMNS = 110;
+const TALL_ROWS = 28;
+const VAST_COLUMNS = 170;
+/** Two borders and the headings. */
+const TABLE_TRIM_ROWS = 3;
+
+function above(rect: Rect, rows: number): [Rect, Rect] {
+  const first = Math.round(rows);
+  return [
+    { ...rect, rows: first },
+    { ...rect, top: rect.top + first, rows: rect.rows - first },
+  ];
+}
+
+function beside(rect: Rect, columns: number): [Rect, Rect] {
+  const first = Math.round(columns);
+  return [
+    { ...rect, columns: first },
+    { ...rect, left: rect.left + first, columns: rect.columns - first },
+  ];
+}
+
+const within = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
+
+function expandedLayout(body: Rect, part: TableName | "map", { hasSelection }: Needs): Layout {
+  if (!hasSelection) return { [part]: body };
+  const [main, details] = above(body, body.rows - within(body.rows / 4, 6, 9));
+  return { [part]: main, details };
+}
+
+/** The map, and as many tables as fit beside it. The one in focus is always among them. */
+function upperLayout(upper: Rect, tall: boolean, { focus, nodeCount }: Needs): Layout {
+  const table = focus === "events" ? "nodes" : focus;
+  if (upper.columns < WIDE_COLUMNS && table !== "nodes") return { [table]: upper };
+  const [map, tables] = beside(upper, upper.columns * (upper.columns < VAST_COLUMNS ? 0.42 : 0.34));
+  if (!tall) return { map, [table]: tables };
+  if (upper.columns < VAST_COLUMNS) {
+    const [nodes, other] = above(tables, Math.min(nodeCount + TABLE_TRIM_ROWS, tables.rows / 2));
+    return { map, nodes, [table === "nodes" ? "links" : table]: other };
+  }
+  const wantedRows = Math.ceil(1.4 * nodeCount) + TABLE_TRIM_ROWS;
+  const [first, second] = above(tables, within(wantedRows, 0.3 * tables.rows, 0.62 * tables.rows));
+  const [nodes, links] = beside(first, 0.44 * tables.columns);
+  const [terminals, units] = beside(second, 0.44 * tables.columns);
+  return { map, nodes, links, terminals, units };
+}
+
+function overviewLayout(body: Rect, needs: Needs): Layout {
+  const [vitals, rest] = above(body, within(body.rows / 6.5, body.rows < 22 ? 3 : 4, 9));
+  const [upper, lower] = above(rest, rest.rows - within(rest.rows * 0.3, 6, 18));
+  const panels = upperLayout(upper, rest.rows >= TALL_ROWS, needs);
+  if (body.columns >= WIDE_COLUMNS) {
+    const [details, events] = beside(lower, panels.map?.columns ?? 0);
+    return { vitals, ...panels, details, events };
+  }
+  if (needs.focus === "events") return { vitals, ...expandedLayout(rest, "events", needs) };
+  return { vitals, ...panels, [needs.hasSelection ? "details" : "events"]: lower };
+}
+
+export function layoutOf(size: Size, needs: Needs): Layout {
+  const [header, belowHeader] = above({ left: 0, top: 0, ...size }, 1);
+  const [banner, belowBanner] = above(belowHeader, needs.bannerRows);
+  const [aboveFooter, footer] = above(belowBanner, belowBanner.rows - 1);
+  const [body, timeline] = above(aboveFooter, aboveFooter.rows - Number(needs.hasTimeline));
+  const { expanded, focus } = needs;
+  const parts = expanded
+    ? expandedLayout(body, expanded === "map" ? "map" : focus, needs)
+    : overviewLayout(body, needs);
+  return Object.fromEntries(
+    Object.entries({ header, banner, ...parts, timeline, footer }).filter(([, rect]) => rect.rows > 0),
+  );
+}

@@ -1,0 +1,85 @@
+/** All that the dashboard remembers of one run. Every part of it is bounded. */
+import type { TestbedEvent } from "../../controller/events.js";
+import type { LinkView, Snapshot } from "../../controller/snapshot.js";
+import { type Ladder, ladderOf } from "../../core/ladder.js";
+import type { FeedHeader, FeedItem, Truth } from "../../harness/feed.js";
+import { VITALS, type Vital, type Vitals, vitalsOf } from "../../harness/vitals.js";
+import { Trend } from "./trend.js";
+
+export interface LoggedEvent extends TestbedEvent {
+  readonly serial: number;
+}
+
+/** The lengths of history that the graphs can show. */
+export const SPANS = [
+  { label: "5 min", ms: 300_000 },
+  { label: "1 h", ms: 3_600_000 },
+  { label: "24 h", ms: 86_400_000 },
+] as const;
+const GRAPH_BINS = 300;
+const SPARKLINE = { spanMs: 120_000, bins: 60 };
+/** Of details, and again of the rest, so that a flood of details pushes out no warning. */
+const KEPT_EVENTS = 1000;
+
+export const linkName = ({ between }: Pick<LinkView, "between">): string => between.join("–");
+
+export class Run {
+  readonly ladder: Ladder;
+  snapshot: Snapshot | undefined;
+  truth: Truth | undefined;
+  events: LoggedEvent[] = [];
+  /** By node, and by link. */
+  readonly rates = new Map<string, Trend>();
+  readonly margins = new Map<string, Trend>();
+  readonly #graphs = new Map(VITALS.map((vital) => [vital, SPANS.map(({ ms }) => new Trend(ms, GRAPH_BINS))]));
+  #serial = 0;
+
+  constructor(readonly header: FeedHeader) {
+    this.ladder = ladderOf(header.testbed.link.ratesGbps);
+  }
+
+  add(item: FeedItem): void {
+    if (item.type === "event") this.#log(item);
+    else if (item.type === "truth") this.truth = item;
+    else {
+      this.snapshot = item;
+      this.addVitals(vitalsOf(item, this.truth));
+      follow(this.rates, item.atMs, new Map(item.nodes.map((node) => [node.id, node.rateGbps])));
+      follow(this.margins, item.atMs, new Map(item.links.map((link) => [linkName(link), link.marginDb])));
+    }
+  }
+
+  addVitals(vitals: Vitals): void {
+    for (const [vital, trends] of this.#graphs) for (const trend of trends) trend.add(vitals.atMs, vitals[vital]);
+  }
+
+  /** `span` is an index into `SPANS`. */
+  graph(vital: Vital, span: number): Trend | undefined {
+    return this.#graphs.get(vital)?.[span];
+  }
+
+  /** As the testbed file writes it, such as `2/3`. */
+  rateLabel(rateGbps: number): string {
+    const level = this.ladder.gbps.findIndex((gbps) => Math.abs(gbps - rateGbps) < 1e-9);
+    return this.ladder.labels[level] ?? String(Number(rateGbps.toPrecision(3)));
+  }
+
+  #log(event: TestbedEvent): void {
+    this.events.push({ ...event, serial: this.#serial++ });
+    if (this.events.length < 2.5 * KEPT_EVENTS) return;
+    const counts = { details: 0, others: 0 };
+    const kept = ({ severity }: LoggedEvent): boolean =>
+      ++counts[severity === "detail" ? "details" : "others"] <= KEPT_EVENTS;
+    this.events = this.events.toReversed().filter(kept).reverse();
+  }
+}
+
+/** Keeps a trend for each of the names, and for no other. */
+function follow(trends: Map<string, Trend>, atMs: number, values: Map<string, number | null>): void {
+  for (const name of trends.keys()) if (!values.has(name)) trends.delete(name);
+  for (const [name, value] of values) {
+    const trend = trends.get(name) ?? new Trend(SPARKLINE.spanMs, SPARKLINE.bins);
+    trends.set(name, trend);
+    trend.add(atMs, value);
+  }
+}

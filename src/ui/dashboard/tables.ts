@@ -1,0 +1,18 @@
+/** The dashboard's tables, in the order of their number keys. */
+import { eventsTable } from "../widgets/events.js";
+import { linksTable } from "../widgets/links.js";
+import { nodesTable } from "../widgets/nodes.js";
+import type { Table } from "../widgets/table.js";
+import { terminalsTable } from "../widgets/terminals.js";
+import { unitsTable } from "../widgets/units.js";
+
+export const TABLE_NAMES = ["nodes", "links", "terminals", "units", "events"] as const;
+export type TableName = (typeof TABLE_NAMES)[number];
+
+export const TABLES: Readonly<Record<TableName, Table>> = {
+  nodes: nodesTable,
+  links: linksTable,
+  terminals: terminalsTable,
+  units: unitsTable,
+  events: eventsTable,
+};

@@ -1,0 +1,50 @@
+/** The network to scale, with the selection picked out. */
+import type { ReactNode } from "react";
+import type { Rect } from "../dashboard/layout.js";
+import { linkName } from "../dashboard/run.js";
+import type { Scene } from "../dashboard/view.js";
+import { drawMap, LINK_STYLES, type MapScene, type MapSite } from "../map-canvas.js";
+import { type Line, span } from "../styled.js";
+import { Block } from "./block.js";
+import { framed, inside } from "./frame.js";
+import { healthOf } from "./health.js";
+import type { Place } from "./table.js";
+
+const LEGEND: Line = [
+  span("── up", LINK_STYLES.good.tone),
+  ...(["weak", "acquiring", "down"] as const).map((health) =>
+    span(`  ${LINK_STYLES[health].mark} ${health}`, LINK_STYLES[health].tone),
+  ),
+  span("  ·· spare", LINK_STYLES.spare.tone),
+];
+
+function mapSceneOf({ header: { testbed }, snapshot }: Scene, { sites = [], links = [] }: Place): MapScene {
+  const served = new Set(snapshot.nodes.filter(({ rateGbps }) => rateGbps > 0).map(({ id }) => id));
+  const turning = snapshot.terminals.filter(({ moving }) => moving);
+  return {
+    sites: [testbed.backbone, ...testbed.nodes].map(
+      ({ id, x, y }, index): MapSite => ({
+        ...{ id, x, y },
+        state: index === 0 ? "backbone" : served.has(id) ? "served" : "dropped",
+        selected: sites.includes(id),
+        turningUrad: turning.flatMap(({ node, azimuthUrad }) =>
+          node === id && azimuthUrad !== null ? azimuthUrad : [],
+        ),
+      }),
+    ),
+    links: snapshot.links.map((link) => ({
+      between: link.between,
+      health: healthOf(link),
+      selected: links.includes(linkName(link)),
+    })),
+  };
+}
+
+export function NetworkMap({ scene, place = {}, rect }: { scene: Scene; place?: Place; rect: Rect }): ReactNode {
+  const trim = {
+    title: [span("6 ", "accent"), span("Map", "strong")],
+    note: [span("north ↑", "faint")],
+    footnote: LEGEND,
+  };
+  return <Block rect={rect} lines={framed(rect, trim, drawMap(mapSceneOf(scene, place), inside(rect)))} />;
+}
