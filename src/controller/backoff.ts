@@ -2,7 +2,7 @@
 
 const FIRST_WAIT_MS = 5000;
 /** Short enough that service is back within two minutes of a repair. */
-const LONGEST_WAIT_MS = 60_000;
+const LONGEST_WAIT_MS = 75_000;
 
 export class Backoff {
   failures = 0;

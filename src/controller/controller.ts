@@ -138,7 +138,7 @@ export class Controller {
     const tick = this.#ticks++;
     this.#manual?.watch();
     for (const link of board.links) link.wake();
-    board.closeOrphans();
+    board.closeOrphans(fleet.cutOffAtMs);
     if (tick % TICKS_PER_ESTIMATE !== 0) return;
     availability.refresh();
     this.#estimate();

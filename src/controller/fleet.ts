@@ -32,6 +32,8 @@ export class Fleet {
   readonly units: readonly UnitClient[];
   readonly stop: StopLatch;
   phase: "gathering" | "gathered" | "refused" = "gathering";
+  /** When no unit at all could last be heard. */
+  cutOffAtMs = 0;
   readonly #claimFromMs: number;
   #rollCallAtMs: number;
 
@@ -61,6 +63,7 @@ export class Fleet {
   check(): void {
     for (const unit of this.units) unit.check();
     for (const terminal of this.terminals) terminal.drive();
+    if (!this.units.some((unit) => unit.leased)) this.cutOffAtMs = this.context.clock.nowMs();
     if (this.phase === "gathering") this.#gather();
   }
 

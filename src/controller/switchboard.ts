@@ -14,6 +14,9 @@ const SEARCH_S = 4;
 /** With the weather known this well, darkness is worth a search of every place where a mount could be. */
 const SURE_DB = 2;
 
+/** A locked link of which neither end is heard is taken to carry on for this long, as it does when a bridge restarts. */
+const UNHEARD_MS = 15_000;
+
 /** Roughly how long until a terminal is ready to lock on a site. */
 export function readyInS(terminal: Terminal, site: number): number {
   return terminal.secondsTo(site) + (terminal.mount.found ? 0 : SEARCH_S);
@@ -116,12 +119,24 @@ export class Switchboard {
   close(link: Link): void {
     if (this.on(link.path) !== link) return;
     this.remove(link);
-    for (const terminal of link.terminals) terminal.rest();
+    const { locked } = link;
+    for (const terminal of link.terminals) {
+      terminal.mount.proven = locked;
+      terminal.rest();
+    }
   }
 
-  /** A link with a unit out of reach carries on while it has its lock and does no harm. */
-  closeOrphans(): void {
+  /**
+   * A link with a unit out of reach carries on while it has its lock and does no harm. `cutOffAtMs` is when no unit
+   * at all could last be heard: that says nothing against any link.
+   */
+  closeOrphans(cutOffAtMs: number): void {
+    const nowMs = this.context.clock.nowMs();
     for (const link of this.links) {
+      const [a, b] = link.terminals;
+      const heardAtMs = Math.max(a.transceiver.heardAtMs, b.transceiver.heardAtMs, cutOffAtMs);
+      const unheard = !a.transceiver.leased && !b.transceiver.leased;
+      if (unheard && link.up && nowMs - heardAtMs < UNHEARD_MS) link.lockedAtMs = nowMs;
       for (const { ready, transceiver, wanted } of link.terminals) {
         // A share that cannot be lowered would overload the way. The unit gives it up when it loses the lock.
         const stuckShare = !transceiver.ready && (transceiver.status?.share ?? 0) > wanted.shareKbps;

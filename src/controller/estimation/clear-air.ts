@@ -23,6 +23,8 @@ interface Look {
 export class ClearAir {
   /** By path: the loss beyond the testbed file's, for those that have been seen in clear air. */
   readonly fixedLossDb = new Map<Path, number>();
+  /** Whether the air was clear at the last look. */
+  clear = false;
   readonly #suspected = new WeakMap<Link, { lossDb: number; sinceMs: number }>();
 
   constructor(private readonly context: Context) {}
@@ -34,6 +36,7 @@ export class ClearAir {
   learn(links: readonly Link[]): void {
     const looks = links.flatMap((link) => this.#look(link) ?? []);
     const clear = this.#isClear(looks);
+    this.clear = clear;
     for (const look of looks) {
       // No weather makes a link brighter, so that lesson holds at any time.
       if (look.meanDb < -look.toleranceDb || (clear && look.meanDb > look.toleranceDb)) this.#suspect(look);

@@ -7,6 +7,8 @@ type Light = MessageOf<"light">;
 
 /** Fewer errors than this only put a floor under the power. */
 const ENOUGH_ERRORS = 20;
+/** At a power that should give this many times more errors, so few are no accident. */
+const SURE_FACTOR = 100;
 const ENOUGH_KILOBITS_PER_KBPS = 0.2;
 const STALE_MS = 2500;
 /** A step this large is believed only when the next sample agrees. */
@@ -24,6 +26,8 @@ export class Gauge {
   calibrated = false;
   /** Whether the last sample came from an error count, which owes nothing to `errorDb`. */
   counted = false;
+  /** By level: the least power that a link with next to no errors can have, whatever its meter reads. */
+  readonly #errorlessDbm: readonly number[];
   #last: Light | undefined;
   #jumpDbm: number | undefined;
   #repeats = 0;
@@ -33,7 +37,12 @@ export class Gauge {
     private readonly context: Context,
     private readonly unit: string,
   ) {
-    this.errorVariance = context.network.testbed.control.readingErrorDb ** 2 / 3;
+    const { testbed, ladder, receiver } = context.network;
+    this.errorVariance = testbed.control.readingErrorDb ** 2 / 3;
+    this.#errorlessDbm = ladder.kbps.map((kbps, level) => {
+      const fewestBits = 1000 * kbps * ENOUGH_KILOBITS_PER_KBPS;
+      return receiver.powerDbm(Math.log10((SURE_FACTOR * ENOUGH_ERRORS) / fewestBits), level);
+    });
   }
 
   fresh(nowMs: number): boolean {
@@ -100,9 +109,14 @@ export class Gauge {
       const offDb = readingDbm === undefined ? Infinity : readingDbm - powerDbm;
       if (Math.abs(offDb) < CONTRADICTION_DB) this.learnError(this.errorDb + offDb, readingNoiseDb + 3 * sigmaDb);
       this.#take(powerDbm, sigmaDb, nowMs);
-    } else if (counts && (readingDbm ?? -Infinity) < receiver.sensitivityDbm[level] - CONTRADICTION_DB) {
+    } else if (counts && (readingDbm ?? -Infinity) < this.#errorlessDbm[level] - CONTRADICTION_DB) {
       this.#doubt(nowMs, "it reads too little light for a link without errors");
-    } else if (readingDbm !== undefined && !this.doubted(nowMs)) this.#take(readingDbm, readingNoiseDb, nowMs);
+    } else if (this.doubted(nowMs)) {
+      if (Math.abs((light.rx ?? 0) - (last?.rx ?? light.rx ?? 0)) > 100 * JUMP_DB) this.#doubtedAtMs = nowMs;
+    } else if (readingDbm !== undefined) {
+      const leastDbm = counts ? this.#errorlessDbm[level] : -Infinity;
+      this.#take(Math.max(readingDbm, leastDbm), readingNoiseDb, nowMs);
+    }
   }
 
   #take(powerDbm: number, sigmaDb: number, nowMs: number): void {

@@ -22,11 +22,12 @@ class Spares {
 
   /** A terminal that is new, has drifted or has failed gets a link, and keeps it until that has come up or failed. */
   calibrate(): void {
-    const { board, clock } = this.situation;
+    const { board, clock, estimator } = this.situation;
     for (const terminal of this.#idle) {
-      const { mount, backoff } = terminal;
+      const { mount, gauge, backoff } = terminal;
       const stale = mount.varianceUrad2(clock.nowMs()) > STALE_MOUNT_URAD ** 2;
-      if (!stale && backoff.failures === 0) continue;
+      const unmetered = !gauge.calibrated && estimator.clearAir.clear;
+      if (!stale && !unmetered && backoff.failures === 0) continue;
       const link = board.of(terminal);
       if (link && !board.failing(link) && this.#easy(link.path)) this.#take(link.terminals);
       else this.#pairOff(terminal, "to learn its aim");

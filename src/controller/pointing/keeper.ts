@@ -79,6 +79,10 @@ export class Keeper {
     }
   }
 
+  #spendProofs(): void {
+    for (const { mount } of this.link.terminals) mount.proven = false;
+  }
+
   #lit(): boolean {
     return seesLight(this.link.terminals[0]) && seesLight(this.link.terminals[1]);
   }
@@ -112,6 +116,7 @@ export class Keeper {
     }
     for (const end of link.ends) aim(end);
     yield* look(around.clock, link.ends);
+    this.#spendProofs();
     if (this.#lit()) return true;
     const [first, second] = search.unseen;
     if (first && !second) around.onTrouble(link, `no light comes from ${first.terminal.name}`, first.terminal);
@@ -126,6 +131,7 @@ export class Keeper {
     let [litAtMs, hopelessAtMs] = [clock.nowMs(), clock.nowMs()];
     this.#nextPeakAtMs = 0;
     this.#fruitlessPeaks = 0;
+    this.#spendProofs();
     for (let wasUp = link.phase === "up"; ; ) {
       const nowMs = clock.nowMs();
       const { locked } = link;

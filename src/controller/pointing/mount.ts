@@ -23,6 +23,8 @@ export class Mount {
   offset = NO_OFFSET;
   /** False until a peer has seen this terminal's beam. */
   found = false;
+  /** It came from a link that was locked, so that darkness on the next is unlikely to be its fault. */
+  proven = false;
   /** An offset at which the receiver has just seen the peer's light, so that the peer is within its field of view. */
   sighting: Direction | undefined;
   #varianceUrad2: number;

@@ -52,20 +52,27 @@ export class Search {
 
   /** Looks wherever a mount could be, after a knock or a rebuild. */
   *everywhere(): Script {
-    const { mountErrorMrad, fieldOfViewMrad } = this.context.network.testbed.control;
-    if (this.unseen.length === 2) {
-      yield* this.#scan(this.unseen, () => spiral(NO_OFFSET, mountErrorMrad * 1000 * Math.SQRT2, this.beamUrad));
+    const { mountErrorMrad } = this.context.network.testbed.control;
+    const unproven = this.unseen.filter(({ terminal }) => !terminal.mount.proven);
+    if (unproven.length === 2) {
+      yield* this.#scan(unproven, () => spiral(NO_OFFSET, mountErrorMrad * 1000 * Math.SQRT2, this.beamUrad));
     }
-    for (const end of [...this.unseen, ...this.unseen]) {
-      if (!this.unseen.includes(end)) continue;
-      const { mount } = end.terminal;
-      const sighting = yield* this.#listen(end);
-      if (!sighting) continue;
-      mount.sighting = sighting;
-      yield* this.#scan([end], () => spiral(sighting, fieldOfViewMrad * 1000, this.beamUrad));
-      mount.sighting = undefined;
-      if (this.unseen.includes(end)) return;
-    }
+    // Once the other end has been found, an end that saw nothing gets a second turn.
+    const [suspects, unseenAtFirst] = [this.unseen.length === 2 ? unproven : this.unseen, this.unseen.length];
+    for (const end of suspects) if (yield* this.#failsFromSighting(end)) return;
+    if (this.unseen.length < unseenAtFirst) for (const end of this.unseen) yield* this.#failsFromSighting(end);
+  }
+
+  /** Returns true if the end sees its peer, and yet is not seen wherever it points. */
+  *#failsFromSighting(end: End): Script<boolean> {
+    const { mount } = end.terminal;
+    const sighting = this.unseen.includes(end) ? yield* this.#listen(end) : undefined;
+    if (!sighting) return false;
+    const viewUrad = this.context.network.testbed.control.fieldOfViewMrad * 1000;
+    mount.sighting = sighting;
+    yield* this.#scan([end], () => spiral(sighting, viewUrad, this.beamUrad));
+    mount.sighting = undefined;
+    return this.unseen.includes(end);
   }
 
   /** Sweeps lit beams over points until their peers see them. An end that is seen stays there. */

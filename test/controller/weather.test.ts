@@ -1,0 +1,183 @@
+import { describe, expect, test } from "vitest";
+import { RainSeries } from "../../src/core/rain-series.js";
+import { demoStorm, syntheticStorm } from "../../src/core/synthetic-storm.js";
+import { simulate } from "../../src/harness/simulation.js";
+import { coldBed, NEAR_AND_FAR, networkOf, paper, warmBed } from "./bed.js";
+
+describe("from cold", () => {
+  test.each([1, 2, 3, 4, 5, 6, 7, 8])("all nine links are up within 30 s (seed %i)", (seed) => {
+    const bed = coldBed({ seed });
+    bed.within(30, () => bed.capacityGbps === 9);
+  });
+
+  test("a start in heavy rain finds the relays that it needs", () => {
+    const bed = coldBed();
+    bed.world.setRain(7);
+    bed.within(120, () => bed.served === 9);
+    bed.world.setRain(0);
+    bed.within(60, () => bed.capacityGbps === 9);
+  });
+
+  test("a backbone with too few terminals has the rest relayed", () => {
+    const bed = coldBed({
+      network: networkOf({ backbone: { id: "bb", x: 0, y: 0, transceivers: 1 }, nodes: NEAR_AND_FAR }),
+    });
+    bed.within(30, () => bed.served === 2);
+    expect(bed.world.route("far")).toEqual(["near", "bb"]);
+  });
+
+  test("no beam is aimed along a blocked path", () => {
+    const bed = coldBed({
+      network: networkOf({ nodes: NEAR_AND_FAR, paths: [{ between: ["bb", "far"], blocked: true }] }),
+    });
+    bed.within(30, () => bed.served === 2);
+    bed.throughout(60, () => bed.world.route("far").length === 2);
+  });
+});
+
+describe("in rain", () => {
+  test.each([
+    ["lmmf", 6],
+    ["lmmcf", 6.667],
+  ] as const)("%s settles on %d Gbps in 6.1 mm/h, and returns to 9 when the rain stops", (scheme, gbps) => {
+    for (const seed of [1, 2, 3]) {
+      const bed = warmBed({ scheme, seed });
+      bed.world.setRain(6.1);
+      bed.wait(60);
+      bed.within(1, () => bed.capacityGbps === gbps && bed.served === 9);
+      bed.world.setRain(0);
+      bed.within(30, () => bed.capacityGbps === 9);
+    }
+  });
+
+  test("the estimate of the rain is within 3%", () => {
+    const bed = warmBed();
+    for (const mmPerHour of [1, 5, 20, 60]) {
+      bed.world.setRain(mmPerHour, 10);
+      bed.wait(40);
+      expect(Math.abs((bed.snapshot.rainMmPerHour ?? 0) / mmPerHour - 1)).toBeLessThan(0.03);
+    }
+  });
+
+  test("a link is slowed before it fails", () => {
+    const bed = warmBed({ network: networkOf({ nodes: [{ id: "far", x: 2500, y: 2500 }] }) });
+    const { transceiver } = bed.uplink("far");
+    bed.world.setRain(2);
+    bed.wait(10);
+    bed.world.setRain(4.2, 120);
+    bed.throughout(120, () => transceiver.ber <= 1e-4);
+    expect(bed.world.rateGbps("far")).toBeLessThan(0.5);
+  });
+
+  test("the relay's spare terminal has turned to the far node before that needs it", () => {
+    const bed = warmBed({ network: networkOf({ nodes: NEAR_AND_FAR }) });
+    bed.world.setRain(7, 200);
+    bed.within(200, () => bed.messages("repoint").length > 0);
+    expect(bed.snapshot.terminals.filter(({ node }) => node === "near").map(({ target }) => target)).toContain("far");
+  });
+
+  test("a shower too short to pay for a re-point causes none", () => {
+    const bed = warmBed();
+    bed.world.setRain(3.8);
+    bed.wait(2);
+    bed.world.setRain(0);
+    bed.wait(30);
+    expect(bed.world.service.repoints).toBe(0);
+  });
+
+  test.each([3.9, 4.7, 6.1, 9.4])("%d mm/h that stays causes no re-point after two minutes", (mmPerHour) => {
+    const bed = warmBed();
+    bed.world.setRain(mmPerHour);
+    bed.wait(120);
+    const { repoints } = bed.world.service;
+    bed.wait(300);
+    expect(bed.world.service.repoints).toBe(repoints);
+  });
+
+  test("every node comes back promptly after every link was down", () => {
+    const bed = warmBed();
+    bed.world.setRain(1000, 30);
+    bed.wait(300);
+    expect(bed.served).toBe(0);
+    bed.world.setRain(0);
+    bed.within(20, () => bed.capacityGbps === 9);
+  });
+
+  test("each re-point says why, with the numbers", () => {
+    const bed = warmBed();
+    bed.world.setRain(7, 60);
+    bed.wait(70);
+    const repoints = bed.events.filter(({ kind }) => kind === "repoint");
+    expect(repoints.length).toBeGreaterThan(0);
+    for (const { message, numbers } of repoints) {
+      expect(message).toMatch(/^Route n\d to .*Gbps.*dB/);
+      expect(numbers?.worthGbit).toBeGreaterThan(0);
+    }
+    expect(bed.snapshot.nodes[8].why.join(" ")).toMatch(/bb–n9 would receive .* dB short of the lowest rate/);
+  });
+
+  test("a change of scheme takes effect in steady rain", () => {
+    const bed = warmBed();
+    bed.world.setRain(6.1);
+    bed.wait(200);
+    bed.perform({ do: "scheme", scheme: "lmmcf" });
+    bed.within(60, () => bed.capacityGbps === 6.667);
+  });
+
+  test("fog is ridden out like rain", () => {
+    const bed = warmBed();
+    bed.world.setFog(1.5);
+    bed.within(60, () => bed.served === 9 && bed.world.route("n9").length === 2);
+  });
+});
+
+describe("through a storm", () => {
+  const weather = { rain: syntheticStorm(3, 900) };
+
+  test("the adaptive policy nears the ideal, and beats the table with fewer re-points", async () => {
+    const [adaptive, table, direct] = await Promise.all(
+      (["adaptive", "table", "direct"] as const).map((policy) => simulate({ network: paper, weather, policy })),
+    );
+    expect(adaptive.delivered.gigabits / adaptive.ideal.gigabits).toBeGreaterThan(0.96);
+    expect(adaptive.delivered.nodeSeconds / adaptive.ideal.nodeSeconds).toBeGreaterThan(0.95);
+    expect(adaptive.delivered.nodeSeconds).toBeGreaterThan(table.delivered.nodeSeconds);
+    expect(table.delivered.nodeSeconds).toBeGreaterThan(direct.delivered.nodeSeconds);
+    expect(adaptive.repoints).toBeLessThan(table.repoints);
+    expect(direct.repoints).toBe(0);
+  });
+
+  test("rain that crosses the network with the wind costs little more", async () => {
+    const wind = { metresPerSecond: 10, fromDegrees: 270 };
+    const { delivered, ideal } = await simulate({ network: paper, weather: { ...weather, wind } });
+    expect(delivered.gigabits / ideal.gigabits).toBeGreaterThan(0.9);
+    expect(delivered.nodeSeconds / ideal.nodeSeconds).toBeGreaterThan(0.9);
+  });
+
+  test("a seed repeats to the last event, and another seed does not", async () => {
+    const run = async (seed: number) => {
+      const events: unknown[] = [];
+      const onEvent = (event: unknown) => events.push(event);
+      const score = await simulate({ network: paper, weather: { rain: demoStorm() }, seed, chaos: true, onEvent });
+      return JSON.stringify([score, events]);
+    };
+    const first = await run(4);
+    expect(await run(4)).toBe(first);
+    expect(await run(5)).not.toBe(first);
+  });
+});
+
+test("links are held on peak through hours of drift without costing service", async () => {
+  const network = networkOf({ nodes: [{ id: "far", x: 2500, y: 2500 }] });
+  let worstUrad = 0;
+  const { delivered, ideal } = await simulate({
+    network,
+    weather: { rain: RainSeries.even(4 * 3600, [0]) },
+    onStart: ({ clock, world }) =>
+      clock.every(600_000, () => {
+        worstUrad = Math.max(worstUrad, world.terminal("far/1").offUrad(0));
+      }),
+  });
+  expect(delivered.gigabits / ideal.gigabits).toBeGreaterThan(0.999);
+  // Left alone, a mount would wander 200 µrad on each axis.
+  expect(worstUrad).toBeLessThan(100);
+});
