@@ -12,9 +12,11 @@ import { BrokerClient } from "../protocol/mqtt/client.js";
 import { mqttToController, mqttToUnits } from "../protocol/mqtt/transport.js";
 import { routedTransport } from "../protocol/routed-transport.js";
 import { ptyWiring } from "../protocol/serial/pty.js";
-import type { Wiring } from "../protocol/transport.js";
+import { serialTransport } from "../protocol/serial/transport.js";
+import type { Transport, Wiring } from "../protocol/transport.js";
 import { addBrokerOption, addListenOption, type BrokerOptions, brokerAt, rolePasswords } from "./broker-options.js";
 import { Cleanup } from "./cleanup.js";
+import { portIn } from "./port-links.js";
 import { addTraceOption, type TraceOptions, withTrace } from "./trace-option.js";
 
 export const TRANSPORTS = ["serial", "mqtt"] as const;
@@ -24,9 +26,13 @@ export interface ConnectionOptions extends BrokerOptions, TraceOptions {
   transport?: (typeof TRANSPORTS)[number];
   /** Every unit is on the broker, put there by `fso emulate` or `fso bridge`. */
   remote?: boolean;
+  /** The emulated units are on the serial ports that `fso emulate --ports` has named in this folder. */
+  ports?: string;
 }
 
-export interface Connections extends Wiring {
+export interface Connections extends Omit<Wiring, "unitSide"> {
+  /** Absent if another process emulates the units. */
+  readonly unitSide?: Transport;
   /** With its login, for more clients of this process. */
   readonly broker: BrokerAddress;
   /** The URL at which others reach it. */
@@ -37,10 +43,18 @@ export interface Connections extends Wiring {
 export const EMULATOR_PORT = 18_830;
 export const LOOPBACK = "127.0.0.1";
 
-/** `--broker`, `--ca`, `--listen`, `--remote` and `--trace`. */
+/** `--broker`, `--ca`, `--listen`, `--remote`, `--ports` and `--trace`. */
 export function addConnectionOptions(command: Command): Command {
   addListenOption(addBrokerOption(command));
-  return addTraceOption(command.option("--remote", "start no emulator and open no port: every unit is on the broker"));
+  command
+    .option("--remote", "start no emulator and open no port: every unit is on the broker")
+    .option("--ports <folder>", "start no emulator: use the serial ports of `fso emulate --ports`");
+  return addTraceOption(command);
+}
+
+/** The transport that the options ask for, in so many words or by what they name. */
+export function transportOf({ transport, ports, broker, remote }: ConnectionOptions): ConnectionOptions["transport"] {
+  return transport ?? (ports !== undefined ? "serial" : broker !== undefined || remote ? "mqtt" : undefined);
 }
 
 export const emulatedUnitsOf = (testbed: Testbed): string[] =>
@@ -64,7 +78,10 @@ export async function openBroker(
   return { broker, brokerUrl: (outer ?? broker).url };
 }
 
-function refuseConflicts(testbed: Testbed, { remote, transport, broker, listen }: ConnectionOptions): void {
+function refuseConflicts(testbed: Testbed, { remote, ports, transport, broker, listen }: ConnectionOptions): void {
+  if (ports !== undefined && (remote || transport === "mqtt")) {
+    throw new InputError(`--ports names serial ports. Leave out ${remote ? "--remote" : "--transport mqtt"}.`);
+  }
   if (remote && transport === "serial") {
     throw new InputError("--remote reaches the units through a broker. Leave out --transport serial.");
   }
@@ -88,15 +105,18 @@ export async function openConnections(
     const client = cleanup.keep(new BrokerClient(broker, clock));
     await client.ready();
     const mqtt = mqttToUnits(client, clock);
-    const emulated =
-      options.transport === "serial"
-        ? cleanup.keep(await ptyWiring(clock, emulatedUnitsOf(testbed)))
-        : { controllerSide: mqtt, unitSide: mqttToController(broker, clock) };
+    const { ports, remote, transport } = options;
+    const emulatedLines = async (): Promise<Pick<Connections, "controllerSide" | "unitSide">> => {
+      if (ports !== undefined) return { controllerSide: serialTransport(clock, (unit) => portIn(ports, unit)) };
+      if (transport === "serial") return cleanup.keep(await ptyWiring(clock, emulatedUnitsOf(testbed)));
+      return { controllerSide: mqtt, unitSide: remote ? undefined : mqttToController(broker, clock) };
+    };
+    const emulated = await emulatedLines();
     const routes = { emulated: emulated.controllerSide, mqtt, drivers: driverTransport(testbed, clock) };
     return {
       broker,
       brokerUrl,
-      controllerSide: withTrace(options.remote ? mqtt : routedTransport(testbed, clock, routes), clock, options),
+      controllerSide: withTrace(remote ? mqtt : routedTransport(testbed, clock, routes), clock, options),
       unitSide: emulated.unitSide,
       close: () => cleanup.close(),
     };

@@ -16,21 +16,23 @@ import { refuseRivalsOnBroker, refuseRivalsOnPorts, serialPortsOf } from "./riva
 export interface LiveRigPlan extends Pick<RigOptions, "weather" | "knowledge" | "onSave"> {
   readonly testbed: Testbed;
   readonly title: string;
+  /** The state file that it writes, which other controllers on this machine then leave alone. */
+  readonly statePath?: string;
 }
 
 export type LiveRigOptions = ConnectionOptions & Pick<RigOptions, "scheme" | "policy" | "seed">;
 
 /** Such as `pid 4711 on roof-pi`, which is what a refused controller is told. */
-export const holderName = (): string => wireText(`pid ${process.pid} on ${hostname()}`, 32);
+const holderName = (): string => wireText(`pid ${process.pid} on ${hostname()}`, 32);
 
 /** `cleanup` closes the rig, which shuts every beam, before it closes the lines. */
 export async function openLiveRig(
-  { testbed, title, ...plan }: LiveRigPlan,
+  { testbed, title, statePath, ...plan }: LiveRigPlan,
   options: LiveRigOptions,
   cleanup: Cleanup,
 ): Promise<{ rig: Rig; connections: Connections }> {
   const { scheme, policy, seed, remote, transport } = options;
-  const [clock, holder, ports] = [realClock(), holderName(), remote ? [] : serialPortsOf(testbed)];
+  const [clock, holder, ports] = [realClock(), holderName(), remote ? [] : serialPortsOf(testbed, options.ports)];
   refuseRivalsOnPorts(ports);
   const connections = cleanup.keep(await openConnections(testbed, clock, options));
   const brokerIsShared = options.broker !== undefined || (remote && !options.listen);
@@ -41,13 +43,13 @@ export async function openLiveRig(
       controlling: unitsOf(testbed).map(({ name }) => name),
     });
   }
-  cleanup.defer(announceController({ url: connections.broker.url, title, holder, ports }));
+  cleanup.defer(announceController({ url: connections.broker.url, title, holder, ports, statePath }));
   const rig = new Rig({
     ...{ ...plan, clock, scheme, policy, seed, holder },
     network: new Network(testbed),
-    wiring: remote ? { controllerSide: connections.controllerSide } : connections,
+    wiring: connections,
     solver: cleanup.keep(threadSolver()).solver,
-    idealSolver: remote ? undefined : cleanup.keep(threadSolver()).solver,
+    idealSolver: connections.unitSide && cleanup.keep(threadSolver()).solver,
     about: { title, release: RELEASE, startedAt: new Date().toISOString() },
   });
   return { rig: cleanup.keep(rig), connections };

@@ -1,4 +1,5 @@
 /** A controller in real time, with all that hangs on it. `run` and `demo` differ only in what they hand to this. */
+import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { POLICIES, type PolicyName } from "../controller/policy.js";
 import { RunError } from "../core/errors.js";
@@ -15,6 +16,7 @@ import { type Cleanup, withCleanup } from "./cleanup.js";
 import type { ConnectionOptions } from "./connections.js";
 import { eventStream, type LiveOptions, printScore } from "./live-options.js";
 import { openLiveRig } from "./live-rig.js";
+import { localControllers } from "./local-controllers.js";
 import { addMetricsOption, type MetricsOptions, serveMetrics } from "./metrics-option.js";
 import { untilQuit } from "./quit.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "./record-option.js";
@@ -73,15 +75,19 @@ async function control(run: LiveRun, options: ControlOptions, cleanup: Cleanup):
   const recorder = cleanup.keep(recorderFor(options));
   const quit = untilQuit(cleanup);
   const warn = (message: string): void => rig.emit("notice", "warning", "", message);
-  const saver = statePath === undefined ? undefined : cleanup.keep(new StateSaver(statePath, warn));
+  // Two writers would undo each other's stop.
+  const writer = statePath && localControllers().find((other) => other.statePath === resolve(statePath));
+  const saver = statePath && !writer ? cleanup.keep(new StateSaver(statePath, warn)) : undefined;
   const metrics = options.metrics && cleanup.keep(await serveMetrics(options.metrics));
-  const plan = { testbed, title, weather, knowledge, onSave: saver?.save };
+  const plan = { testbed, title, weather, knowledge, onSave: saver?.save, statePath: saver && resolve(saver.path) };
   const { rig, connections } = await openLiveRig(plan, options, cleanup);
   recorder.follow(rig, warn);
   metrics?.follow(rig);
   cleanup.keep(new ConsoleServer(rig, connections.broker, rig.clock));
   const addresses = `Monitors can attach at ${connections.brokerUrl}.${metrics ? ` Metrics are at ${metrics.url}.` : ""}`;
   for (const notice of [...notices, addresses]) rig.emit("notice", "info", "", notice);
+  if (writer)
+    warn(`${statePath} is in use by ${writer.holder}, so this run saves nothing. Choose another with --state.`);
   // The beams are shut before the dashboard is closed, which a frozen terminal could hold up.
   const ends = [quit, show(rig, options, cleanup), weatherEnd(rig, weather, cleanup), refusal(rig)];
   await Promise.race(ends).finally(() => rig.close());

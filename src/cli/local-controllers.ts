@@ -14,6 +14,7 @@ const noteSchema = z.object({
   holder: z.string(),
   /** The serial ports that it has, on which no other program can ask who holds the lease. */
   ports: z.array(z.string()),
+  statePath: z.string().optional(),
 });
 type Note = z.output<typeof noteSchema>;
 

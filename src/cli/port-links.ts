@@ -17,14 +17,19 @@ function link(target: string, path: string): void {
   symlinkSync(target, path);
 }
 
-/** Links `FOLDER/n4-gimbal-1` to the port of `n4/gimbal-1`, and so on. Gives the links by unit. */
+/** Such as `FOLDER/n4-gimbal-1` for `n4/gimbal-1`. */
+export function portIn(folder: string, unit: string): { path: string; baud: number } {
+  return { path: join(folder, unit.replace("/", "-")), baud: 115_200 };
+}
+
+/** Links each unit's name in a folder to its port. Gives the links by unit. */
 export function linkPorts(
   wiring: PtyWiring,
   units: readonly string[],
   folder: string,
   cleanup: Cleanup,
 ): Map<string, string> {
-  const links = new Map(units.map((unit) => [unit, join(folder, unit.replace("/", "-"))]));
+  const links = new Map(units.map((unit) => [unit, portIn(folder, unit).path]));
   try {
     if (!existsSync(folder)) mkdirSync(folder, { recursive: true });
     for (const [unit, path] of links) {

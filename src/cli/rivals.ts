@@ -1,4 +1,5 @@
 /** Looks, before anything is served or commanded, for another controller or another copy of the same units. */
+import { resolve } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import { portName } from "../core/driver-settings.js";
 import { RunError } from "../core/errors.js";
@@ -11,7 +12,9 @@ import { BrokerClient } from "../protocol/mqtt/client.js";
 import { mqttToUnits } from "../protocol/mqtt/transport.js";
 import { portToUnit } from "../protocol/port.js";
 import { withCleanup } from "./cleanup.js";
+import { emulatedUnitsOf } from "./connections.js";
 import { localControllers } from "./local-controllers.js";
+import { portIn } from "./port-links.js";
 
 export interface Intent {
   /** The units that this process is about to put on the broker. */
@@ -70,8 +73,11 @@ export function refuseRivalsOnBroker(broker: BrokerAddress, clock: Clock, intent
   });
 }
 
-export function serialPortsOf({ hardware }: Testbed): string[] {
-  return Object.values(hardware).flatMap((source) => (source.via === "serial" ? [portName(source)] : []));
+/** `folder` is that of `--ports`. Paths are made absolute, as another controller may run in another folder. */
+export function serialPortsOf(testbed: Testbed, folder?: string): string[] {
+  const real = Object.values(testbed.hardware).filter((source) => source.via === "serial");
+  const emulated = folder === undefined ? [] : emulatedUnitsOf(testbed).map((unit) => portIn(folder, unit));
+  return [...real, ...emulated].map((port) => (port.path === undefined ? portName(port) : resolve(port.path)));
 }
 
 export function refuseRivalsOnPorts(ports: readonly string[]): void {

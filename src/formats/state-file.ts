@@ -37,7 +37,7 @@ export class StateSaver {
 
   /** `onProblem` hears once of each run of failures. */
   constructor(
-    private readonly path: string,
+    readonly path: string,
     private readonly onProblem: (message: string) => void,
   ) {}
 

@@ -117,6 +117,7 @@ export class Rig implements Console {
       setControllerKilled: (killed) => (killed ? this.#killController() : this.#startController()),
     });
     if (this.emulation) this.emulation.world.referee.unreachable = (unit) => this.faults.cutsOff(unit);
+    if (options.knowledge?.stop) this.emulation?.world.referee.operatorStopped();
     this.#startController();
   }
 

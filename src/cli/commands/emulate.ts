@@ -12,7 +12,14 @@ import { ptyWiring } from "../../protocol/serial/pty.js";
 import type { Transport } from "../../protocol/transport.js";
 import { addBrokerOption, addListenOption } from "../broker-options.js";
 import { type Cleanup, withCleanup } from "../cleanup.js";
-import { type ConnectionOptions, EMULATOR_PORT, emulatedUnitsOf, LOOPBACK, openBroker } from "../connections.js";
+import {
+  type ConnectionOptions,
+  EMULATOR_PORT,
+  emulatedUnitsOf,
+  LOOPBACK,
+  openBroker,
+  transportOf,
+} from "../connections.js";
 import { EventLog } from "../event-log.js";
 import { addLiveOptions, eventStream, type LiveOptions, printScore } from "../live-options.js";
 import { examples } from "../options.js";
@@ -22,7 +29,9 @@ import { refuseRivalsOnBroker } from "../rivals.js";
 import { addTraceOption, withTrace } from "../trace-option.js";
 import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../weather-options.js";
 
-type Options = LiveOptions & WeatherOptions & ConnectionOptions & { ports?: string };
+type Options = LiveOptions & WeatherOptions & ConnectionOptions;
+
+const SERVICE_NEWS_MS = 500;
 
 interface Serving {
   readonly units: readonly string[];
@@ -58,14 +67,33 @@ async function onBroker({ units, clock, log, cleanup }: Serving, options: Option
   return log.tellOfLines(mqttToController(broker, clock));
 }
 
+/** With no controller in this process, this is how the user sees what the one elsewhere achieves. */
+function tellOfService({ world }: Emulation, { clock, log, cleanup }: Serving): void {
+  const words = (): string => {
+    const { served, capacityGbps } = world.service;
+    const beams = world.terminals.filter(({ transceiver }) => transceiver.beam).length;
+    const service = `${served} of ${world.network.testbed.nodes.length} nodes are served, at ${+capacityGbps.toFixed(2)} Gbps`;
+    return served > 0
+      ? `${service} in all.`
+      : `No node is served, and ${beams > 0 ? "some beams are on" : "every beam is off"}.`;
+  };
+  let told = words();
+  const timer = clock.every(SERVICE_NEWS_MS, () => {
+    if (words() === told) return;
+    told = words();
+    log.say("info", told);
+  });
+  cleanup.defer(() => timer.cancel());
+}
+
 async function serve(file: string, options: Options, cleanup: Cleanup): Promise<Score> {
   const testbed = withAir(readTestbed(file), options);
   const weather = await weatherOf(options);
   const clock = realClock();
   const serving = { units: emulatedUnitsOf(testbed), clock, log: new EventLog(clock, eventStream(options)), cleanup };
   const quit = untilQuit(cleanup);
-  const { transport = options.ports === undefined ? "mqtt" : "serial", scheme, seed } = options;
-  const unitSide = await (transport === "serial" ? onPorts : onBroker)(serving, options);
+  const { scheme, seed } = options;
+  const unitSide = await (transportOf(options) === "serial" ? onPorts : onBroker)(serving, options);
   const emulation = new Emulation({
     ...{ clock, scheme, weather },
     network: new Network(testbed),
@@ -75,6 +103,7 @@ async function serve(file: string, options: Options, cleanup: Cleanup): Promise<
     instance: new Date().toISOString(),
     onEvent: (event) => serving.log.write(event),
   });
+  tellOfService(emulation, serving);
   await Promise.race([quit, emulation.ended]);
   await emulation.close();
   return await emulation.score();

@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import type { Command } from "commander";
 import { statePathFor } from "../../formats/state-file.js";
 import { readTestbed } from "../../formats/testbed-file.js";
-import { addConnectionOptions } from "../connections.js";
+import { addConnectionOptions, transportOf } from "../connections.js";
 import { addLiveOptions } from "../live-options.js";
 import { addControlOptions, type ControlOptions, runLive } from "../live-run.js";
 import { examples } from "../options.js";
@@ -12,8 +12,8 @@ import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../w
 type Options = ControlOptions & WeatherOptions & { state?: string | false };
 
 async function run(file: string, options: Options): Promise<void> {
-  const { state = statePathFor(file), broker, remote } = options;
-  const { transport = broker !== undefined || remote ? "mqtt" : "serial" } = options;
+  const { state = statePathFor(file) } = options;
+  const transport = transportOf(options) ?? "serial";
   const testbed = withAir(readTestbed(file), options);
   const title = [file, options.weather].flatMap((path) => (path ? [basename(path)] : [])).join(", ");
   const statePath = state === false ? undefined : state;

@@ -12,7 +12,7 @@ import { writeEvent } from "../../ui/event-lines.js";
 import { failureLines, scenarioLines } from "../../ui/scenario-text.js";
 import { coloursOf } from "../../ui/styled.js";
 import { type Cleanup, withCleanup } from "../cleanup.js";
-import { addConnectionOptions, type ConnectionOptions, TRANSPORTS } from "../connections.js";
+import { addConnectionOptions, type ConnectionOptions, TRANSPORTS, transportOf } from "../connections.js";
 import { openLiveRig } from "../live-rig.js";
 import { examples, numberIn } from "../options.js";
 import { untilQuit } from "../quit.js";
@@ -63,8 +63,8 @@ function runOne(scenario: Scenario, options: Options, signal: AbortSignal): Prom
 const shellWord = (word: string): string =>
   /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
-function repeatOf({ file, seed }: Scenario, { transport, broker, ca, listen, remote }: Options): string {
-  const valued = { seed, transport, broker, ca, listen: listen && `${listen.host}:${listen.port}` };
+function repeatOf({ file, seed }: Scenario, { transport, broker, ca, listen, remote, ports }: Options): string {
+  const valued = { seed, transport, ports, broker, ca, listen: listen && `${listen.host}:${listen.port}` };
   const words = Object.entries(valued).flatMap(([name, value]) =>
     value === undefined ? [] : [`--${name}`, String(value)],
   );
@@ -101,7 +101,7 @@ async function readScenarios(paths: readonly string[], { seed }: Options): Promi
 }
 
 async function test(paths: string[], given: Options, cleanup: Cleanup): Promise<void> {
-  const { transport = given.broker !== undefined || given.remote || given.listen ? "mqtt" : undefined } = given;
+  const transport = transportOf(given) ?? (given.listen && "mqtt");
   const options = { ...given, transport };
   if (!transport && (options.trace || options.ca))
     throw new InputError("--trace and --ca are for real lines. Add --transport serial or mqtt.");
