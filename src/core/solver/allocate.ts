@@ -21,11 +21,8 @@ export { compareRates } from "./order.js";
 
 const standsIn = (a: Subtree, b: Subtree): boolean => dominates(a, b, false);
 
-/**
- * The scheme's best rates when each node may only use its parent in `tree`, or be dropped. Transceivers are not
- * counted. Among equally good rates it stays closest to the `present` own levels.
- */
-export function allocate(problem: Problem, tree: Tree, scheme: Scheme, present?: readonly Level[]): Solution {
+/** What `allocate` chooses, as what hangs on each link of the backbone. */
+export function bestLimbs(problem: Problem, tree: Tree, scheme: Scheme, present?: readonly Level[]): Limb[] {
   const { ladder } = problem;
   const scores = levelScores(ladder, scheme, tree.length);
   const children = tree.map((): number[] => []);
@@ -61,12 +58,16 @@ export function allocate(problem: Problem, tree: Tree, scheme: Scheme, present?:
     return subtrees.map((subtree) => limbOf(subtree, hop, 0n)).filter((limb) => limb !== undefined);
   }
 
-  let plan = EMPTY_PLAN;
-  for (const site of children[BACKBONE]) {
-    const limbs = limbsOf(site, Infinity);
-    if (limbs.length === 0) continue;
-    const best = limbs.reduce((a, b) => (b.score > a.score ? b : a));
-    plan = extend(plan, best);
-  }
-  return solutionOf(plan, tree.length, "rates");
+  return children[BACKBONE]
+    .map((site) => limbsOf(site, Infinity))
+    .filter((limbs) => limbs.length > 0)
+    .map((limbs) => limbs.reduce((a, b) => (b.score > a.score ? b : a)));
+}
+
+/**
+ * The scheme's best rates when each node may only use its parent in `tree`, or be dropped. Transceivers are not
+ * counted. Among equally good rates it stays closest to the `present` own levels.
+ */
+export function allocate(problem: Problem, tree: Tree, scheme: Scheme, present?: readonly Level[]): Solution {
+  return solutionOf(bestLimbs(problem, tree, scheme, present).reduce(extend, EMPTY_PLAN), tree.length, "rates");
 }

@@ -18,16 +18,19 @@ export function countdownOf({ timeLimitMs, nowMs }: SolveOptions): Countdown {
   return () => endMs - nowMs();
 }
 
-/** For work that may take a share of the time that is left. */
-export function allowanceOf(leftMs: Countdown, timeShare: number): Allowance {
+/** Counts down a share of the time that is left. */
+export function shareOf(leftMs: Countdown, share: number): Countdown {
   const startMs = leftMs();
-  const keptMs = startMs === Infinity ? 0 : Math.max(0, startMs * (1 - timeShare));
+  return startMs === Infinity ? leftMs : () => leftMs() - Math.max(0, startMs) * (1 - share);
+}
+
+export function allowanceOf(leftMs: Countdown): Allowance {
   let [allSteps, allSubtrees, nextLook] = [0, 0, 0];
   return (steps, subtrees) => {
     allSteps += steps + subtrees;
     allSubtrees += subtrees;
     if (allSteps < nextLook) return true;
-    if (allSteps > MOST_STEPS || allSubtrees > MOST_SUBTREES || leftMs() <= keptMs) return false;
+    if (allSteps > MOST_STEPS || allSubtrees > MOST_SUBTREES || leftMs() <= 0) return false;
     nextLook = allSteps + STEPS_BETWEEN_LOOKS;
     return true;
   };

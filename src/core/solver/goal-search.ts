@@ -8,7 +8,7 @@ import type { Reach } from "./reach.js";
 import { forEachLimb, type Limb, limbBers } from "./subtree.js";
 
 /** An unproven pass searches among this many branches. */
-const QUICK_COLUMNS = 200;
+export const QUICK_COLUMNS = 200;
 
 function sumOverNodes(worthAt: (limb: Limb) => number): Goal {
   return ({ limb }) => {

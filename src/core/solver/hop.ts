@@ -3,6 +3,9 @@ import { type Level, NO_LEVEL } from "../ladder.js";
 import { pathIndex } from "../network.js";
 import type { Problem } from "./problem.js";
 
+/** Less than this is lost in the rounding of a BER. As 0, it spares the solver many subtrees that differ in no more. */
+const LOG10_NO_SHARE = -14;
+
 export class Hop {
   /** The most that it carries, in the ladder's parts; 0 if it is unusable. */
   readonly capacityParts: number;
@@ -29,7 +32,10 @@ export class Hop {
 
   /** Its BER as a share of `maxBer`. The shares on a node's way add up to 1 at most. */
   errorShare(level: Level): number {
-    this.#errorShares[level] ??= Math.exp((this.log10Ber(level) - this.#problem.log10MaxBer) * Math.LN10);
+    if (this.#errorShares[level] === undefined) {
+      const log10Share = this.log10Ber(level) - this.#problem.log10MaxBer;
+      this.#errorShares[level] = log10Share < LOG10_NO_SHARE ? 0 : 10 ** log10Share;
+    }
     return this.#errorShares[level];
   }
 }

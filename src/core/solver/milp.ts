@@ -17,6 +17,9 @@ export interface Row {
 /** Bounds the memory of one search, and its time where no clock does. */
 const MOST_SEARCH_NODES = 20_000;
 
+/** A new column leaves the last basis feasible for the first method, and a new bound does so for the second. */
+const [PRIMAL_SIMPLEX, DUAL_SIMPLEX] = [4, 1];
+
 let highs: Highs | undefined;
 
 export async function loadMilp(): Promise<void> {
@@ -60,26 +63,39 @@ function run(model: Model, limitMs: number): number {
   return model.run().modelStatus;
 }
 
-export interface Relaxation {
+export interface Optimum {
+  readonly worth: number;
   /** By column, in the order in which they were added. */
   readonly amounts: Float64Array;
   /** By row. */
   readonly prices: Float64Array;
 }
 
-/** Adds columns and solves again from the last basis. Undefined if the time ran out. */
-export type GrowingProgram = (added: readonly Column[], limitMs: number) => Relaxation | undefined;
+/** A linear program whose columns come in batches. Each solve starts from the last one's basis. */
+export interface LinearProgram {
+  add(columns: readonly Column[]): void;
+  fix(column: number, amount: number): void;
+  /** Undefined if the rows cannot be kept, or the time ran out. */
+  solve(limitMs: number): Optimum | undefined;
+}
 
-/** A linear program whose columns come in batches. */
-export function withRelaxation<Result>(rows: readonly Row[], use: (grow: GrowingProgram) => Result): Result {
+export function withLinearProgram<Result>(rows: readonly Row[], use: (program: LinearProgram) => Result): Result {
   return withModel(rows, (model, { constants }) => {
-    // New columns leave the last basis feasible, which suits the primal simplex.
-    model.options.set({ presolve: "off", simplex_strategy: 4 });
-    return use((added, limitMs) => {
-      addColumns(model, rows.length, added, Infinity);
-      if (run(model, limitMs) !== constants.modelStatus.optimal) return undefined;
-      const { colValue, rowDual } = model.getSolution();
-      return { amounts: colValue, prices: rowDual };
+    model.options.set("presolve", "off");
+    return use({
+      add(columns) {
+        addColumns(model, rows.length, columns, Infinity);
+        model.options.set("simplex_strategy", PRIMAL_SIMPLEX);
+      },
+      fix(column, amount) {
+        model.changeColBounds(column, amount, amount);
+        model.options.set("simplex_strategy", DUAL_SIMPLEX);
+      },
+      solve(limitMs) {
+        if (run(model, limitMs) !== constants.modelStatus.optimal) return undefined;
+        const { colValue, rowDual } = model.getSolution();
+        return { worth: model.getObjectiveValue(), amounts: colValue, prices: rowDual };
+      },
     });
   });
 }

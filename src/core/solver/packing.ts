@@ -5,31 +5,19 @@
 import { BACKBONE } from "../network.js";
 import type { Countdown } from "./allowance.js";
 import type { Branch } from "./branches.js";
-import { type Column, chooseColumns, type Row, withRelaxation } from "./milp.js";
+import { chooseColumns, type Row, withLinearProgram } from "./milp.js";
+import { type Candidate, Relaxation, TOLERANCE } from "./relaxation.js";
 
 /** A branch's worth, as a whole number. A plan's worth is the sum. */
 export type Goal = (branch: Branch) => number;
 
-interface Candidate extends Column {
-  readonly branch: Branch;
-  readonly rows: number[];
-  readonly values: number[];
-  worth: number;
-  /** Its worth less the price of its rows. A plan that has it is worth at most the relaxation's bound plus this. */
-  profit: number;
-  /** In the relaxation's optimum. Undefined until it enters the relaxation. */
-  amount: number | undefined;
-}
-
-const BATCH_COLUMNS = 500;
-/** The most branches in one integer search. */
+/** The most branches in one integer search. HiGHS looks at the clock too seldom to be given many in a short time. */
 const SEARCH_COLUMNS = 20_000;
-const TOLERANCE = 1e-6;
+const SEARCH_COLUMNS_PER_MS = 1;
 /** Of the time that is left, so that the goals after a hard one get a turn. */
 const SEARCH_TIME_SHARE = 0.7;
 
 const worthOf = (plan: readonly Candidate[]): number => plan.reduce((sum, { worth }) => sum + worth, 0);
-const byProfit = (a: Candidate, b: Candidate): number => b.profit - a.profit;
 
 export class Packing {
   /** One for each site, then one for each goal that is held. */
@@ -75,11 +63,10 @@ export class Packing {
     for (const candidate of this.#candidates) candidate.worth = goal(candidate.branch);
     let bound = knownBound;
     if (worthOf(this.#plan) < bound) {
-      const relaxed = this.#relax();
+      const relaxed = this.#relax(knownBound);
       const ableToReach = (worth: number): Candidate[] =>
         this.#candidates.filter(({ profit }) => relaxed + profit >= worth - TOLERANCE);
       bound = Math.min(bound, Math.floor(relaxed + TOLERANCE));
-      this.#offer(this.#rounded());
       // The bound is nearly always within reach, and few branches can reach it. Only then is the search widened.
       for (const narrow of [true, false]) {
         if (worthOf(this.#plan) >= bound || this.leftMs() <= 0) break;
@@ -93,45 +80,19 @@ export class Packing {
     return bound;
   }
 
-  /** Solves the relaxation, taking in branches only as they pay. The bound is sound even if the time runs out. */
-  #relax(): number {
-    for (const candidate of this.#candidates) candidate.amount = undefined;
-    let bound = this.#price(new Float64Array(this.#rows.length));
-    withRelaxation(this.#rows, (grow) => {
-      const entered: Candidate[] = [];
-      const whole = this.#candidates.length <= BATCH_COLUMNS || this.#plan.length === 0;
-      let batch = whole ? this.#candidates : this.#plan;
-      while (batch.length > 0 && this.leftMs() > 0) {
-        const relaxation = grow(batch, this.leftMs());
-        if (!relaxation) return;
-        for (const candidate of batch) entered.push(candidate);
-        for (const [index, candidate] of entered.entries()) candidate.amount = relaxation.amounts[index];
-        bound = this.#price(relaxation.prices);
-        const paying = this.#candidates.filter(
-          ({ amount, profit }) => amount === undefined && profit > TOLERANCE / 100,
-        );
-        batch = paying.sort(byProfit).slice(0, BATCH_COLUMNS);
+  /** Takes the plans that the relaxation leads to, and returns its bound. */
+  #relax(knownBound: number): number {
+    return withLinearProgram(this.#rows, (program) => {
+      const relaxation = new Relaxation(program, this.#rows, this.#candidates, this.leftMs);
+      const relaxed = relaxation.bound(this.#plan);
+      this.#offer(this.#rounded());
+      const target = Math.min(knownBound, Math.floor(relaxed + TOLERANCE));
+      if (worthOf(this.#plan) < target) {
+        relaxation.dive(target);
+        this.#offer(this.#rounded());
       }
+      return relaxed;
     });
-    return bound;
-  }
-
-  /** Sets each profit, and returns the Lagrangian bound, which holds for any prices of the right sign. */
-  #price(rawPrices: Float64Array): number {
-    const prices = rawPrices.map((price, row) => (row < this.siteCount ? Math.max(0, price) : Math.min(0, price)));
-    let bestProfit = 0;
-    for (const candidate of this.#candidates) {
-      const { rows, values } = candidate;
-      let profit = candidate.worth;
-      for (let entry = 0; entry < rows.length; entry++) profit -= prices[rows[entry]] * values[entry];
-      candidate.profit = profit;
-      if (profit > bestProfit) bestProfit = profit;
-    }
-    const paid = this.#rows.reduce(
-      (sum, { least, most }, row) => sum + prices[row] * (most < Infinity ? most : least),
-      0,
-    );
-    return paid + bestProfit * this.#rows[BACKBONE].most;
   }
 
   /** Takes branches while they fit, those that the relaxation has most of first. */
@@ -151,11 +112,12 @@ export class Packing {
 
   /** Whether the plan is now the best that is worth `least` or more, or there is none such. */
   #search(candidates: Candidate[], least: number, mostColumns: number): boolean {
-    const promising = candidates.sort((a, b) => (b.amount ?? 0) - (a.amount ?? 0) || byProfit(a, b));
+    const promising = candidates.sort((a, b) => (b.amount ?? 0) - (a.amount ?? 0) || b.profit - a.profit);
     const limitMs = this.leftMs() * SEARCH_TIME_SHARE;
-    const { chosen, complete } = chooseColumns(this.#rows, promising.slice(0, mostColumns), least, limitMs);
+    const taken = promising.slice(0, Math.min(mostColumns, Math.max(0, limitMs) * SEARCH_COLUMNS_PER_MS));
+    const { chosen, complete } = chooseColumns(this.#rows, taken, least, limitMs);
     const sound = chosen.length === 0 || this.#offer(chosen);
-    return complete && sound && candidates.length <= mostColumns;
+    return complete && sound && taken.length === candidates.length;
   }
 
   /** Takes a plan if it is better. Returns whether it keeps every row exactly, with none of HiGHS's tolerances. */

@@ -33,16 +33,3 @@ export function reachOf(problem: Problem): Reach {
   }
   return { uplinks, roomParts };
 }
-
-/** With only each node's link to the backbone and its best few relays: the widest, then the cleanest. */
-export function thinned({ uplinks, roomParts }: Reach, relays: number): Reach {
-  const best = (hops: readonly Hop[]): Hop[] =>
-    hops
-      .filter(({ parent }) => parent !== BACKBONE)
-      .sort((a, b) => b.capacityParts - a.capacityParts || a.log10Ber(0) - b.log10Ber(0))
-      .slice(0, relays);
-  return {
-    uplinks: uplinks.map((hops) => [...hops.filter(({ parent }) => parent === BACKBONE), ...best(hops)]),
-    roomParts,
-  };
-}

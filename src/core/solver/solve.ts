@@ -1,20 +1,20 @@
 /** The best plan for a problem of any size, or the best that time and memory allow. */
-import { allowanceOf, type Countdown, countdownOf } from "./allowance.js";
+import { allowanceOf, type Countdown, countdownOf, shareOf } from "./allowance.js";
 import { type Branch, type Branches, listBranches } from "./branches.js";
 import { districtsOf } from "./districts.js";
-import { branchGoals, easeBers, minimiseBers, plainBounds, stayNear, worthOf } from "./goal-search.js";
+import { branchGoals, easeBers, minimiseBers, plainBounds, QUICK_COLUMNS, stayNear, worthOf } from "./goal-search.js";
+import { improve } from "./local-search.js";
 import { loadMilp } from "./milp.js";
 import { compareBers } from "./order.js";
 import { Packing } from "./packing.js";
 import type { Problem, Solution, SolveOptions, Solver } from "./problem.js";
-import { type Reach, reachOf, thinned } from "./reach.js";
+import { type Reach, reachOf } from "./reach.js";
 import { SUBSET_SEARCH_NODES, searchSubsets } from "./subset-search.js";
 import { EMPTY_PLAN, extend, isBetter, limbBers, type Subtree, solutionOf } from "./subtree.js";
 
-/** Of the time that is left, so that there is some for choosing among the branches. */
-const LISTING_TIME_SHARE = 0.3;
-/** When there are too many branches to list: how many of its best relays each node keeps. */
-const FEW_RELAYS = 4;
+/** Shares of the time that is left. After a listing that was cut short, the local search needs some too. */
+const LISTING_TIME_SHARE = 0.4;
+const CUT_LIST_TIME_SHARE = 0.4;
 
 /** Call once before solving a network of this many nodes. */
 export async function prepareSolver(nodeCount: number): Promise<void> {
@@ -37,7 +37,7 @@ class Search {
   readonly #reach: Reach;
   readonly #byBer: boolean;
   readonly #listed: Branches;
-  readonly #chosen: Branch[] = [];
+  #chosen: Branch[] = [];
   /** Whether nothing has been cut short, HiGHS aside: its searches answer for themselves with `#bounds`. */
   #complete: boolean;
   #bersProven: boolean;
@@ -52,12 +52,13 @@ class Search {
     this.#reach = reachOf(problem);
     this.#byBer = options.tieBreak === "ber";
     this.#bersProven = this.#byBer;
-    this.#listed = this.#list();
+    this.#listed = listBranches(problem, options, this.#reach, allowanceOf(shareOf(this.#leftMs, LISTING_TIME_SHARE)));
     this.#complete = this.#listed.complete;
   }
 
   run(): Solution {
-    const allow = allowanceOf(this.#leftMs, 1);
+    const leftMs = shareOf(this.#leftMs, this.#listed.complete ? 1 : CUT_LIST_TIME_SHARE);
+    const allow = allowanceOf(leftMs);
     const { most } = this.#listed;
     const districts = districtsOf(this.#listed);
     for (const { branches } of districts.filter(({ nodeCount }) => nodeCount <= SUBSET_SEARCH_NODES)) {
@@ -66,7 +67,13 @@ class Search {
       this.#complete &&= complete;
     }
     const large = districts.filter(({ nodeCount }) => nodeCount > SUBSET_SEARCH_NODES);
-    if (large.length > 0) this.#pack(large.flatMap(({ branches }) => branches));
+    if (large.length > 0)
+      this.#pack(
+        large.flatMap(({ branches }) => branches),
+        leftMs,
+      );
+    if (!this.#complete)
+      this.#chosen = improve(this.problem, this.options.scheme, this.#chosen, allowanceOf(this.#leftMs));
 
     const siteCount = this.problem.transceivers.length;
     const gap = this.#gap();
@@ -74,31 +81,21 @@ class Search {
     return solutionOf(planWith(this.#chosen), siteCount, this.#complete && this.#bersProven ? "all" : "rates");
   }
 
-  /** All that can matter if they can be listed. If not, also large ones over the best links, which a cut list lacks. */
-  #list(): Branches {
-    const list = (reach: Reach): Branches =>
-      listBranches(this.problem, this.options, reach, allowanceOf(this.#leftMs, LISTING_TIME_SHARE));
-    const all = list(this.#reach);
-    if (all.complete) return all;
-    const some = list(thinned(this.#reach, FEW_RELAYS)).branches.filter(({ nodes }) => nodes.length > 1);
-    return { ...all, branches: all.branches.concat(some) };
-  }
-
-  #pack(branches: readonly Branch[]): void {
+  #pack(branches: readonly Branch[], leftMs: Countdown): void {
     const { problem, options } = this;
     const { scheme, tieBreak, exact = false } = options;
     const direct = directAmong(branches, this.#listed.most);
-    const packing = new Packing(branches, direct, problem.transceivers.length, this.#listed.most, this.#leftMs);
+    const packing = new Packing(branches, direct, problem.transceivers.length, this.#listed.most, leftMs);
     const plain = plainBounds(problem, scheme, this.#reach);
     this.#bounds = branchGoals(problem, scheme).map((goal, index) => {
       const elsewhere = worthOf(goal, this.#chosen);
-      return elsewhere + packing.raise(goal, plain[index] - elsewhere);
+      return elsewhere + packing.raise(goal, plain[index] - elsewhere, this.#complete ? undefined : QUICK_COLUMNS);
     });
 
     const byRates = packing.branches;
     if (typeof tieBreak === "object") stayNear(packing, tieBreak.nearest);
     if (this.#byBer && !exact) easeBers(packing, problem.log10MaxBer);
-    this.#bersProven &&= exact && minimiseBers(packing);
+    this.#bersProven &&= exact && this.#complete && minimiseBers(packing);
     this.#takeBest([packing.branches, byRates, direct]);
   }
 
