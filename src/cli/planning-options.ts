@@ -1,10 +1,12 @@
 /** What `solve`, `sweep` and `table` share: the testbed, and how hard to search. */
 import { type Command, Option } from "commander";
 import { Network } from "../core/network.js";
-import { PLAN_SCHEMES, type PlanInRain, type PlanScheme, planOf } from "../core/plan.js";
+import { PLAN_SCHEMES, type Plan, type PlanInRain, type PlanScheme, planOf } from "../core/plan.js";
+import { type RainRange, rainRanges } from "../core/rain-ranges.js";
 import { prepareSolver } from "../core/solver/solve.js";
 import { readTestbed } from "../formats/testbed-file.js";
 import { numberIn } from "./options.js";
+import { progressOf } from "./progress.js";
 
 /** Above the heaviest minute of rain ever measured. */
 export const MOST_MM_PER_HOUR = 3000;
@@ -36,9 +38,31 @@ export function plannerOf(network: Network, scheme: PlanScheme, { timeLimit, exa
   return (rainMmPerHour) => planOf(network, network.lossesInRain(rainMmPerHour), scheme, options);
 }
 
+/** A scheme's lookup table, with a line of progress while it is made. */
+export function rangesOf(
+  network: Network,
+  scheme: PlanScheme,
+  options: SearchOptions,
+  mostMmPerHour: number,
+): RainRange[] {
+  const [planIn, progress] = [plannerOf(network, scheme, options), progressOf(scheme)];
+  const shownPlanIn: PlanInRain = (rainMmPerHour) => {
+    // Most changes of plan are in light rain.
+    if (rainMmPerHour > 0) progress.show(Math.log1p(rainMmPerHour) / Math.log1p(mostMmPerHour));
+    return planIn(rainMmPerHour);
+  };
+  const ranges = rainRanges(network, shownPlanIn, mostMmPerHour);
+  progress.clear();
+  warnIfUnproven(
+    scheme,
+    ranges.map(({ plan }) => plan),
+  );
+  return ranges;
+}
+
 /** Says so on standard error if any of the plans behind a result may not be the best. */
-export function warnIfUnproven(results: readonly { proven: string }[]): void {
-  const count = results.filter(({ proven }) => proven === "none").length;
+export function warnIfUnproven(scheme: PlanScheme, plans: readonly Pick<Plan, "proven">[]): void {
+  const count = plans.filter(({ proven }) => proven === "none").length;
   if (count === 0) return;
-  console.error(`${count} of ${results.length} plans are valid, but the search stopped before it proved them best.`);
+  console.error(`${scheme}: the search reached a limit, so ${count} of ${plans.length} plans are not proven best.`);
 }

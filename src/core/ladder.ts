@@ -68,3 +68,8 @@ export function levelNamed(ladder: Ladder, rateGbps: string): Level {
   const fraction = parseFraction(rateGbps);
   return fraction ? ladder.gbps.indexOf(fraction.numerator / fraction.denominator) : NO_LEVEL;
 }
+
+/** A rate of the ladder as the testbed file spells it, such as `2/3`; `0` for a dropped node's. */
+export function rateLabel(ladder: Ladder, rateGbps: number): string {
+  return ladder.labels[ladder.gbps.indexOf(rateGbps)] ?? "0";
+}

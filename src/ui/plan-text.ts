@@ -1,4 +1,5 @@
 /** A plan for people to read: a map, each node's route, and each link's budget. */
+import { rateLabel } from "../core/ladder.js";
 import { geometricLossDb, rainDbPerKm } from "../core/loss.js";
 import type { Network } from "../core/network.js";
 import type { Plan, PlanLink, PlanNode } from "../core/plan.js";
@@ -14,11 +15,6 @@ const THIN_MARGIN_DB = 1;
 export function powerOfTen(log10: number): string {
   const exponent = Math.floor(log10 + Math.log10(10 / 9.95));
   return `${(10 ** (log10 - exponent)).toFixed(1)}e${exponent}`;
-}
-
-/** As the testbed file spells it, such as `2/3`. */
-export function rateLabel({ ladder }: Network, rateGbps: number): string {
-  return ladder.labels[ladder.gbps.indexOf(rateGbps)] ?? "0";
 }
 
 export function planMap({ sites }: Network, plan: Plan, columns: number): Line[] {
@@ -45,7 +41,7 @@ export function nodesText(network: Network, { nodes }: Plan): string {
   const row = ({ id, parent, rateGbps, log10Ber }: PlanNode): string[] =>
     log10Ber === null
       ? [id, "dropped", "0"]
-      : [id, routeFrom(parent).join(" > "), rateLabel(network, rateGbps), powerOfTen(log10Ber)];
+      : [id, routeFrom(parent).join(" > "), rateLabel(network.ladder, rateGbps), powerOfTen(log10Ber)];
   return textTable([["node", "route", "Gbps", "BER"], ...nodes.map(row)], 2);
 }
 
@@ -58,7 +54,7 @@ export function linksText(network: Network, { links }: Plan, rainMmPerHour: numb
     return [
       between.join("–"),
       `${relayed ? "2 × " : ""}${distance(hopM)}`,
-      rateLabel(network, rateGbps),
+      rateLabel(network.ladder, rateGbps),
       ...decibels.map((value) => fixed(value, 1)),
       powerOfTen(log10Ber),
     ];

@@ -139,11 +139,15 @@ function timesWithoutValue({ times, values }: Readings): Float64Array {
 }
 
 /** For commands that have no options for rain: a file that needs one must go through `fso rain` first. */
-export async function readRain(path: string): Promise<RainSeries> {
+export async function readWeather(path: string): Promise<RainRecord> {
   try {
-    return (await readRainRecord(path)).series;
+    return await readRainRecord(path);
   } catch (error) {
     if (!(error instanceof AmbiguityError)) throw error;
     throw new InputError(`${error.message}\nThese are options of "fso rain". Its --out writes a file that needs none.`);
   }
+}
+
+export async function readRain(path: string): Promise<RainSeries> {
+  return (await readWeather(path)).series;
 }
