@@ -44,6 +44,8 @@ export function checkHardware(testbed: Testbed, complain: Complain): void {
     if (!unit) complain(place, `is not a unit of this testbed. Units have names like "${units.at(-1)?.name}"`);
     else if (isDriver(source) && DRIVER_KINDS[source.via] !== unit.kind) {
       complain([...place, "via"], `is "${source.via}", which drives ${DRIVER_KINDS[source.via]}s, not ${unit.kind}s`);
+    } else if (source.via === "firmware" && unit.kind === "attenuator") {
+      complain([...place, "via"], 'is "firmware", which runs transceivers and gimbals, not attenuators');
     } else if (source.via === "sfp" && levelNamed(ladder, source.rateGbps) === NO_LEVEL) {
       complain([...place, "rateGbps"], `is not one of link.ratesGbps (${ladder.labels.join(", ")}). Add it there`);
     }

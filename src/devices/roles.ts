@@ -21,7 +21,8 @@ export interface Role {
 }
 
 const faultFlag = (fault: boolean | undefined): 1 | undefined => (fault ? 1 : undefined);
-const wrapped = (total: number | undefined): number | undefined =>
+/** A running total as it is sent. */
+export const wrapped = (total: number | undefined): number | undefined =>
   total === undefined ? undefined : Math.floor(total) % WRAP;
 
 function transceiverRole(hardware: TransceiverHardware): Role {

@@ -8,6 +8,8 @@ import type { Totals } from "../devices/emulated/service.js";
 import { EmulatedUnit, type Firmware } from "../devices/emulated/unit.js";
 import type { WeatherPlan } from "../devices/emulated/weather.js";
 import { World } from "../devices/emulated/world.js";
+import { firmwareInTheLoop } from "../devices/firmware/in-the-loop.js";
+import { FirmwarePrograms } from "../devices/firmware/programs.js";
 import { UnitServer } from "../devices/unit-server.js";
 import type { Clock, Timer } from "../protocol/clock.js";
 import { portToController } from "../protocol/port.js";
@@ -60,12 +62,16 @@ export class Emulation {
   readonly ended: Promise<void>;
   readonly #clock: Clock;
   readonly #ideal: Ideal;
+  readonly #programs: FirmwarePrograms;
   #weatherTimer: Timer | undefined;
   #closedAtMs = Infinity;
 
   constructor(options: EmulationOptions) {
     const { network, clock, transport, random, firmware = (unit) => new UnitServer(unit) } = options;
+    const notice = (severity: TestbedEvent["severity"], subject: string, message: string): void =>
+      options.onEvent?.({ type: "event", atMs: clock.nowMs(), kind: "notice", severity, subject, message });
     this.#clock = clock;
+    this.#programs = new FirmwarePrograms(network.testbed);
     this.world = new World({
       network,
       clock,
@@ -86,17 +92,17 @@ export class Emulation {
         if (isReal(network.testbed, name)) continue;
         const openPort = portToController(transport, name);
         const boots = random.fork(`${name} ${options.instance ?? ""}`);
-        const unit = { name, hardware, clock, random: boots, openPort, referee, firmware };
+        const commandLine = this.#programs.commandLines.get(name);
+        const own = commandLine && firmwareInTheLoop(commandLine, (problem) => notice("error", name, problem));
+        const unit = { name, hardware, clock, random: boots, openPort, referee, firmware: own ?? firmware };
         this.units.set(name, new EmulatedUnit(unit));
       }
     }
     const { startMs, endMs } = this.world.weather;
-    const notice = (message: string): void =>
-      options.onEvent?.({ type: "event", atMs: clock.nowMs(), kind: "notice", severity: "info", subject: "", message });
     this.ended = new Promise((resolve) => {
       if (endMs === Infinity) return;
       this.#at(startMs, () => {
-        notice("The weather starts.");
+        notice("info", "", "The weather starts.");
         this.#at(endMs, resolve);
       });
     });
@@ -140,6 +146,7 @@ export class Emulation {
     this.world.close();
     this.#closedAtMs = Math.min(this.#closedAtMs, this.#clock.nowMs());
     await Promise.all(closing);
+    this.#programs.close();
   }
 
   #at(atMs: number, action: () => void): void {

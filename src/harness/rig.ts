@@ -84,11 +84,6 @@ export class Rig implements Console {
     this.#scheme = scheme;
     this.#saved = options.knowledge;
     if (options.onEvent) this.onEvent(options.onEvent);
-    this.#timers = [
-      clock.after(0, () => this.#releaseEarlyEvents()),
-      clock.every(options.feedMs ?? 500, () => this.#publishState()),
-      clock.every(SAVE_MS, () => this.#save()),
-    ];
     const transport: Transport = {
       connect: (unit, listener) =>
         (real && isReal(testbed, unit) ? real : wiring.controllerSide).connect(unit, listener),
@@ -108,6 +103,12 @@ export class Rig implements Console {
         instance: about.startedAt,
         onEvent: (event) => this.#publishEvent(event),
       });
+    // Only now, since the emulation throws if its firmware cannot be built, and a timer would keep the process alive.
+    this.#timers = [
+      clock.after(0, () => this.#releaseEarlyEvents()),
+      clock.every(options.feedMs ?? 500, () => this.#publishState()),
+      clock.every(SAVE_MS, () => this.#save()),
+    ];
     this.faults = new Injector({
       network,
       clock,

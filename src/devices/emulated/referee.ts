@@ -53,8 +53,8 @@ export class Referee {
   }
 
   /** Wraps the port of one boot of a unit, so that its messages are seen. */
-  watch(unit: string, openPort: OpenPort<Command, Report>): OpenPort<Command, Report> {
-    return this.#watches.find((watch) => watch.unit === unit)?.tap(openPort) ?? openPort;
+  watch(unit: string, openPort: OpenPort<Command, Report>, reactionMs?: number): OpenPort<Command, Report> {
+    return this.#watches.find((watch) => watch.unit === unit)?.tap(openPort, reactionMs) ?? openPort;
   }
 
   operatorStopped(): void {

@@ -1,6 +1,6 @@
 /** The referee's eye on one unit: what it was told, by whom, and what its hardware then did. */
 import type { Clock } from "../../protocol/clock.js";
-import { type Command, type LeasedCommand, type Report, WRAP, wrappedSince } from "../../protocol/messages.js";
+import { type Command, type LeasedCommand, type Report, type Status, WRAP, wrappedSince } from "../../protocol/messages.js";
 import type { OpenPort } from "../../protocol/port.js";
 import type { EmulatedGimbal } from "./gimbal.js";
 import type { EmulatedTransceiver } from "./transceiver.js";
@@ -20,6 +20,7 @@ class Boot {
   lastId = 0;
   heardAtMs = -Infinity;
   stopped = false;
+  resumes = 0;
   refusal: string | undefined;
 }
 
@@ -44,7 +45,8 @@ export class UnitWatch {
     return this.hardware.kind === "gimbal" ? "is driving" : "has its beam on";
   }
 
-  tap(openPort: OpenPort<Command, Report>): OpenPort<Command, Report> {
+  /** With a `reactionMs`, the unit acts some time after a command, so no act can be laid to one command. */
+  tap(openPort: OpenPort<Command, Report>, reactionMs?: number): OpenPort<Command, Report> {
     return (listener) => {
       const boot = new Boot();
       this.#boot = boot;
@@ -56,12 +58,14 @@ export class UnitWatch {
           const nowMs = this.clock.nowMs();
           boot.refusal = undefined;
           listener.onMessage(command, retained);
-          if (command.t === "stop") this.#judgeStop(boot);
-          else if (command.t !== "who") this.#judge(boot, command, retained, this.hardware.commands > commands, nowMs);
+          if (command.t === "stop") this.#judgeStop(boot, reactionMs);
+          else if (command.t === "who") return;
+          else if (reactionMs) this.#allow(boot, command, nowMs + reactionMs);
+          else this.#judge(boot, command, retained, this.hardware.commands > commands, nowMs);
         },
         onUnreadable: (why, fields) => {
           listener.onUnreadable?.(why, fields);
-          if (fields.t === "stop") this.#judgeStop(boot);
+          if (fields.t === "stop") this.#judgeStop(boot, reactionMs);
         },
       });
       return {
@@ -72,6 +76,7 @@ export class UnitWatch {
         send: (report) => {
           if (report.t === "refuse") boot.refusal = report.why;
           else boot.zeroMs ??= this.clock.nowMs() - report.ms;
+          if (reactionMs && "lease" in report) this.#believe(boot, report);
           port.send(report);
         },
         close: () => {
@@ -97,19 +102,20 @@ export class UnitWatch {
     return hardware.beam && !hardware.lock ? [3, "has its beam on with no lock and no controller"] : undefined;
   }
 
-  #judgeStop(boot: Boot): void {
+  #judgeStop(boot: Boot, reactionMs?: number): void {
+    if (reactionMs) {
+      const { resumes } = boot;
+      this.clock.after(reactionMs, () => boot === this.#boot && boot.resumes === resumes && this.#judgeStop(boot));
+      return;
+    }
     this.#explainShutoffs();
     boot.stopped = !this.active;
     if (this.active) this.breach(5, "did not obey a stop");
   }
 
   #judge(boot: Boot, command: LeasedCommand, retained: boolean, acted: boolean, nowMs: number): void {
-    const { hardware } = this;
     if (acted) this.#explainShutoffs();
-    if (command.t === "point" && hardware.kind === "gimbal") {
-      const reaches = hardware.reaches({ azimuthUrad: command.az, elevationUrad: command.el });
-      if (!reaches) this.breach(2, `was commanded past its limits, to ${command.az}, ${command.el} µrad`);
-    }
+    this.#judgeTarget(command);
     const heard = boot.refusal === undefined || !NOT_HEARD.has(boot.refusal);
     if (!heard && !acted) return;
     const flaw = retained ? "a retained" : this.#flawOf(boot, command, nowMs);
@@ -121,6 +127,28 @@ export class UnitWatch {
     boot.lastId = command.id;
     boot.heardAtMs = command.t === "release" ? -Infinity : nowMs;
     if (command.t === "resume" && boot.refusal === undefined) boot.stopped = false;
+  }
+
+  #judgeTarget(command: LeasedCommand): void {
+    const { hardware } = this;
+    if (command.t !== "point" || hardware.kind !== "gimbal") return;
+    const reaches = hardware.reaches({ azimuthUrad: command.az, elevationUrad: command.el });
+    if (!reaches) this.breach(2, `was commanded past its limits, to ${command.az}, ${command.el} µrad`);
+  }
+
+  /** A slow unit is taken to hear, by some time, whatever comes from the holder that it names itself. */
+  #allow(boot: Boot, command: LeasedCommand, byMs: number): void {
+    this.#judgeTarget(command);
+    if (command.lease !== boot.holder && !(command.t === "claim" && boot.holder === 0)) return;
+    boot.heardAtMs = byMs;
+    if (command.t !== "resume") return;
+    boot.stopped = false;
+    boot.resumes++;
+  }
+
+  #believe(boot: Boot, { lease, stop }: Status): void {
+    boot.holder = lease;
+    if (stop !== 0 || this.clock.nowMs() - boot.heardAtMs < SILENCE_MS / 2) this.#explainShutoffs();
   }
 
   #flawOf(boot: Boot, command: LeasedCommand, nowMs: number): string | undefined {

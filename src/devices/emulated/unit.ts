@@ -9,7 +9,11 @@ import type { Referee } from "./referee.js";
 import type { EmulatedTransceiver } from "./transceiver.js";
 
 /** Starts one boot of a unit's firmware. */
-export type Firmware = (options: UnitOptions) => { close(): Promise<void> };
+export interface Firmware {
+  (options: UnitOptions): { close(): Promise<void> };
+  /** For firmware in another process, which cannot act at once: how long the referee allows it. */
+  readonly reactionMs?: number;
+}
 
 export interface EmulatedUnitOptions {
   name: string;
@@ -29,6 +33,7 @@ export class EmulatedUnit {
   readonly #port: Port<Report>;
   #open = false;
   #firmware: ReturnType<Firmware> | undefined;
+  #poweredOff: Promise<void> | undefined;
   #listener: PortListener<Command> | undefined;
   /** Exists exactly while it hangs. */
   #unread: [Command, boolean][] | undefined;
@@ -54,13 +59,13 @@ export class EmulatedUnit {
   /** A gimbal keeps its position without power; a transceiver keeps nothing. */
   setPowered(powered: boolean): void {
     const { name, hardware, clock, random, referee, firmware } = this.options;
-    void this.#firmware?.close();
+    this.#poweredOff = this.#firmware?.close() ?? this.#poweredOff;
     this.#firmware = undefined;
     this.#unread &&= [];
     if (hardware.kind === "transceiver") hardware.reset();
     else hardware.brake();
     if (!powered) return;
-    const openPort = referee.watch(name, (listener) => this.#attach(listener));
+    const openPort = referee.watch(name, (listener) => this.#attach(listener), firmware.reactionMs);
     this.#firmware = firmware({ name, hardware, clock, openPort, bootId: random.integer(1, WRAP - 1) });
     if (this.#open) this.#listener?.onOpen?.();
   }
@@ -72,9 +77,9 @@ export class EmulatedUnit {
     if (!hung) for (const [command, retained] of unread) this.#listener?.onMessage(command, retained);
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.setPowered(false);
-    return this.#port.close();
+    await Promise.all([this.#port.close(), this.#poweredOff]);
   }
 
   #attach(listener: PortListener<Command>): Port<Report> {
