@@ -17,7 +17,8 @@ export default defineConfig({
           exclude: APART.map((name) => `test/${name}/**`),
         },
       },
-      ...APART.map((name) => ({ test: { ...limits, name, include: [`test/${name}/${TESTS}`] } })),
+      // These wait on real time far more than they compute.
+      ...APART.map((name) => ({ test: { ...limits, name, maxConcurrency: 10, include: [`test/${name}/${TESTS}`] } })),
     ],
   },
 });

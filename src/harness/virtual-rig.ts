@@ -3,12 +3,17 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { Network } from "../core/network.js";
 import { prepareSolver } from "../core/solver/solve.js";
 import type { World } from "../devices/emulated/world.js";
+import type { Clock } from "../protocol/clock.js";
 import { memoryWiring } from "../protocol/memory-transport.js";
+import type { Transport } from "../protocol/transport.js";
 import { VirtualClock } from "../protocol/virtual-clock.js";
 import type { Emulation } from "./emulation.js";
 import { Rig, type RigOptions } from "./rig.js";
 
-export type VirtualRigOptions = Omit<RigOptions, "clock" | "wiring" | "real">;
+export interface VirtualRigOptions extends Omit<RigOptions, "clock" | "wiring" | "real"> {
+  /** Wraps the controller's side of the lines, as a trace does. */
+  tap?(transport: Transport, clock: Clock): Transport;
+}
 
 const CLOSING_STEP_MS = 50;
 /** After so much virtual time the process gets a turn, to write its files and hear a signal. */
@@ -34,7 +39,9 @@ export class VirtualRig extends Rig {
   /** For a network of any size, `prepareSolver` must have been awaited, as `start` does. */
   constructor(options: VirtualRigOptions) {
     const [clock, network] = [new VirtualClock(), fullyEmulated(options.network)];
-    super({ ...options, network, clock, wiring: memoryWiring(clock, network.testbed.emulation.serialBaud) });
+    const { controllerSide, unitSide } = memoryWiring(clock, network.testbed.emulation.serialBaud);
+    const wiring = { controllerSide: options.tap?.(controllerSide, clock) ?? controllerSide, unitSide };
+    super({ ...options, network, clock, wiring });
   }
 
   get world(): World {

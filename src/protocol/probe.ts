@@ -144,32 +144,19 @@ export class Probe {
    * answers in order, so the hello to a `who` that follows them marks the end, and no answer has to be waited out.
    */
   async exchange(bytes?: Uint8Array): Promise<Fields[] | undefined> {
+    this.signal?.throwIfAborted();
     this.heard = [];
     if (bytes) this.send(bytes);
     this.send(WHO);
-    const answered = await this.until(() => this.heard.some(({ t }) => t === "hello"), ANSWER_PATIENCE_MS);
+    // Not to be interrupted, or its hello would be taken for that of the next.
+    const answered = await this.#wait(() => this.heard.some(({ t }) => t === "hello"), ANSWER_PATIENCE_MS);
     return answered ? this.heard.filter(({ t }) => t !== "hello") : undefined;
   }
 
   /** Whether a condition came true in time. It is tried after each frame. */
   async until(condition: () => boolean, patienceMs: number): Promise<boolean> {
-    const { signal } = this;
-    signal?.throwIfAborted();
-    if (condition()) return true;
-    const met = await new Promise<boolean>((resolve) => {
-      const end = (outcome: boolean): void => {
-        timer.cancel();
-        this.#waiters.delete(look);
-        signal?.removeEventListener("abort", giveUp);
-        resolve(outcome);
-      };
-      const giveUp = (): void => end(false);
-      const look = (): unknown => condition() && end(true);
-      const timer = this.clock.after(patienceMs, giveUp);
-      this.#waiters.add(look);
-      signal?.addEventListener("abort", giveUp);
-    });
-    signal?.throwIfAborted();
+    const met = !this.signal?.aborted && (await this.#wait(condition, patienceMs, this.signal));
+    this.signal?.throwIfAborted();
     return met;
   }
 
@@ -185,6 +172,23 @@ export class Probe {
 
   close(): Promise<void> {
     return this.#connection.close();
+  }
+
+  async #wait(condition: () => boolean, patienceMs: number, signal?: AbortSignal): Promise<boolean> {
+    if (condition()) return true;
+    return await new Promise((resolve) => {
+      const end = (outcome: boolean): void => {
+        timer.cancel();
+        this.#waiters.delete(look);
+        signal?.removeEventListener("abort", giveUp);
+        resolve(outcome);
+      };
+      const giveUp = (): void => end(false);
+      const look = (): unknown => condition() && end(true);
+      const timer = this.clock.after(patienceMs, giveUp);
+      this.#waiters.add(look);
+      signal?.addEventListener("abort", giveUp);
+    });
   }
 
   #hear(report: Fields): void {

@@ -15,13 +15,14 @@ import { progressOf } from "../progress.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "../record-option.js";
 import { RELEASE } from "../release.js";
 import { scoresText } from "../score-text.js";
+import { addTraceOption, type TraceOptions, withTrace } from "../trace-option.js";
 import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../weather-options.js";
 
 const POLICIES = ["direct", "table", "adaptive"] as const;
 const USUAL_SECONDS = 600;
 const VIOLATIONS_SHOWN = 10;
 
-interface Options extends WeatherOptions, RecordOptions {
+interface Options extends WeatherOptions, RecordOptions, TraceOptions {
   rain?: number;
   synthetic?: boolean;
   seconds?: number;
@@ -78,6 +79,7 @@ async function run(file: string, options: Options): Promise<void> {
         ...{ network, weather, scheme, policy, seed, chaos, onEvent },
         about: { title: `${basename(file)}, ${title}`, release: RELEASE },
         signal: interrupt.signal,
+        tap: (transport, clock) => withTrace(transport, clock, options),
         onStart: (rig) => recorder.follow(rig),
         onProgress: progress.show,
       }).finally(progress.clear);
@@ -114,7 +116,7 @@ export function define(command: Command): void {
     .option("--chaos", "throw random faults, heal them, and check the recovery")
     .option("--events", "print each event on standard error")
     .option("--json", "print the score as JSON");
-  addRecordOptions(command)
+  addTraceOption(addRecordOptions(command))
     .addHelpText(
       "after",
       examples(

@@ -7,7 +7,7 @@ import { readScenario, scenarioFilesAt } from "../../formats/scenario-file.js";
 import { readState, statePathFor } from "../../formats/state-file.js";
 import type { Rig } from "../../harness/rig.js";
 import { playScenario, type Scenario, type ScenarioResult, type Verdict } from "../../harness/scenario/play.js";
-import { VirtualRig } from "../../harness/virtual-rig.js";
+import { VirtualRig, type VirtualRigOptions } from "../../harness/virtual-rig.js";
 import { writeEvent } from "../../ui/event-lines.js";
 import { failureLines, scenarioLines } from "../../ui/scenario-text.js";
 import { coloursOf } from "../../ui/styled.js";
@@ -18,6 +18,7 @@ import { examples, numberIn } from "../options.js";
 import { untilQuit } from "../quit.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "../record-option.js";
 import { RELEASE } from "../release.js";
+import { withTrace } from "../trace-option.js";
 
 interface Options extends ConnectionOptions, RecordOptions {
   seed?: number;
@@ -35,8 +36,9 @@ async function openRig(scenario: Scenario, options: Options, cleanup: Cleanup): 
     if (hasHardware(scenario))
       console.error(`${scenario.file} lists hardware. Emulated units take its place, unless --transport is given.`);
     const about = { title, release: RELEASE };
+    const tap: VirtualRigOptions["tap"] = (transport, clock) => withTrace(transport, clock, options);
     return cleanup.keep(
-      await VirtualRig.start({ network: new Network(testbed), weather, scheme, policy, seed, about }),
+      await VirtualRig.start({ network: new Network(testbed), weather, scheme, policy, seed, about, tap }),
     );
   }
   // A bench needs its calibration, and keeps to a stop that is in force. A test never writes to the file.
@@ -103,8 +105,7 @@ async function readScenarios(paths: readonly string[], { seed }: Options): Promi
 async function test(paths: string[], given: Options, cleanup: Cleanup): Promise<void> {
   const transport = transportOf(given) ?? (given.listen && "mqtt");
   const options = { ...given, transport };
-  if (!transport && (options.trace || options.ca))
-    throw new InputError("--trace and --ca are for real lines. Add --transport serial or mqtt.");
+  if (!transport && options.ca) throw new InputError("--ca is for a broker. Add --broker mqtts://HOST.");
   const scenarios = await readScenarios(paths, options);
   if (options.record !== undefined && scenarios.length > 1)
     throw new InputError(`--record takes one scenario, not ${scenarios.length}. Name one file.`);

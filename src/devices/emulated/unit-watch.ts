@@ -1,6 +1,13 @@
 /** The referee's eye on one unit: what it was told, by whom, and what its hardware then did. */
 import type { Clock } from "../../protocol/clock.js";
-import { type Command, type LeasedCommand, type Report, type Status, WRAP, wrappedSince } from "../../protocol/messages.js";
+import {
+  type Command,
+  type LeasedCommand,
+  type Report,
+  type Status,
+  WRAP,
+  wrappedSince,
+} from "../../protocol/messages.js";
 import type { OpenPort } from "../../protocol/port.js";
 import type { EmulatedGimbal } from "./gimbal.js";
 import type { EmulatedTransceiver } from "./transceiver.js";

@@ -12,7 +12,9 @@ export type CommandLine = readonly [program: string, ...args: string[]];
 
 const SOURCES = fileURLToPath(new URL("../../../firmware-protocol/c", import.meta.url));
 const QEMU = "qemu-system-arm";
-const QEMU_OPTIONS = "-M lm3s6965evb -no-reboot -display none -monitor none -nic none -serial pty -serial pty".split(" ");
+const QEMU_OPTIONS = "-M lm3s6965evb -no-reboot -display none -monitor none -nic none -serial pty -serial pty".split(
+  " ",
+);
 const REFERENCE = { host: "host/world", qemu: "qemu/world.elf" };
 const COMPILERS = { host: "cc", qemu: "arm-none-eabi-gcc" };
 const DEBIAN_PACKAGES: Record<string, string> = {
@@ -68,7 +70,8 @@ export class FirmwarePrograms {
   #prepare(unit: string, { target, program }: FirmwareSource): CommandLine {
     if (target === "qemu") demand(unit, QEMU);
     if (program === undefined) return commandLineOf(target, this.#build(unit, target));
-    if (may(program, target === "host" ? constants.X_OK : constants.R_OK)) return commandLineOf(target, resolve(program));
+    if (may(program, target === "host" ? constants.X_OK : constants.R_OK))
+      return commandLineOf(target, resolve(program));
     throw new InputError(`${unit}: its program ${program} is missing, or may not be run. Build it first.`);
   }
 
@@ -77,7 +80,8 @@ export class FirmwarePrograms {
     this.#folder ??= mkdtempSync(join(tmpdir(), "fso-firmware-"));
     const program = join(this.#folder, REFERENCE[target]);
     const made = spawnSync("make", ["-s", "-C", SOURCES, `BUILD=${this.#folder}`, program], { encoding: "utf8" });
-    if (made.status !== 0) throw new RunError(`The reference firmware for ${unit} does not build:\n${made.stderr.trim()}`);
+    if (made.status !== 0)
+      throw new RunError(`The reference firmware for ${unit} does not build:\n${made.stderr.trim()}`);
     return program;
   }
 }

@@ -80,7 +80,8 @@ export class Trial {
   /** Gives all that the unit says in answer. */
   async say(command: Fields | Uint8Array): Promise<Fields[]> {
     const bytes = command instanceof Uint8Array ? command : encodeFrame(command);
-    this.#sent = printable(Buffer.from(bytes).toString("latin1").replaceAll("\r", "\\r").replaceAll("\n", "\\n"));
+    const line = Buffer.from(bytes).toString("latin1").replaceAll("\r", "\\r").replaceAll("\n", "\\n");
+    this.#sent = printable(line.replace(/x{40,}/, (padding) => `x (${padding.length} times)`));
     const answers = await this.probe.exchange(bytes);
     return answers ?? this.fail('a hello to the "who" that followed', this.probe.problem);
   }
@@ -114,7 +115,7 @@ export class Trial {
   async ignored(command: Fields | Uint8Array): Promise<void> {
     const { ack } = this.status;
     const answers = await this.say(command);
-    const heeded = answers.filter((answer) => answer.t === "refuse" || (isStatus(answer) && answer.ack !== ack));
+    const heeded = answers.filter((answer) => answer.t === "refuse" || (isStatus(answer) && Number(answer.ack) > ack));
     if (heeded.length > 0) this.fail("no answer and no effect", heeded);
   }
 
@@ -180,8 +181,7 @@ export class Trial {
     try {
       return await send();
     } finally {
-      // An interruption does not wait for the answer.
-      if (!this.probe.signal?.aborted) this.#ownStop = this.probe.status?.stop ?? 0;
+      this.#ownStop = this.probe.status?.stop ?? 0;
     }
   }
 }
