@@ -1,6 +1,6 @@
 # Builds and tests the reference firmware. README.md says what each target needs.
 BUILD ?= build
-NODE ?= n1
+UNIT_NODE ?= n1
 FUZZ ?= -seed=1 -runs=100000
 ARDUINO ?= /usr/share/arduino/hardware/arduino/avr
 
@@ -8,7 +8,7 @@ PROTOCOL := $(wildcard src/*.c)
 COMMON := $(PROTOCOL) $(wildcard src/*.h boards/*.h platforms/*.h test/*.h) Makefile
 BOARDS := transceiver gimbal world
 STRICT := -std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Isrc $(CFLAGS)
-EXAMPLE := $(STRICT) -Iplatforms -DUNIT_NODE='"$(NODE)"'
+EXAMPLE := $(STRICT) -Iplatforms -DUNIT_NODE='"$(UNIT_NODE)"'
 CORTEX := -mcpu=cortex-m3 -mthumb -Os -ffunction-sections -fdata-sections
 SANITIZE := -g -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
 AVR := -mmcu=atmega2560 -Os -ffunction-sections -fdata-sections

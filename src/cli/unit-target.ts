@@ -58,7 +58,8 @@ async function onBroker(url: string, clock: Clock, options: TargetOptions, clean
   await client.ready();
   // A stop that names its unit must not wait for a roll call.
   await pause(asked ? 50 : 1.5 * BEAT_MS);
-  for (const each of undo) each();
+  // A broker may deal with an unsubscription only after the subscription that follows it, so the same filter is kept.
+  if (!asked) for (const each of undo) each();
   const transport = mqttToUnits(client, clock);
   return [...names]
     .sort((a, b) => a.localeCompare(b, "en", { numeric: true }))

@@ -44,7 +44,7 @@ const FLAWS = [
     [UNIT, "guards = !unit->leased", "guards = unit->lease && !unit->leased"],
     ["boards/transceiver.c", "bool beam_is_on;", "bool beam_is_on = true;"],
   ),
-  flaw("transceiver", "C4 L3", "lets a second controller in", [UNIT, "if (unit->leased && !known)", "if (false)"]),
+  flaw("transceiver", "C4 L3 L7", "lets a second controller in", [UNIT, "if (unit->leased && !known)", "if (false)"]),
   flaw("transceiver", "C4 L5", "obeys a late command", [UNIT, "> MAX_DEADLINE_MS", "< 0"]),
   flaw("gimbal", "L2", "takes a claim on another boot", [UNIT, /claims \? .*? : /, "!claims && "]),
   flaw("transceiver", "S2", "obeys a stop only under a lease", [
@@ -93,7 +93,7 @@ async function bootBroken(context: TestContext, { kind, edits }: Flaw): Promise<
 }
 
 describe.concurrent("a broken unit fails on the rule that it breaks", { timeout: 180_000 }, () => {
-  test.for(FLAWS)("a $kind that $what: $rules", async (broken, context) => {
+  test.for(FLAWS)("$kind: $what", async (broken, context) => {
     needs(context, "make", "cc");
     const [path, clock] = [await bootBroken(context, broken), realClock()];
     const transport = serialTransport(clock, () => ({ path, baud: 115_200 }));

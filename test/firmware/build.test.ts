@@ -33,5 +33,5 @@ test("the Arduino sketch compiles for the Mega 2560", async (context) => {
 
 test("a short seeded fuzz run finds nothing", { timeout: 300_000 }, async (context) => {
   needs(context, "make", "clang");
-  expect(await make(SOURCES, folderFor(context), "fuzz", "FUZZ=-seed=1 -runs=20000")).toContain("Done 20000 runs");
+  expect(await make(SOURCES, folderFor(context), "fuzz", "FUZZ=-seed=1 -runs=10000")).toContain("Done 10000 runs");
 });

@@ -58,6 +58,7 @@ function checksFor({ kind }: Hello, { unit, broker }: ConformanceOptions): Check
 function whyNotRun({ needs }: Check, trial: Trial, failed: readonly string[]): string | undefined {
   if (!needs) return undefined;
   if (!trial.allowed[needs]) return `needs --allow-${needs}`;
+  if (failed.includes("R2")) return "it rests on R2";
   if (failed.includes("S2")) return "a unit that does not obey a stop is neither moved nor lit";
   return trial.probe.status?.fault ? (trial.probe.problem ?? "it reports a hardware fault") : undefined;
 }

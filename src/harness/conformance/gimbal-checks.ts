@@ -45,8 +45,10 @@ class Course {
     return Math.max(Math.abs(az - place.az), Math.abs(el - place.el)) <= this.step;
   }
 
-  set(place: Place): Promise<Fields> {
-    return this.trial.order({ t: "point", ...place }, this.isAt(place) ? {} : { moving: 1 });
+  async set(place: Place): Promise<Fields> {
+    const order = await this.trial.order({ t: "point", ...place });
+    if (this.trial.status.moving || this.isAt(place)) return order;
+    return this.trial.fail('"moving":1 until it has arrived', [this.trial.status]);
   }
 
   async arrive(place: Place): Promise<void> {
@@ -60,13 +62,17 @@ class Course {
     await this.arrive(place);
   }
 
-  /** Starts a long move, does something to it, and sees that the gimbal comes to rest on the way and stays there. */
-  async cutShort(interrupt: () => Promise<unknown>): Promise<void> {
+  /**
+   * Starts a long move, and sees that the gimbal comes to rest on the way and stays there. Without an `interrupt` it
+   * gets silence. With one it gets heartbeats, so that its watchdog cannot do the braking.
+   */
+  async cutShort(interrupt?: () => Promise<unknown>): Promise<void> {
     const { trial } = this;
     const target = this.far();
     await this.set(target);
-    await interrupt();
-    const rested = await trial.probe.until(() => trial.status.moving === 0, LEASE_MS + BRAKING_MS);
+    await interrupt?.();
+    const atRest = (): boolean => trial.status.moving === 0;
+    const rested = await trial.probe[interrupt ? "attend" : "until"](atRest, LEASE_MS + BRAKING_MS);
     if (!rested || this.isAt(target)) trial.fail(`it to brake short of ${target.az}, ${target.el}`, [trial.status]);
     await trial.takeHold();
     await trial.stays({ moving: 0 }, BEAT_MS);
@@ -117,6 +123,6 @@ export const GIMBAL_CHECKS: Check[] = [
       await trial.refused(trial.probe.stamp({ t: "point", ...course.start }), "stopped");
     }),
   ),
-  check("S5", "brakes when its controller falls silent", (course) => course.cutShort(async () => {})),
-  check("L8", "brakes on a release", (course, trial) => course.cutShort(() => trial.release())),
+  check("S5", "brakes when its controller falls silent", (course) => course.cutShort()),
+  check("L8", "brakes on a release", (course, trial) => course.cutShort(() => trial.release().then(() => trial.claim()))),
 ];
