@@ -7,7 +7,8 @@ import { ROLES, unitTopic } from "../../src/protocol/mqtt/topics.js";
 import { mqttToController } from "../../src/protocol/mqtt/transport.js";
 import { ptyWiring } from "../../src/protocol/serial/pty.js";
 import { fso, scratchFile, scratchFolder, startFso } from "../support/cli.js";
-import { beamsOn, emulateSmall, expectIdle, freePort, interrupt, SMALL_UNITS, smallFile } from "../support/live.js";
+import { freePort } from "../support/host.js";
+import { beamsOn, emulateSmall, expectIdle, interrupt, SMALL_UNITS, smallFile } from "../support/live.js";
 import { Mosquitto, missingTool } from "../support/mosquitto.js";
 import { clock, closedAtEnd, End, readyClient, subscribed, until } from "../transports/support.js";
 

@@ -7,16 +7,8 @@ import { encodeFrame } from "../../src/protocol/frame.js";
 import { unitTopic } from "../../src/protocol/mqtt/topics.js";
 import { mqttToController } from "../../src/protocol/mqtt/transport.js";
 import { fso, scratchFolder, startFso } from "../support/cli.js";
-import {
-  beamsOn,
-  crash,
-  emulateSmall,
-  expectIdle,
-  FULL_SERVICE,
-  freePort,
-  interrupt,
-  smallFile,
-} from "../support/live.js";
+import { freePort } from "../support/host.js";
+import { beamsOn, crash, emulateSmall, expectIdle, FULL_SERVICE, interrupt, smallFile } from "../support/live.js";
 import { clock, readyClient, testBroker, until } from "../transports/support.js";
 
 /** The options of the emulator and of its controller. On MQTT the broker is in the emulator, and dies with it. */

@@ -1,7 +1,4 @@
 /** For tests that run in real time: a small testbed, and its emulated half in the test's own process. */
-import { once } from "node:events";
-import { readFileSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
 import { setTimeout as pause } from "node:timers/promises";
 import { expect } from "vitest";
 import { Network } from "../../src/core/network.js";
@@ -15,6 +12,7 @@ import type { Clock } from "../../src/protocol/clock.js";
 import type { Transport } from "../../src/protocol/transport.js";
 import { closedAtEnd, clock as realTime } from "../transports/support.js";
 import { type Running, scratchFile } from "./cli.js";
+import { cpuSecondsOf } from "./host.js";
 
 /** Two nodes and eight units. */
 export const SMALL: TestbedInput = {
@@ -54,24 +52,12 @@ export function crash({ child, finished }: Running): Running["finished"] {
 /** What `fso emulate` says when both nodes of `SMALL` are served. */
 export const FULL_SERVICE = /2 of 2 nodes are served, at 2 Gbps/;
 
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
-}
-
 const WATCHED_SECONDS = 3;
 
-/** A busy loop can only be told by watching a while. This one reads Linux's own account of the process. */
+/** A busy loop can only be told by watching a while. */
 export async function expectIdle({ child }: Running): Promise<void> {
-  const cpuSeconds = (): number => {
-    const [user, system] = readFileSync(`/proc/${child.pid}/stat`, "utf8").split(") ")[1].split(" ").slice(11, 13);
-    return (Number(user) + Number(system)) / 100;
-  };
   if (process.platform !== "linux") return;
-  const before = cpuSeconds();
+  const before = cpuSecondsOf(child.pid);
   await pause(WATCHED_SECONDS * 1000);
-  expect((cpuSeconds() - before) / WATCHED_SECONDS).toBeLessThan(0.2);
+  expect((cpuSecondsOf(child.pid) - before) / WATCHED_SECONDS).toBeLessThan(0.2);
 }
