@@ -33,7 +33,12 @@ async function answer(request: IncomingMessage, response: ServerResponse, regist
   const plain = { "content-type": "text/plain" };
   if (request.url?.split("?")[0] !== "/metrics") response.writeHead(404, plain).end("The metrics are at /metrics.\n");
   else if (!registry) response.writeHead(503, plain).end("The controller is starting.\n");
-  else response.writeHead(200, { "content-type": registry.contentType }).end(await registry.metrics());
+  else {
+    await registry.metrics().then(
+      (text) => response.writeHead(200, { "content-type": registry.contentType }).end(text),
+      (error) => response.writeHead(500, plain).end(`${messageOf(error)}\n`),
+    );
+  }
 }
 
 /** Call it before anything starts, since it fails on a port that is taken. */
@@ -42,9 +47,7 @@ export async function serveMetrics({ host, port }: Listener): Promise<MetricsSer
   const { metricsOf } = await import("../formats/metrics.js");
   const named = isIPv6(host) ? `[${host}]` : host;
   let registry: Registry | undefined;
-  const server = createServer((request, response) =>
-    answer(request, response, registry).catch(() => response.destroy()),
-  );
+  const server = createServer((request, response) => answer(request, response, registry));
   server.maxConnections = MAX_CONNECTIONS;
   await new Promise<void>((resolve, reject) => {
     server.listen({ host, port }, resolve).on("error", (error: NodeJS.ErrnoException) => {

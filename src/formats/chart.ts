@@ -1,5 +1,5 @@
 /** Line charts as SVG, drawn by Observable Plot. Series differ in pattern and width too, so they read in grey. */
-import type { Markish } from "@observablehq/plot";
+import type { Markish, PlotOptions } from "@observablehq/plot";
 
 export interface Axis {
   /** With the unit, such as `Rain (mm/h)`. */
@@ -56,7 +56,7 @@ const STYLES = [
   { stroke: "#cc79a7", strokeWidth: 2, strokeDasharray: "3 2" },
 ];
 
-const MARGIN = { left: 62, right: 22, bottom: 46 };
+export const MARGIN = { left: 62, right: 22, bottom: 46 };
 const ROW_PX = 20;
 const SWATCH_PX = 34;
 const LETTER_PX = 6.8;
@@ -86,8 +86,8 @@ function legendPlaces(series: readonly Series[], widthPx: number): { leftPx: num
 
 /** One `<svg>` element with a white ground, for a file of its own or a place in a page. Text is escaped. */
 export async function chartSvg(chart: Chart, layout: ChartLayout = {}): Promise<string> {
-  // Loaded late: together they take a third of a second, and most commands draw nothing.
-  const [Plot, { parseHTML }] = await Promise.all([import("@observablehq/plot"), import("linkedom")]);
+  // Loaded late: it takes a third of a second, and most commands draw nothing.
+  const Plot = await import("@observablehq/plot");
   const { width = 720, height = 420, hideTitle = false } = layout;
   const { series } = chart;
   const styleOf = (index: number): (typeof STYLES)[number] => STYLES[(series.length - 1 - index) % STYLES.length];
@@ -127,17 +127,18 @@ export async function chartSvg(chart: Chart, layout: ChartLayout = {}): Promise<
       ];
     }),
   ];
+  return await plotSvg({ width, height, marginTop, x: scaleOf("x"), y: { ...scaleOf("y"), inset: 6 }, marks });
+}
+
+/** Any plot as one `<svg>` element, in the type and with the margins of the line charts. */
+export async function plotSvg(options: PlotOptions): Promise<string> {
+  const [Plot, { parseHTML }] = await Promise.all([import("@observablehq/plot"), import("linkedom")]);
   const svg = Plot.plot({
     document: parseHTML("<html></html>").document,
-    width,
-    height,
-    marginTop,
     marginLeft: MARGIN.left,
     marginRight: MARGIN.right,
     marginBottom: MARGIN.bottom,
-    x: scaleOf("x"),
-    y: { ...scaleOf("y"), inset: 6 },
-    marks,
+    ...options,
   }) as unknown as SvgElement;
   // Attributes in place of Plot's style sheet, which drawing programs ignore and strict pages forbid.
   svg.querySelector("style")?.remove();

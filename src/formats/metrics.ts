@@ -98,7 +98,7 @@ function register<Item>(registry: Registry, metric: Metric<Item>, latest: () => 
       const item = latest();
       made.reset();
       // A metric with no labels would otherwise read 0.
-      made.remove();
+      if (!metric.labels) made.remove();
       for (const [labels, value] of item ? metric.samples(item) : [])
         if (value !== null) made.inc(labels, Number(value));
     },

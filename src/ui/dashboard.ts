@@ -18,11 +18,7 @@ export interface Dashboard {
   close(): Promise<void>;
 }
 
-export interface DashboardOptions {
-  openTerminal?(listener: TerminalListener): Terminal;
-  /** Hears of each thread that is started to draw. */
-  onThread?(thread: Worker): void;
-}
+type OpenTerminal = (listener: TerminalListener) => Terminal;
 
 /** A thread cannot load TypeScript, so it runs the built file, also when this module runs from its source. */
 const WORKER_FILE = new URL("../../dist/ui/dashboard/worker.js", import.meta.url);
@@ -45,12 +41,12 @@ class ThreadedDashboard implements Dashboard {
 
   constructor(
     private readonly source: Source,
-    private readonly options: DashboardOptions,
+    openTerminal: OpenTerminal,
   ) {
     this.quit = new Promise((resolve) => {
       this.#resolveQuit = resolve;
     });
-    this.#terminal = (options.openTerminal ?? takeTerminal)({
+    this.#terminal = openTerminal({
       onKey: (key) => this.#onKey(key),
       onResize: () => this.#post({ type: "size", size: this.#terminal.size() }),
       onHangUp: () => this.#quit(),
@@ -84,7 +80,6 @@ class ThreadedDashboard implements Dashboard {
     });
     [this.#thread, this.#crash] = [thread, undefined];
     for (const update of this.#standing.values()) thread.postMessage(update);
-    this.options.onThread?.(thread);
   }
 
   #onKey(key: string): void {
@@ -108,8 +103,10 @@ class ThreadedDashboard implements Dashboard {
   async #send(command: ConsoleCommand): Promise<void> {
     if (!("send" in this.source)) return;
     const outcome = await this.source.send(command);
-    if (this.#crash) this.#crash.outcome = outcome.message;
-    this.#post({ type: "outcome", ...outcome });
+    // Whether the beams are off is for the units to say, and the banner shows what they do say.
+    const message = command.do === "stop" && outcome.ok ? "The stop has gone out to every unit." : outcome.message;
+    if (this.#crash) this.#crash.outcome = message;
+    this.#post({ type: "outcome", ok: outcome.ok, message });
   }
 
   #quit(): void {
@@ -130,6 +127,6 @@ class ThreadedDashboard implements Dashboard {
 }
 
 /** Takes over the terminal. Ask `canShowDashboard` first. */
-export function showDashboard(source: Console | Source, options: DashboardOptions = {}): Dashboard {
-  return new ThreadedDashboard("role" in source ? source : sourceOf(source), options);
+export function showDashboard(source: Console | Source, openTerminal: OpenTerminal = takeTerminal): Dashboard {
+  return new ThreadedDashboard("role" in source ? source : sourceOf(source), openTerminal);
 }

@@ -51,7 +51,7 @@ test("a recording gives back the header and every item", async () => {
   const recording = await openRecording(await record(run(130)));
   expect(recording.header).toEqual(new SampleFeed().header);
   expect(await all(recording.items())).toEqual(run(130));
-  expect(recording.closed).toBe(true);
+  expect((await indexRecording(recording.path)).closed).toBe(true);
 });
 
 test("a change turns any value into any other that has the same fields", () => {
@@ -125,7 +125,7 @@ test("a recording cut at any byte opens, with every line before the cut", async 
     const recording = await openRecording(path);
     const lines = bytes.subarray(0, length + 1).filter((byte) => byte === 10).length;
     expect(await all(recording.items())).toEqual(run(4).slice(0, lines - 1));
-    expect(recording.closed).toBe(false);
+    expect((await indexRecording(recording.path)).closed).toBe(false);
   }
 });
 

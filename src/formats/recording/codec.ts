@@ -67,13 +67,10 @@ export function gapEvent(atMs: number, message: string): TestbedEvent {
 export class Decoder {
   readonly #last = new Map<string, State>();
   #inGap = false;
-  /** Whether the line that closes a recording has come. */
-  ended = false;
 
   /** Undefined for a line that gives no item, such as one of a type from a later release. Throws on a wrong line. */
   item(line: unknown): FeedItem | undefined {
     const { type, atMs } = lineSchema.parse(line);
-    if (type === "end") this.ended = true;
     if (type === "change") return this.#changed(atMs, changeSchema.parse(line));
     if (!ITEM_TYPES.has(type)) return undefined;
     if (type === "snapshot") this.#inGap = false;

@@ -9,9 +9,6 @@ import { FILE_START, type Line, linesOf, type Place } from "./lines.js";
 const GZIP_MAGIC = 0x1f8b;
 
 export class Recording {
-  /** Once the items have been read to their end: whether the run closed the file, rather than being cut short. */
-  closed = false;
-
   constructor(
     readonly path: string,
     readonly header: FeedHeader,
@@ -28,7 +25,6 @@ export class Recording {
         if (item) yield item;
       }
     }
-    this.closed = decoder.ended;
   }
 
   #decode(decoder: Decoder, line: Line): FeedItem | undefined {

@@ -12,6 +12,8 @@ export interface IndexedRecording {
   readonly header: FeedHeader;
   readonly startMs: number;
   readonly endMs: number;
+  /** Whether the run closed the file, rather than being cut short. */
+  readonly closed: boolean;
   /** Starts early enough for a snapshot at or before `fromMs` to come, if the recording has one. */
   items(fromMs?: number): AsyncGenerator<FeedItem>;
 }
@@ -27,12 +29,14 @@ export async function indexRecording(path: string): Promise<IndexedRecording> {
   let spansPerMark = 1;
   let startMs: number | undefined;
   let endMs = 0;
+  let closed = false;
   let spanStart: Place | undefined;
   for await (const lines of linesOf(path, recording.body)) {
     for (const line of lines) {
       const head = headOf(line);
       if (!head) continue;
       startMs ??= head.atMs;
+      closed = head.type === "end";
       const span = spanOf(head.atMs);
       if (span > spanOf(endMs)) spanStart = span % spansPerMark === 0 ? line : undefined;
       endMs = Math.max(endMs, head.atMs);
@@ -48,6 +52,7 @@ export async function indexRecording(path: string): Promise<IndexedRecording> {
     header: recording.header,
     startMs: startMs ?? 0,
     endMs,
+    closed,
     items: (fromMs = 0) => recording.items(marks.findLast((mark) => mark.snapshotMs <= fromMs)),
   };
 }

@@ -28,6 +28,7 @@ const TALL_ROWS = 28;
 const VAST_COLUMNS = 170;
 /** Two borders and the headings. */
 const TABLE_TRIM_ROWS = 3;
+const LEAST_PANEL_ROWS = 4;
 
 function above(rect: Rect, rows: number): [Rect, Rect] {
   const first = Math.round(rows);
@@ -70,10 +71,13 @@ function upperLayout(upper: Rect, tall: boolean, { focus, nodeCount }: Needs): L
   return { map, nodes, links, terminals, units };
 }
 
-function overviewLayout(body: Rect, needs: Needs): Layout {
-  const [vitals, rest] = above(body, within(body.rows / 6.5, body.rows < 22 ? 3 : 4, 9));
-  const [upper, lower] = above(rest, rest.rows - within(rest.rows * 0.3, 6, 18));
-  const panels = upperLayout(upper, rest.rows >= TALL_ROWS, needs);
+/** Heights follow the whole screen, so that a banner takes its rows from the bottom panels and reshapes nothing else. */
+function overviewLayout(body: Rect, screenRows: number, needs: Needs): Layout {
+  const [vitals, rest] = above(body, within(screenRows / 6.5, 3, 9));
+  const usualRows = screenRows - 2 - vitals.rows;
+  const upperRows = usualRows - within(usualRows * 0.3, 6, 18);
+  const [upper, lower] = above(rest, Math.min(upperRows, rest.rows - LEAST_PANEL_ROWS));
+  const panels = upperLayout(upper, usualRows >= TALL_ROWS, needs);
   if (body.columns >= WIDE_COLUMNS) {
     const [details, events] = beside(lower, panels.map?.columns ?? 0);
     return { vitals, ...panels, details, events };
@@ -90,7 +94,7 @@ export function layoutOf(size: Size, needs: Needs): Layout {
   const { expanded, focus } = needs;
   const parts = expanded
     ? expandedLayout(body, expanded === "map" ? "map" : focus, needs)
-    : overviewLayout(body, needs);
+    : overviewLayout(body, size.rows, needs);
   return Object.fromEntries(
     Object.entries({ header, banner, ...parts, timeline, footer }).filter(([, rect]) => rect.rows > 0),
   );

@@ -1,0 +1,90 @@
+/** A recording as tidy CSV: a row for each value of each variable. docs/recording.md lists the variables. */
+import type { Snapshot } from "../../controller/snapshot.js";
+import { printable } from "../../core/text.js";
+import type { FeedItem, Truth } from "../../harness/feed.js";
+
+export const CSV_KINDS = ["network", "world", "node", "link", "terminal", "unit", "event"] as const;
+export type CsvKind = (typeof CSV_KINDS)[number];
+
+export interface CsvOptions {
+  /** At most one sample in each such span of time. Events are never thinned. */
+  readonly everyMs?: number;
+  readonly kinds?: readonly CsvKind[];
+}
+
+type Value = number | boolean | string | null;
+type Observation = readonly [kind: CsvKind, subject: string, variables: Record<string, Value>];
+
+const HEADINGS = "time_s,kind,subject,variable,value,text\n";
+const CHUNK_CHARACTERS = 64 * 1024;
+const PLAIN = /^\w[\w./ -]*$/;
+/** A spreadsheet runs a cell that starts so, also in full-width signs, and also after the semicolon at which it may split. */
+const FORMULA = /(^|;)(?=\s*[=+\-@＝＋－＠])/g;
+
+function textCell(text: string): string {
+  if (text === "" || PLAIN.test(text)) return text;
+  return `"${printable(text).replace(FORMULA, "$1'").replaceAll('"', '""')}"`;
+}
+
+function* snapshotObservations(snapshot: Snapshot): Generator<Observation> {
+  const { mode, scheme, served, fairness } = snapshot;
+  const totals = { capacity_gbps: snapshot.capacityGbps, rain_mm_per_h: snapshot.rainMmPerHour };
+  yield ["network", "", { mode, scheme, ...totals, served, fairness }];
+  for (const { id, route, rateGbps, log10Ber } of snapshot.nodes) {
+    yield ["node", id, { parent: route[0] ?? null, hops: route.length, rate_gbps: rateGbps, log10_ber: log10Ber }];
+  }
+  for (const { between, phase, role, rateGbps, powerDbm, marginDb, log10Ber } of snapshot.links) {
+    const readings = { power_dbm: powerDbm, margin_db: marginDb, log10_ber: log10Ber };
+    yield ["link", between.join("-"), { phase, role, rate_gbps: rateGbps, ...readings }];
+  }
+  for (const { name, target, azimuthUrad, elevationUrad, moving, beam } of snapshot.terminals) {
+    yield ["terminal", name, { target, azimuth_urad: azimuthUrad, elevation_urad: elevationUrad, moving, beam }];
+  }
+  for (const { name, state, ageMs, badFrames, latencyMs } of snapshot.units) {
+    yield ["unit", name, { state, age_ms: ageMs, bad_frames: badFrames, latency_ms: latencyMs }];
+  }
+}
+
+function* truthObservations(truth: Truth): Generator<Observation> {
+  const { rainMmPerHour, idealGbps, idealServed, safetyViolations, scored = null } = truth;
+  const rates = Object.entries(truth.deliveredGbps);
+  const totals = { delivered_gbps: rates.reduce((total, [, gbps]) => total + gbps, 0), ideal_gbps: idealGbps };
+  const rest = { ideal_served: idealServed, safety_violations: safetyViolations, scored };
+  yield ["world", "", { rain_mm_per_h: rainMmPerHour, ...totals, ...rest }];
+  for (const [id, gbps] of rates) yield ["node", id, { delivered_gbps: gbps }];
+}
+
+function observationsOf(item: FeedItem): Iterable<Observation> {
+  if (item.type === "event") return [["event", item.subject.replace("–", "-"), { [item.kind]: item.message }]];
+  return item.type === "truth" ? truthObservations(item) : snapshotObservations(item);
+}
+
+/** Numbers and words have a column each, so that each column has one type. What is not known has no row. */
+function rowsOf(atMs: number, [kind, subject, variables]: Observation): string {
+  const start = `${atMs / 1000},${kind},${textCell(subject)},`;
+  let rows = "";
+  for (const [name, value] of Object.entries(variables)) {
+    if (value === null) continue;
+    const cells = typeof value === "string" ? `,${textCell(value)}` : `${Number(value)},`;
+    rows += `${start}${kind === "event" ? textCell(name) : name},${cells}\n`;
+  }
+  return rows;
+}
+
+export async function* csvOf(items: AsyncIterable<FeedItem>, options: CsvOptions = {}): AsyncGenerator<string> {
+  const { everyMs = 0, kinds = CSV_KINDS } = options;
+  const lastSpans = new Map<FeedItem["type"], number>();
+  let chunk = HEADINGS;
+  for await (const item of items) {
+    if (everyMs > 0 && item.type !== "event") {
+      const span = Math.floor(item.atMs / everyMs);
+      if (span === lastSpans.get(item.type)) continue;
+      lastSpans.set(item.type, span);
+    }
+    for (const each of observationsOf(item)) if (kinds.includes(each[0])) chunk += rowsOf(item.atMs, each);
+    if (chunk.length < CHUNK_CHARACTERS) continue;
+    yield chunk;
+    chunk = "";
+  }
+  yield chunk;
+}

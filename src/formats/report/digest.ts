@@ -1,0 +1,132 @@
+/** All that a report says of a recording, gathered in one pass and in bounded memory. */
+import type { TestbedEvent } from "../../controller/events.js";
+import type { Snapshot, UnitView } from "../../controller/snapshot.js";
+import type { FeedHeader, FeedItem, Truth } from "../../harness/feed.js";
+import { Bins, type Stretch } from "./bins.js";
+import { Outages } from "./outages.js";
+
+const FIGURES = ["rain", "trueRain", "capacity", "delivered", "ideal", "served", "idealServed"] as const;
+export type Figure = (typeof FIGURES)[number];
+
+export interface NodeRecord {
+  readonly rates: Bins;
+  servedMs: number;
+  gigabits: number;
+}
+
+export interface LinkRecord {
+  /** While it is locked. */
+  readonly margins: Bins;
+  carryingMs: number;
+}
+
+/** A longer wait between two samples is a gap in the recording, and counts for nothing. */
+const LONGEST_STEP_MS = 5000;
+const KEPT_EVENTS = 200;
+/** Each takes 25 kB. Beyond these, new links are left out. */
+const MOST_LINKS = 2000;
+const NOTABLE_KINDS = new Set(["fault", "operator", "resumed"]);
+
+/** Gives the time that each sample stands for. */
+function stepper(): (atMs: number) => number {
+  let lastMs = -Infinity;
+  return (atMs) => {
+    const stepMs = atMs - lastMs;
+    lastMs = atMs;
+    return stepMs >= 0 && stepMs <= LONGEST_STEP_MS ? stepMs : 0;
+  };
+}
+
+export class Digest {
+  readonly figures: Readonly<Record<Figure, Bins>>;
+  readonly nodes: ReadonlyMap<string, NodeRecord>;
+  readonly links = new Map<string, LinkRecord>();
+  readonly outages = new Outages();
+  /** The first of the warnings, faults and commands, and how many there are in all. */
+  readonly notable = { events: [] as TestbedEvent[], count: 0 };
+  readonly schemes = new Set<string>();
+  /** Over the scored part of an emulated run. */
+  readonly gigabits = { delivered: 0, ideal: 0 };
+  /** Whether the service of nodes is the world's truth, rather than the controller's belief. */
+  readonly knowsTruth: boolean;
+  units: readonly UnitView[] = [];
+  observedMs = 0;
+  safetyViolations: number | undefined;
+  readonly #steps = { snapshot: stepper(), truth: stepper() };
+
+  constructor(
+    readonly header: FeedHeader,
+    readonly stretch: Stretch,
+  ) {
+    const bins = (): Bins => new Bins(stretch);
+    this.figures = Object.fromEntries(FIGURES.map((figure) => [figure, bins()])) as Record<Figure, Bins>;
+    this.nodes = new Map(header.testbed.nodes.map(({ id }) => [id, { rates: bins(), servedMs: 0, gigabits: 0 }]));
+    this.knowsTruth = header.emulated && Object.keys(header.testbed.hardware).length === 0;
+  }
+
+  add(item: FeedItem): void {
+    if (item.type === "event") this.#addEvent(item);
+    else if (item.type === "truth") this.#addTruth(item, this.#steps.truth(item.atMs));
+    else this.#addSnapshot(item, this.#steps.snapshot(item.atMs));
+  }
+
+  #addEvent(event: TestbedEvent): void {
+    this.outages.hear(event);
+    const grave = event.severity === "warning" || event.severity === "error";
+    // A dropped node is in the list of outages.
+    if (event.kind === "node-dropped" || !(grave || NOTABLE_KINDS.has(event.kind))) return;
+    if (++this.notable.count <= KEPT_EVENTS) this.notable.events.push(event);
+  }
+
+  #addTruth(truth: Truth, stepMs: number): void {
+    const { atMs, idealGbps } = truth;
+    const rates = Object.entries(truth.deliveredGbps);
+    const deliveredGbps = rates.reduce((total, [, gbps]) => total + gbps, 0);
+    this.figures.trueRain.add(atMs, truth.rainMmPerHour);
+    this.figures.ideal.add(atMs, idealGbps);
+    this.figures.idealServed.add(atMs, truth.idealServed);
+    this.safetyViolations = truth.safetyViolations;
+    if (!this.knowsTruth) return;
+    this.figures.delivered.add(atMs, deliveredGbps);
+    this.#addService(atMs, stepMs, rates);
+    if (truth.scored === false) return;
+    this.gigabits.delivered += (deliveredGbps * stepMs) / 1000;
+    this.gigabits.ideal += (idealGbps * stepMs) / 1000;
+  }
+
+  #addSnapshot(snapshot: Snapshot, stepMs: number): void {
+    const { atMs, nodes, links } = snapshot;
+    this.figures.rain.add(atMs, snapshot.rainMmPerHour);
+    this.figures.capacity.add(atMs, snapshot.capacityGbps);
+    this.schemes.add(snapshot.scheme);
+    this.units = snapshot.units;
+    if (!this.knowsTruth)
+      this.#addService(
+        atMs,
+        stepMs,
+        nodes.map(({ id, rateGbps }) => [id, rateGbps]),
+      );
+    this.outages.see(snapshot);
+    for (const { between, phase, role, marginDb } of links) {
+      const name = between.join("–");
+      if (phase !== "up" || (!this.links.has(name) && this.links.size >= MOST_LINKS)) continue;
+      const link = this.links.get(name) ?? { margins: new Bins(this.stretch), carryingMs: 0 };
+      this.links.set(name, link);
+      link.margins.add(atMs, marginDb);
+      if (role === "traffic") link.carryingMs += stepMs;
+    }
+  }
+
+  #addService(atMs: number, stepMs: number, rates: readonly [id: string, gbps: number][]): void {
+    this.observedMs += stepMs;
+    this.figures.served.add(atMs, rates.filter(([, gbps]) => gbps > 0).length);
+    for (const [id, gbps] of rates) {
+      const node = this.nodes.get(id);
+      if (!node) continue;
+      node.rates.add(atMs, gbps);
+      node.gigabits += (gbps * stepMs) / 1000;
+      if (gbps > 0) node.servedMs += stepMs;
+      this.outages.sample(atMs, id, gbps > 0);
+    }
+  }
+}

@@ -1,0 +1,82 @@
+/** The report's charts. All have the run's clock across, and the same margins, so that one reads under another. */
+import * as Plot from "@observablehq/plot";
+import { type Axis, chartSvg, MARGIN, plotSvg, type Series } from "../../formats/chart.js";
+import type { Bin, Bins, Stretch } from "../../formats/report/bins.js";
+import { clockTime } from "../figures.js";
+import { Markup } from "./html.js";
+
+const WIDTH = 1000;
+const STRIP_ROW_PX = 22;
+const TICK_SECONDS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200];
+const DAY_MS = 86_400_000;
+
+/** Okabe and Ito's vermilion, and blues that darken with the rate. */
+export const NO_SERVICE = "#d55e00";
+export const SOME_SERVICE = "#f0b48a";
+export const RATE_COLOURS = ["#d4e6f4", "#a9cce6", "#7aaed6", "#4d8fc3", "#2a6fab", "#124f8a"];
+
+function timeAxis({ fromMs, toMs }: Stretch, tickCount: number): Axis & { domain: [number, number] } {
+  const roughMs = (toMs - fromMs) / tickCount;
+  const stepMs = TICK_SECONDS.map((s) => s * 1000).find((ms) => ms >= roughMs) ?? Math.ceil(roughMs / DAY_MS) * DAY_MS;
+  const first = Math.ceil(fromMs / stepMs);
+  return {
+    label: toMs < 3_600_000 ? "Time (min:s)" : "Time (h:min:s)",
+    domain: [fromMs, Math.max(toMs, fromMs + 1)],
+    ticks: Array.from({ length: Math.floor(toMs / stepMs) - first + 1 }, (_, index) => (first + index) * stepMs),
+    format: clockTime,
+  };
+}
+
+export type Curve = readonly [label: string, bins: Bins, of?: "mean" | "least"];
+
+function seriesOf([label, bins, of = "mean"]: Curve): Series {
+  const points = bins.all().flatMap((bin, index, all): Series["points"] => {
+    if (!bin) return [[0, null]];
+    // The last of a row of bins is drawn to its end, so that one alone still shows.
+    return (all[index + 1] ? [bin.fromMs] : [bin.fromMs, bin.toMs]).map((atMs) => [atMs, bin[of]]);
+  });
+  return { label, points };
+}
+
+/** A curve with no sample is left out. */
+export async function lineChart(
+  stretch: Stretch,
+  y: Axis,
+  curves: readonly Curve[],
+  { width = WIDTH, height = 260 } = {},
+): Promise<Markup> {
+  const series = curves.filter(([, bins]) => bins.whole()).map(seriesOf);
+  const chart = { title: y.label, x: timeAxis(stretch, width / 100), y, series };
+  return new Markup(await chartSvg(chart, { width, height, hideTitle: true }));
+}
+
+function colourOf({ mean, least, most }: Bin, topGbps: number): string {
+  if (least === 0) return most === 0 ? NO_SERVICE : SOME_SERVICE;
+  return RATE_COLOURS[Math.min(RATE_COLOURS.length - 1, Math.floor((mean / topGbps) * RATE_COLOURS.length))];
+}
+
+/** A row for each node, coloured by its rate. However long the run, the shortest outage shows. */
+export async function serviceChart(stretch: Stretch, rates: Map<string, Bins>, topGbps: number): Promise<Markup> {
+  const runs: { node: string; fromMs: number; toMs: number; fill: string }[] = [];
+  for (const [node, bins] of rates) {
+    for (const bin of bins.all()) {
+      if (!bin) continue;
+      const [last, fill] = [runs.at(-1), colourOf(bin, topGbps)];
+      if (last?.node === node && last.fill === fill && last.toMs === bin.fromMs) last.toMs = bin.toMs;
+      else runs.push({ node, fromMs: bin.fromMs, toMs: bin.toMs, fill });
+    }
+  }
+  const { label, domain, ticks, format } = timeAxis(stretch, WIDTH / 100);
+  const names = [...rates.keys()];
+  const svg = await plotSvg({
+    width: WIDTH,
+    height: names.length * STRIP_ROW_PX + MARGIN.bottom + 4,
+    marginTop: 4,
+    marginLeft: Math.max(MARGIN.left, 16 + 7 * Math.max(...names.map((name) => name.length))),
+    x: { label, domain, ticks, tickFormat: format, labelAnchor: "center", labelArrow: "none" },
+    y: { type: "band", domain: names, label: null, tickSize: 0 },
+    color: { type: "identity" },
+    marks: [Plot.barX(runs, { x1: "fromMs", x2: "toMs", y: "node", fill: "fill", shapeRendering: "crispEdges" })],
+  });
+  return new Markup(svg);
+}
