@@ -62,7 +62,6 @@ export class Controller {
     const context: Context = { network, clock, emit };
     const fleet = new Fleet(context, {
       ...options,
-      stopToken: knowledge?.stop,
       onForeignStop: (unit) => this.#stop(`Stopped, because ${unit} was stopped by somebody else.`),
     });
     const availability = new Availability(context, fleet);

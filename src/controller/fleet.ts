@@ -4,7 +4,7 @@ import { terminalsOf } from "../core/units.js";
 import { BEAT_MS, LEASE_MS, WRAP, wireText } from "../protocol/messages.js";
 import type { Transport } from "../protocol/transport.js";
 import type { Context } from "./context.js";
-import { StopLatch } from "./stop-latch.js";
+import { StopLatch, type StopMemory } from "./stop-latch.js";
 import { Terminal } from "./terminal.js";
 import { ORDER_LIFE_MS, type Session, type UnitClient } from "./unit-client.js";
 
@@ -12,8 +12,8 @@ export interface FleetOptions {
   readonly transport: Transport;
   readonly random: Random;
   readonly holder: string;
-  /** The token of a stop that is still in force from an earlier run. */
-  readonly stopToken?: number;
+  /** From an earlier run. */
+  readonly knowledge?: StopMemory;
   onForeignStop(unit: string): void;
 }
 
@@ -44,7 +44,7 @@ export class Fleet {
     const { network, clock } = context;
     this.#claimFromMs = clock.nowMs() + LISTEN_MS;
     this.#rollCallAtMs = clock.nowMs() + ROLL_CALL_MS;
-    this.stop = new StopLatch(options.random, options.stopToken);
+    this.stop = new StopLatch(options.random, options.knowledge);
     const session: Session = {
       ...context,
       transport: options.transport,

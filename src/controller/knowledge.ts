@@ -7,6 +7,8 @@ export const knowledgeSchema = z.strictObject({
   version: z.literal(1),
   /** The token of the operator's stop that is in force. */
   stop: z.int().positive().optional(),
+  /** The tokens of the last stops that were lifted. A unit that was out of reach then may still hold one. */
+  liftedStops: z.array(z.int().positive()).max(1000).optional(),
   /** By terminal name. */
   terminals: z
     .record(

@@ -99,11 +99,15 @@ export class Link {
     return worstDbm === Infinity ? undefined : worstDbm;
   }
 
-  /** How much stronger one direction is than the other. Weather takes the same from both. */
+  get flickerDb(): number {
+    return (this.terminals[0].gauge.flicker.db + this.terminals[1].gauge.flicker.db) / 2;
+  }
+
+  /** How much stronger one direction is than the other, flicker aside. Weather takes the same from both. */
   get asymmetryDb(): number {
     const [a, b] = this.gauges();
     const nowMs = this.context.clock.nowMs();
-    return a && b ? Math.abs(a.trend.at(nowMs) - b.trend.at(nowMs)) : 0;
+    return a && b ? Math.max(0, Math.abs(a.trend.at(nowMs) - b.trend.at(nowMs)) - 1.5 * this.flickerDb) : 0;
   }
 
   measure(terminal: Terminal): void {

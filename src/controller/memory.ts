@@ -34,5 +34,5 @@ export function memorise({ network, fleet, estimator }: Situation, earlier?: Kno
   for (const [{ a, b }, fixedLossDb] of estimator.clearAir.fixedLossDb) {
     paths.push({ between: [network.sites[a].id, network.sites[b].id], fixedLossDb });
   }
-  return { version: 1, ...(fleet.stop.engaged && { stop: fleet.stop.token }), terminals, paths };
+  return { version: 1, ...fleet.stop.memory, terminals, paths };
 }

@@ -11,6 +11,8 @@ import type { Switchboard } from "./switchboard.js";
 /** A rate must hold until the next reading has been acted on. */
 const AHEAD_MS = 600;
 const SIGMAS = 2;
+/** Under flicker, a faster rate is worth the fades that it loses only with this much in hand. */
+const FADE_SIGMAS = 0.7;
 /** A change of rate costs a tenth of a second, so a link speeds up only with this much more in hand. */
 const SPEED_UP_DB = 0.06;
 /** The same for taking a dropped node back, which costs nothing but a line in the log. */
@@ -121,7 +123,10 @@ export class Service {
       const dbm =
         offered === link.levels[0]
           ? this.powerDbm(link) - (this.carries(link) ? 0 : TAKE_BACK_DB)
-          : this.powerDbm(link, AHEAD_MS, SIGMAS) - testbed.control.marginDb - (offered > link.level ? SPEED_UP_DB : 0);
+          : this.powerDbm(link, AHEAD_MS, SIGMAS) -
+            testbed.control.marginDb -
+            FADE_SIGMAS * link.flickerDb -
+            (offered > link.level ? SPEED_UP_DB : 0);
       return receiver.quickLog10Ber(dbm, offered);
     };
     const problem = { ladder, log10MaxBer: Math.log10(testbed.link.maxBer), transceivers: [], log10Ber };

@@ -1,20 +1,34 @@
 /** The operator's stop. Each stop has a token, so that a late copy of an old one is told from a new one. */
 import type { Random } from "../core/random.js";
 import { WRAP } from "../protocol/messages.js";
+import type { Knowledge } from "./knowledge.js";
 
-const REMEMBERED_STOPS = 64;
+const REMEMBERED_STOPS = 16;
+
+export type StopMemory = Pick<Knowledge, "stop" | "liftedStops">;
 
 export class StopLatch {
-  #lifted: number[] = [];
+  /** Of the stop in force, or 0. */
+  token: number;
+  #lifted: readonly number[];
 
-  /** `token` is that of the stop in force, or 0. */
   constructor(
     private readonly random: Random,
-    public token = 0,
-  ) {}
+    { stop = 0, liftedStops = [] }: StopMemory = {},
+  ) {
+    this.token = stop;
+    this.#lifted = liftedStops;
+  }
 
   get engaged(): boolean {
     return this.token !== 0;
+  }
+
+  get memory(): StopMemory {
+    return {
+      ...(this.engaged && { stop: this.token }),
+      ...(this.#lifted.length > 0 && { liftedStops: [...this.#lifted] }),
+    };
   }
 
   engage(): void {

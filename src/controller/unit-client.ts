@@ -242,7 +242,7 @@ export class UnitClient<S extends Status = Status> {
     this.state = state;
     const { emit } = this.session;
     const { name } = this.spec;
-    if (state === "lost") emit("unit-lost", "warning", name, `${name} is lost: ${problem}.`);
+    if (state === "lost") emit("unit-lost", "warning", name, `${name} is lost: ${problem?.replace(/\.$/, "")}.`);
     if (state === "wrong") emit("unit-wrong", "error", name, `${name} is left alone: ${problem}`);
     if (state === "faulty") emit("unit-faulty", "warning", name, `${name} is out of use: ${problem}.`);
     if (state === "ready" && this.#absent) {

@@ -5,7 +5,7 @@ import { simulate } from "../../src/harness/simulation.js";
 import { paper } from "./bed.js";
 
 /** Each of these once failed in `npm run bench -- chaos`. */
-const ONCE_FAILED = [3];
+const ONCE_FAILED = [3, 77];
 const SEEDS = new Set([...ONCE_FAILED, ...Array.from({ length: 24 }, (_, index) => index + 1)]);
 
 test.each([...SEEDS])("chaos seed %i ends in full service, with no violation", async (seed) => {

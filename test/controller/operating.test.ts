@@ -37,6 +37,16 @@ describe("an operator's stop", () => {
     bed.within(20, () => bed.capacityGbps === 9);
   });
 
+  test("that was lifted is not brought back by a unit that missed it, even after a restart", () => {
+    const bed = warmBed();
+    bed.perform({ do: "stop" });
+    bed.wait(1);
+    bed.fault({ kind: "unplug", target: "n9", seconds: 20 });
+    bed.perform({ do: "resume" });
+    bed.fault({ kind: "kill-controller", seconds: 1 });
+    bed.within(60, () => bed.capacityGbps === 9);
+  });
+
   test("holds from before the start", () => {
     const bed = coldBed();
     bed.perform({ do: "stop" });

@@ -1,7 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { paperNetwork } from "../../src/core/paper-network.js";
 import { RainSeries } from "../../src/core/rain-series.js";
 import { demoStorm, syntheticStorm } from "../../src/core/synthetic-storm.js";
 import { simulate } from "../../src/harness/simulation.js";
+import { reference } from "../solver/reference.js";
 import { coldBed, NEAR_AND_FAR, networkOf, paper, warmBed } from "./bed.js";
 
 describe("from cold", () => {
@@ -124,6 +126,12 @@ describe("in rain", () => {
     bed.within(60, () => bed.capacityGbps === 6.667);
   });
 
+  test("a small gain that needs most links re-pointed is taken once the weather has settled", async () => {
+    const network = networkOf(reference("small-networks")[6].testbed ?? {});
+    const { recovered } = await simulate({ network, weather: { rain: syntheticStorm(6, 600) }, seed: 6, chaos: true });
+    expect(recovered).toBe(true);
+  });
+
   test("fog is ridden out like rain", () => {
     const bed = warmBed();
     bed.world.setFog(1.5);
@@ -151,6 +159,12 @@ describe("through a storm", () => {
     const { delivered, ideal } = await simulate({ network: paper, weather: { ...weather, wind } });
     expect(delivered.gigabits / ideal.gigabits).toBeGreaterThan(0.9);
     expect(delivered.nodeSeconds / ideal.nodeSeconds).toBeGreaterThan(0.9);
+  });
+
+  test("turbulence is not taken for weather that keeps turning", async () => {
+    const network = networkOf({ ...paperNetwork, emulation: { weather: { scintillationCn2: 1e-14 } } });
+    const { delivered, ideal } = await simulate({ network, weather: { rain: demoStorm(), leadInSeconds: 40 } });
+    expect(delivered.nodeSeconds / ideal.nodeSeconds).toBeGreaterThan(0.88);
   });
 
   test("a seed repeats to the last event, and another seed does not", async () => {

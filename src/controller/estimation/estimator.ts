@@ -28,6 +28,7 @@ export class Estimator {
   /** By path: what its own measurement adds to the field. */
   readonly #ownDb: Float64Array;
   readonly #longestKm: number;
+  #flickerDbPerKm = 0;
   #updatedAtMs = 0;
   #steady = { smoothDb: 0, anchorDb: 0, sinceMs: 0, worsening: true };
 
@@ -72,6 +73,11 @@ export class Estimator {
     return (this.#field.spreadDbPerKm * path.lengthM) / 1000;
   }
 
+  /** How much a path's power would flicker (one sigma), going by the links that are measured. */
+  flickerDb(path: Path): number {
+    return (this.#flickerDbPerKm * path.lengthM) / 1000;
+  }
+
   clearDbm(path: Path): number {
     return this.context.network.testbed.link.txPowerDbm - this.clearAir.lossDb(path);
   }
@@ -86,10 +92,15 @@ export class Estimator {
     const elapsedS = (nowMs - this.#updatedAtMs) / 1000;
     this.#updatedAtMs = nowMs;
     const observations: Observation[] = [];
+    const measured = { flickerDb: 0, km: 0 };
     for (const link of links) {
       const observation = this.#observe(link, nowMs);
-      if (observation) observations.push(observation);
+      if (!observation) continue;
+      observations.push(observation);
+      measured.flickerDb += link.flickerDb;
+      measured.km += link.path.lengthM / 1000;
     }
+    if (measured.km > 0) this.#flickerDbPerKm = measured.flickerDb / measured.km;
     this.sighted = observations.length > 0;
     this.#everSighted ||= this.sighted;
     if (this.sighted) this.#field.fit(observations);
@@ -106,7 +117,7 @@ export class Estimator {
 
     const steady = this.#steady;
     steady.smoothDb += (this.#field.meanDbPerKm * this.#longestKm - steady.smoothDb) * Math.min(1, elapsedS / 2);
-    if (Math.abs(steady.smoothDb - steady.anchorDb) > STEADY_DB) {
+    if (Math.abs(steady.smoothDb - steady.anchorDb) > STEADY_DB + this.#flickerDbPerKm * this.#longestKm) {
       steady.worsening = steady.smoothDb > steady.anchorDb;
       steady.anchorDb = steady.smoothDb;
       steady.sinceMs = nowMs;
@@ -118,7 +129,7 @@ export class Estimator {
     if (!a || !link.peaked) return undefined;
     const [aDbm, bDbm] = [a.trend.at(nowMs), b.trend.at(nowMs)];
     const unknown = (a.counted ? 0 : a.errorVariance) + (b.counted ? 0 : b.errorVariance);
-    const lopsidedDb = Math.max(0, Math.abs(aDbm - bDbm) - SYMMETRY_DB - 2 * Math.sqrt(unknown));
+    const lopsidedDb = Math.max(0, Math.abs(aDbm - bDbm) - SYMMETRY_DB - 2 * Math.sqrt(unknown) - link.flickerDb);
     const powerDbm = (aDbm + bDbm + lopsidedDb) / 2;
     const variance = (unknown + a.trend.sigmaDb ** 2 + b.trend.sigmaDb ** 2) / 4 + POINTING_SIGMA_DB ** 2;
     const km = link.path.lengthM / 1000;

@@ -13,8 +13,6 @@ const LOOKS = [
   { aheadS: 15, lastsS: 20 },
   { aheadS: 60, lastsS: 20 },
 ] as const;
-/** Weather that has held for a second is expected to hold for this many more. */
-const PERSISTENCE = 4;
 /** A path that is not in use must promise this much more than one that is, less as the estimate settles. */
 const ENTRY_DB = 0.1;
 const SETTLED_ENTRY_DB = 0.03;
@@ -24,6 +22,11 @@ const FROZEN_MS = 75_000;
 /** The solver is asked again when the power on a path that matters has moved this far. */
 const RESOLVE_DB = 0.06;
 const IRRELEVANT_DB = 1;
+
+/** For how long weather is expected to hold once it has held for a while: 4 min after 30 s, and half an hour after 70. */
+function persistenceS(steadyS: number): number {
+  return 4 * steadyS * (1 + (steadyS / 30) ** 2);
+}
 
 export class AdaptivePlanner implements Planner {
   readonly name = "adaptive";
@@ -79,7 +82,8 @@ export class AdaptivePlanner implements Planner {
     for (const path of network.paths) {
       const inUse = present[path.a] === path.b || present[path.b] === path.a;
       const cautionDb = inUse ? 0 : entryDb + (board.on(path)?.up ? 0 : estimator.doubtDb(path) / 2);
-      powersDbm[path.index] = estimator.powerDbm(path, aheadS) - network.testbed.control.marginDb - cautionDb;
+      const marginDb = network.testbed.control.marginDb + estimator.flickerDb(path) * (inUse ? 0.5 : 1.2);
+      powersDbm[path.index] = estimator.powerDbm(path, aheadS) - marginDb - cautionDb;
     }
     return powersDbm;
   }
@@ -126,7 +130,7 @@ export class AdaptivePlanner implements Planner {
     this.#wantingSinceMs = Math.min(this.#wantingSinceMs, nowMs);
     const present = this.#present();
     // A gain that has been there for some time is likely to stay as long again, however restless the weather.
-    const beyondS = (PERSISTENCE * situation.estimator.steadyMs + nowMs - this.#wantingSinceMs) / 1000;
+    const beyondS = persistenceS(situation.estimator.steadyMs / 1000) + (nowMs - this.#wantingSinceMs) / 1000;
     const outlooks = LOOKS.map(
       ({ aheadS, lastsS }, look): Outlook => ({
         problem: this.#problem(present, aheadS),

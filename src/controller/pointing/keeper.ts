@@ -154,7 +154,9 @@ export class Keeper {
 
   #shouldLock(): boolean {
     const sensitivityDbm = this.around.network.receiver.sensitivityDbm[this.link.level];
-    return this.link.terminals.every((terminal) => (readingDbm(terminal) ?? -Infinity) > sensitivityDbm);
+    return this.link.terminals.every(
+      (terminal) => terminal.ready && (readingDbm(terminal) ?? -Infinity) > sensitivityDbm,
+    );
   }
 
   #reportDown(): void {

@@ -48,7 +48,7 @@ function topOf(samples: readonly Sample[], dbPerUrad2: number, noiseDb: number):
 
 /** Dithers both ends by an angle and moves them to their tops. Returns the largest correction. */
 export function* peak({ clock, network }: Context, ends: readonly End[], ditherUrad: number): Script<number> {
-  const { link, control } = network.testbed;
+  const { link } = network.testbed;
   const startMs = clock.nowMs();
   const crosses = ends.map((end) => ({
     end,
@@ -71,7 +71,7 @@ export function* peak({ clock, network }: Context, ends: readonly End[], ditherU
     const { terminal, peer } = end;
     const along = (axis: keyof Direction, places: number[], foreshortening: number): Top | undefined => {
       const samples = places.map((place) => ({ urad: seen[place].at[axis] - centre[axis], dbm: seen[place].dbm }));
-      return topOf(samples, pointingLossDb(link, foreshortening), control.readingNoiseDb);
+      return topOf(samples, pointingLossDb(link, foreshortening), peer.gauge.noiseDb);
     };
     const right = along("azimuthUrad", [2, 0, 1], Math.cos((terminal.bearingTo(peer.site)?.elevationUrad ?? 0) / 1e6));
     const up = along("elevationUrad", [4, 0, 3], 1);

@@ -1,0 +1,33 @@
+/** How much the light itself flickers, through turbulence or sway, beyond the noise of its meter. */
+
+/** In readings. */
+const MEMORY = 50;
+/** No one reading counts for more than this many times the variance so far, since a step in the weather is no flicker. */
+const MOST_SURPRISE = 9;
+/** The variance of a quiet meter stays under this many times its true value. */
+const QUIET = 2.5;
+
+export class Flicker {
+  /** One sigma; 0 in still air. */
+  db = 0;
+  #variance: number;
+  #lastDb = Number.NaN;
+  #lastChangeDb = Number.NaN;
+
+  constructor(private readonly meterNoiseDb: number) {
+    this.#variance = meterNoiseDb ** 2;
+  }
+
+  /** NaN marks a gap. */
+  add(readingDb: number): void {
+    const changeDb = readingDb - this.#lastDb;
+    // A second difference leaves out any trend, and has six times the variance of the readings.
+    const variance = (changeDb - this.#lastChangeDb) ** 2 / 6;
+    this.#lastDb = readingDb;
+    this.#lastChangeDb = changeDb;
+    if (Number.isNaN(variance)) return;
+    const least = this.meterNoiseDb ** 2;
+    this.#variance += (Math.min(variance, MOST_SURPRISE * Math.max(least, this.#variance)) - this.#variance) / MEMORY;
+    this.db = Math.sqrt(Math.max(0, this.#variance - QUIET * least));
+  }
+}
