@@ -1,12 +1,18 @@
 /** `fso rain`: shows what a rain record holds, and cuts a part of it into the plain form. */
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../core/errors.js";
+import { rainChart } from "../../formats/rain/chart.js";
 import { type RainRecord, readRainRecord } from "../../formats/rain/index.js";
 import { counted, DATE_ORDERS, RAIN_UNITS, type RainOptions } from "../../formats/rain/options.js";
 import { cutOf, writePlain } from "../../formats/rain/plain.js";
 import { DAY_SECONDS, readDate, splitStamp } from "../../formats/rain/stamps.js";
 import { stormsText, summaryOf, understoodText } from "../../formats/rain/summary.js";
+import { DOTS_ACROSS } from "../../ui/dot-grid.js";
+import { printed } from "../../ui/styled.js";
+import { plotLines } from "../../ui/terminal-plot.js";
 import { examples, numberIn } from "../options.js";
+
+const PLOT_ROWS = 8;
 
 /** One end of a cut, as a time in the record, which may have an offset from UTC. */
 type CutEnd = (record: RainRecord) => number;
@@ -40,7 +46,9 @@ async function show(path: string, options: Options): Promise<void> {
   if (out !== undefined) await writePlain(record, out, { overwrite: force });
   const summary = summaryOf(record);
   if (json) return console.log(JSON.stringify(summary, null, 2));
-  console.log([understoodText(record, summary), stormsText(summary)].join("\n\n"));
+  const size = { columns: Math.min(120, process.stdout.columns || 80), rows: PLOT_ROWS };
+  const plot = summary.totalMm > 0 ? [printed(plotLines(rainChart(record, size.columns * DOTS_ACROSS), size))] : [];
+  console.log([understoodText(record, summary), ...plot, stormsText(summary)].join("\n\n"));
   if (out !== undefined) console.log(`\nWrote ${counted(record.rows, "row")} to ${out}.`);
 }
 

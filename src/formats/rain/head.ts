@@ -2,10 +2,10 @@
 import { didYouMean, listOf, quote } from "../../core/spelling.js";
 import { sameWord } from "../../core/tidy.js";
 import type { Inquiry } from "./options.js";
-import type { Row } from "./rows.js";
-import { isStamp } from "./stamps.js";
+import type { Row, Table } from "./rows.js";
+import { isClock, isStamp } from "./stamps.js";
 import { cleanCell, numberOf, rainValueOf } from "./values.js";
-import { namesRain, namesTime, unitOf } from "./vocabulary.js";
+import { namesRain, namesTime, namesUnit, unitOf } from "./vocabulary.js";
 
 export interface Column {
   readonly index: number;
@@ -25,6 +25,8 @@ export interface Head {
   readonly sample: readonly Row[];
   /** How many columns the header names; 0 with no header. */
   readonly namedWidth: number;
+  /** Only spaces divide the cells, so an empty one leaves no trace. */
+  readonly isSpaced: boolean;
 }
 
 const SAMPLE_ROWS = 600;
@@ -63,17 +65,62 @@ function namesRow(above: readonly Row[], width: number): Row | undefined {
     .reduce<Row | undefined>((best, row) => (best && score(best) >= score(row) ? best : row), undefined);
 }
 
-export function headOf(inquiry: Inquiry, firstRows: readonly Row[]): Head {
+/** The first row of data. The facts of a station may have dates too, but the header comes after them. */
+function dataStart(rows: readonly Row[], isData: (row: Row) => boolean): number {
+  const isNewHeader = (row: Row, index: number): boolean =>
+    !isData(row) &&
+    row.cells.some(namesTime) &&
+    !row.cells.some(isNumber) &&
+    !rows.slice(0, index).some(({ cells }) => cells.join() === row.cells.join());
+  const isTitle = (row: Row, index: number): boolean =>
+    rows.slice(index + 1, index + MAX_HEADER_ROWS).some((next, ahead) => {
+      const isFirmly = ahead === 0 && filled(next) > 1 && !next.cells[0].startsWith("#");
+      return (isFirmly || !row.cells.some(isNumber)) && isNewHeader(next, index + 1 + ahead);
+    });
+  return rows.findIndex((row, index) => isData(row) && !isTitle(row, index));
+}
+
+/** Where a header that is one cell short lacks it: over a clock that shares the date's name, or over R's row names. */
+function unnamedIndex({ cells: names }: Row, { cells }: Row): number | undefined {
+  if (cells.length !== names.length + 1) return undefined;
+  const date = cells.findIndex((cell) => !isNumber(cell) && isStamp(cell));
+  if (date > 0 && namesTime(names[date - 1]) && !namesTime(names[date] ?? "")) return 0;
+  return date >= 0 && isClock(cells[date + 1] ?? "") && !namesTime(names[date + 1] ?? "") ? date + 1 : undefined;
+}
+
+/** The names, and then the other header rows, each with its cells over their columns. */
+function headerRows(above: readonly Row[], first: Row, width: number, isSpaced: boolean): Row[] {
+  const names = namesRow(above, width);
+  if (!names) return [];
+  const gap = unnamedIndex(names, first);
+  const aligned = [names, ...above.slice(-MAX_HEADER_ROWS).filter((row) => row !== names)].map((row) =>
+    gap !== undefined && row.cells.length === names.cells.length
+      ? { ...row, cells: row.cells.toSpliced(gap, 0, "") }
+      : row,
+  );
+  // Among spaces, a name of two words or an empty cell would move every later name to the wrong column.
+  const fits = ({ cells }: Row): boolean => !isSpaced || cells.length === width;
+  return fits(aligned[0]) ? aligned.filter(fits) : [];
+}
+
+/** A column of units speaks for the numbers beside it. */
+function withUnitsBeside(columns: Column[]): Column[] {
+  const units = columns.find(({ name }) => namesUnit(name));
+  const beside = units && [columns[units.index - 1], columns[units.index + 1]];
+  const values = beside?.find((column) => column && mostly(column.sample, isNumber));
+  return columns.map((column) =>
+    units && column === values ? { ...column, labels: [...column.labels, units.sample[0]] } : column,
+  );
+}
+
+export function headOf(inquiry: Inquiry, { sample: firstRows, separator }: Table): Head {
   const rows = firstRows
     .slice(0, SAMPLE_ROWS)
     .map((row) => ({ ...row, cells: row.cells.map(cleanCell) }))
     .filter((row) => filled(row) > 0);
   const isData = rows.length > 0 ? dataTest(rows) : undefined;
   if (!isData) inquiry.refuse("has no rows of data. Give a table with a time and a rain value in each row.");
-  const isTitle = (row: Row, index: number): boolean =>
-    row.cells.filter(isNumber).length === 0 &&
-    rows.slice(index + 1, index + MAX_HEADER_ROWS).some((next) => !isData(next) && next.cells.some(namesTime));
-  const start = rows.findIndex((row, index) => isData(row) && !isTitle(row, index));
+  const start = dataStart(rows, isData);
   if (start < 0) inquiry.refuse("has a header but no rows of data.");
   const sample = rows.slice(start).filter(isData);
   const width = sample.map(({ cells }) => cells.findLastIndex(Boolean) + 1).sort((a, b) => a - b)[sample.length >> 1];
@@ -83,24 +130,22 @@ export function headOf(inquiry: Inquiry, firstRows: readonly Row[]): Head {
   const isFaulty = ({ cells }: Row): boolean =>
     cells.length >= width && cells.some(isNumber) && /^\d|^$/.test(cells[0]);
   while (end > 0 && isFaulty(rows[end - 1])) end--;
-  const above = rows.slice(0, end).map((row) => {
-    const [first, ...others] = row.cells;
-    if (first === "#" && others.length === width) return { ...row, cells: others };
-    return { ...row, cells: [first.replace(/^#+\s*(?=\S)/, ""), ...others] };
-  });
+  const above = rows
+    .slice(0, end)
+    .map((row) => ({ ...row, cells: row.cells.with(0, row.cells[0].replace(/^#+\s*(?=\S)/, "")) }));
 
-  const names = namesRow(above, width);
-  const others = above.slice(-MAX_HEADER_ROWS).filter((row) => names && row !== names);
-  const count = Math.max(width, names?.cells.length ?? 0);
-  const columns = Array.from({ length: count }, (_, index): Column => {
+  const isSpaced = separator === "spaces";
+  const [names, ...others] = headerRows(above, sample[0], width, isSpaced);
+  const namedWidth = names?.cells.length ?? 0;
+  const columns = Array.from({ length: Math.max(width, namedWidth) }, (_, index): Column => {
     const name = names?.cells[index] ?? "";
     const more = others
-      .map(({ line, cells }) => ({ below: line > (names?.line ?? 0), label: cells[index] ?? "" }))
+      .map(({ line, cells }) => ({ below: line > names.line, label: cells[index] ?? "" }))
       .filter(({ below, label }) => (below ? !isValue(label) : index > 0 && unitOf(label)?.name === label));
     const labels = [name, ...more.map(({ label }) => label)];
     return { index, name, labels, sample: sample.map(({ cells }) => cells[index] ?? "") };
   });
-  return { columns, above, sample, namedWidth: names?.cells.length ?? 0 };
+  return { columns: withUnitsBeside(columns), above, sample, namedWidth, isSpaced };
 }
 
 /** Such as `column 5 ("RWS_10")`. */

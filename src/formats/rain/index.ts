@@ -95,8 +95,9 @@ function interpret(inquiry: Inquiry, rain: RainSource, unit: Unit, all: Readings
 
 export function readRainRecord(path: string, options: RainOptions = {}): Promise<RainRecord> {
   const inquiry: Inquiry = new Inquiry(path, options);
-  return withTable(inquiry, async ({ encoding, separator, sample, pieces }) => {
-    const head = headOf(inquiry, sample);
+  return withTable(inquiry, async (table) => {
+    const { encoding, separator, pieces } = table;
+    const head = headOf(inquiry, table);
     const time = timeSourceOf(inquiry, head);
     const rain = rainSourceOf(inquiry, head, time?.columns ?? []);
     if (!time || !rain) inquiry.stop();

@@ -31,11 +31,12 @@ function statedUnits(column: Column): Unit[] {
   );
 }
 
-/** The columns most likely to be the rain: by a known layout, by unit and name together, by either, or any. */
+/** The columns most likely to be the rain: by a known layout, by unit and name together, by unit, by name, or any. */
 function candidates(inquiry: Inquiry, head: Head, free: readonly Column[]): Column[] {
   const isWhole = ({ sample }: Column): boolean => sample.every((cell) => Number.isInteger(numberOf(cell) ?? 0));
-  const hasUnit = (column: Column): boolean => statedUnits(column).length > 0;
   const isNamed = ({ labels }: Column): boolean => labels.some(namesRain);
+  // Centimetres are more often a depth of snow or of water.
+  const hasUnit = (column: Column): boolean => statedUnits(column).some(({ name }) => name !== "cm" || isNamed(column));
   const possible = free
     .filter((column) => hasUnit(column) || mostly(column.sample, (cell) => rainValueOf(cell) !== undefined))
     .filter((column) => column.name !== "#" && (column.name !== "" || column.sample.some(Boolean)))
@@ -43,7 +44,8 @@ function candidates(inquiry: Inquiry, head: Head, free: readonly Column[]): Colu
   const ranks: ((column: Column) => boolean)[] = [
     (column) => layoutOf(head, column) !== undefined,
     (column) => hasUnit(column) && isNamed(column),
-    (column) => hasUnit(column) || isNamed(column),
+    hasUnit,
+    isNamed,
     (column) => column.labels.some(namesTips),
     (column) => inquiry.options.tipMm === undefined || isWhole(column) || isTipSize(inquiry, column),
   ];
@@ -78,7 +80,7 @@ function withUnit(inquiry: Inquiry, head: Head, column: Column): RainSource {
   const where = columnText(column);
   if (isDoubted) inquiry.ask(`${where} is named as a rate, but its unit is a depth. Give ${ASK_UNIT}.`);
   else if (stated.length > 1) inquiry.ask(`${where} is in ${stated[0].name} or ${stated[1].name}. Give ${ASK_UNIT}.`);
-  else if (layout || column.labels.some(namesTips)) {
+  else if (layout?.countsTips || column.labels.some(namesTips)) {
     inquiry.ask(
       `${where} counts tips, and the file does not say how much rain one is. Give --tip-mm, such as 0.2 or 0.254.`,
     );
@@ -96,7 +98,13 @@ export function rainSourceOf(inquiry: Inquiry, head: Head, timeColumns: readonly
   }
   const free = head.columns.filter((column) => !timeColumns.includes(column));
   const found = candidates(inquiry, head, free);
-  if (found.length === 1) return withUnit(inquiry, head, found[0]);
+  if (found.length === 1) {
+    const named = free.filter(({ name }) => namesRain(name) && !namesOtherThing(name));
+    if (named.length > 0 && !named.includes(found[0]) && !layoutOf(head, found[0])) {
+      inquiry.notes.push(`The one column with a unit of rain is read. For ${choicesText(named)}, give --rain-column.`);
+    }
+    return withUnit(inquiry, head, found[0]);
+  }
   if (found.length === 0 && tipMm !== undefined)
     return { tips: true, unit: { name: `tips of ${tipMm} mm`, mm: tipMm } };
   if (found.length === 0) {

@@ -1,13 +1,13 @@
 /** The one pass over a file: each row's time and value, kept as bare numbers so that years of rows fit in memory. */
 import { listOf, quote } from "../../core/spelling.js";
-import { columnText, type Head } from "./head.js";
+import { type Column, columnText, type Head } from "./head.js";
 import { counted, DATE_ORDERS, type DateOrder, type Inquiry } from "./options.js";
 import type { RainSource } from "./rain-column.js";
 import type { Row } from "./rows.js";
 import { type DateReadings, readDate, splitStamp, timeText } from "./stamps.js";
 import type { TimeSource } from "./time-column.js";
 import { cleanCell, isTrace, numberOf, rainValueOf } from "./values.js";
-import { namesStation } from "./vocabulary.js";
+import { namesSeries } from "./vocabulary.js";
 
 export const MAX_ROWS = 20_000_000;
 
@@ -50,7 +50,7 @@ export class RowReader {
   readonly #skipped = { count: 0, firstLine: 0 };
   /** Rows with a value but no time, which are a footer only if no data follows. */
   #footer?: { row: Row; count: number };
-  readonly #stations;
+  readonly #seriesColumns: readonly Column[];
 
   constructor(
     private readonly inquiry: Inquiry,
@@ -58,7 +58,7 @@ export class RowReader {
     private readonly time: TimeSource,
     private readonly rain: RainSource,
   ) {
-    this.#stations = head.columns.filter(({ name }) => namesStation(name));
+    this.#seriesColumns = head.columns.filter((column) => namesSeries(column.name) && column !== rain.column);
   }
 
   take(row: Row): void {
@@ -140,16 +140,20 @@ export class RowReader {
 
   /** Faults that would otherwise pass for good numbers. */
   #checkShape({ cells, line }: Row): void {
-    const { namedWidth } = this.head;
+    const { namedWidth, isSpaced, columns } = this.head;
     if (namedWidth > 0 && cells.length > namedWidth && numberOf(cleanCell(cells[namedWidth])) !== undefined) {
       const advice = "Name every column; with decimal commas, separate the columns with semicolons";
       this.inquiry.refuse(`the row has ${cells.length} cells, but the header has ${namedWidth}. ${advice}.`, line);
     }
-    for (const column of this.#stations) {
-      const [first, station] = [column.sample[0], cleanCell(cells[column.index])];
-      if (station === first || station === "" || column === this.rain.column) continue;
-      const cause = `${columnText(column)} changes from ${quote(first)} to ${quote(station)}`;
-      this.inquiry.refuse(`${cause}. Keep the rows of one station.`, line);
+    if (isSpaced && cells.length < columns.length && columns.length > this.time.columns.length + 1) {
+      const cause = `the row has ${cells.length} cells of ${columns.length}, and spaces do not show which is empty`;
+      this.inquiry.refuse(`${cause}. Write NA in it.`, line);
+    }
+    for (const column of this.#seriesColumns) {
+      const [first, now] = [column.sample[0], cleanCell(cells[column.index])];
+      if (now === first || now === "") continue;
+      const cause = `${columnText(column)} changes from ${quote(first)} to ${quote(now)}`;
+      this.inquiry.refuse(`${cause}. Keep only the rain of one station.`, line);
     }
   }
 
@@ -160,6 +164,10 @@ export class RowReader {
     const { column } = this.rain;
     const hasValue = column !== undefined && numberOf(cells[column.index] ?? "") !== undefined;
     const isHeader = this.head.above.some((above) => above.cells.join() === cells.join());
+    const namesTime = this.time.columns.every(({ index, name }) => name !== "" && cells[index] === name);
+    if (column && namesTime && !isHeader && !isTorn && cells[column.index] !== column.name) {
+      this.inquiry.refuse("a second header starts here, with other columns. Keep one table in a file.", row.line);
+    }
     if (!isTorn && !isHeader && !cells[0].startsWith("#")) {
       if (/^\d/.test(this.time.text(cells)) && (hasValue || !column)) this.#refuseTime(row);
       if (hasValue) {

@@ -16,7 +16,7 @@ export interface Row {
 
 export interface Table {
   readonly encoding: string;
-  readonly separator: string;
+  readonly separator: Separator;
   /** The first rows, to work out the layout from. */
   readonly sample: readonly Row[];
   /** Every row, from the first. */
@@ -24,6 +24,7 @@ export interface Table {
 }
 
 const SEPARATORS = { comma: ",", semicolon: ";", tab: "\t", bar: "|", spaces: " " };
+export type Separator = keyof typeof SEPARATORS;
 const CODE_PAGES = ["windows-1252", "windows-1250", "windows-1251", "shift_jis", "gbk", "big5", "euc-kr", "euc-jp"];
 const SAMPLE_BYTES = 256 * 1024;
 const MAX_ROW_CHARACTERS = 100_000;
@@ -38,22 +39,33 @@ function codePageOf(start: Buffer): string {
   return CODE_PAGES.find((page) => namesRain(new TextDecoder(page).decode(head))) ?? CODE_PAGES[0];
 }
 
+/** Leaves one space between cells, and none after a comment mark or before a unit in brackets. */
+function singleSpaced(text: string): string {
+  return text.replace(/[ \t]+/g, " ").replace(/^ | $|(?<=^#+) |(?<=\p{L}) (?=[([])/gmu, "");
+}
+
 function split(text: string, delimiter: string): Papa.ParseResult<string[]> {
-  const spaced = delimiter === " " ? text.replace(/[ \t]+/g, " ").replace(/^ | $/gm, "") : text;
-  return Papa.parse<string[]>(spaced, { delimiter, newline: "\n" });
+  return Papa.parse<string[]>(delimiter === " " ? singleSpaced(text) : text, { delimiter, newline: "\n" });
 }
 
 /** The separator that leaves the most text standing as whole times and numbers. */
-function separatorOf(text: string): [name: string, delimiter: string] {
-  const lines = text.split("\n", 400).slice(-40).join("\n").slice(-20_000);
+function separatorOf(text: string): Separator {
+  const lines = text
+    .replace(/^#.*\n/gm, "")
+    .split("\n", 400)
+    .slice(-40)
+    .join("\n")
+    .slice(-20_000);
   const isValue = (cell: string): boolean => numberOf(cell) !== undefined || isStamp(cell) || isClock(cell);
   const score = (delimiter: string): number =>
     split(lines, delimiter)
       .data.flat()
       .map(cleanCell)
       .reduce((sum, cell) => sum + (isValue(cell) ? cell.length + 1 : 0), 0);
-  const scored = Object.entries(SEPARATORS).map((entry) => ({ entry, score: score(entry[1]) }));
-  return scored.sort((a, b) => b.score - a.score)[0].entry;
+  // Spaces also find the numbers in titles and remarks, so they have to win clearly.
+  const weight = (delimiter: string): number => (delimiter === " " ? 0.7 : 1);
+  const scores = Object.values(SEPARATORS).map((delimiter) => score(delimiter) * weight(delimiter));
+  return Object.keys(SEPARATORS)[scores.indexOf(Math.max(...scores))] as Separator;
 }
 
 /** The first piece is as long as the sample, even from a pipe. The others are small, to be collected young. */
@@ -124,8 +136,8 @@ export async function withTable<T>(inquiry: Inquiry, read: (table: Table) => Pro
     const decoder = new TextDecoder(encoding);
     const text = decoder.decode(start, { stream: true });
     if (text.trim() === "") inquiry.refuse("is empty.");
-    const [separator, delimiter] = separatorOf(text.replace(/[\r\n]+/g, "\n"));
-    const splitter = new RowSplitter(inquiry, delimiter);
+    const separator = separatorOf(text.replace(/[\r\n]+/g, "\n"));
+    const splitter = new RowSplitter(inquiry, SEPARATORS[separator]);
     const sample = splitter.take(text, start.length < SAMPLE_BYTES);
     async function* pieces(): AsyncGenerator<Row[]> {
       yield sample;

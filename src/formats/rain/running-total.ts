@@ -77,6 +77,7 @@ export function isRunningTotal(inquiry: Inquiry, column: Column, readings: Readi
     (isScheduled && rises > 0) ||
     isStuck ||
     (!cannotBe && rises >= 2 && rises + holds >= 3 + 5 * falls) ||
+    (partFalls === 0 && (isNamed || holds >= 2) && rises >= 3 * Math.max(1, falls)) ||
     (rises > 0 && holds > 20 * (falls + 1));
   const countsUp =
     tipMm !== undefined &&

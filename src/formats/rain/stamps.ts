@@ -24,7 +24,7 @@ const MONTH_LANGUAGES = ["en", "de", "fr", "es", "it", "pt", "nl", "da", "sv", "
 /** Spreadsheets count days from 30 December 1899. */
 const SERIAL_OF_1970 = 25_569;
 
-const TAIL = String.raw`(?:\s*([ap])\.?\s?m\b\.?)?(?:\s*(${Object.keys(ZONE_HOURS).join("|")})?\s*(?:([+-])(\d\d?):?(\d\d)?)?)`;
+const TAIL = String.raw`(?:\s*([ap])(?:\.?\s?m)?\b\.?)?(?:\s*(${Object.keys(ZONE_HOURS).join("|")})?\s*(?:([+-])(\d\d?):?(\d\d)?)?)`;
 /** Each gives the date, hour, minute, second, and then the groups of `TAIL`. */
 const SPELLINGS = [
   String.raw`(.*?)[\sT_,-]*(?<![\d:])(\d\d?)[:h時时](\d\d?)(?:[:分](\d\d?(?:[.,]\d+)?))?[分秒]?`,
@@ -70,7 +70,7 @@ export function readDate(text: string): DateReadings | undefined {
     const month = (text.match(/\p{L}+/gu) ?? []).map(monthNamed).findLast(Boolean);
     return month ? certain(a.length === 4 ? at(a, month, b) : at(b, month, a)) : undefined;
   }
-  if (numbers.length !== 3 || /\d[,\s]*[a-z]/i.test(text)) return undefined;
+  if (numbers.length !== 3 || /\d[,\s]*(?![年月日년월일г])\p{L}/u.test(text)) return undefined;
   if (a.length === 4) return certain(at(a, b, c));
   const readings = { dmy: at(c, b, a), mdy: at(c, a, b), ymd: c.length <= 2 ? at(a, b, c) : undefined };
   return Object.values(readings).some((start) => start !== undefined) ? readings : undefined;
@@ -94,6 +94,17 @@ function clockStamp(match: RegExpExecArray): Stamp | undefined {
   return { date: date + year, seconds, offsetSeconds };
 }
 
+/** Moves a clock that comes before its date, and a half of the day that comes before its clock. */
+function inUsualOrder(text: string): string {
+  if (/^\d{4}-\d\d-\d\d.[\d:]*$/.test(text)) return text;
+  return text
+    .replace(/^(\d\d?:[\d:]+(?: ?[ap]m)?)[\s,]+(\d+[./-].{4,})$/i, "$2 $1")
+    .replace(
+      /(?:(\bam|오전|上午|午前)|\bpm|오후|下午|午後) ?(\d\d?:[\d:]+)$/i,
+      (_, am, clock) => `${clock} ${am ? "am" : "pm"}`,
+    );
+}
+
 /** Splits off the time of day. What is left may still be no date: `readDate` tells. */
 export function splitStamp(text: string): Stamp | undefined {
   if (text === "" || text.length > 60) return undefined;
@@ -101,8 +112,9 @@ export function splitStamp(text: string): Stamp | undefined {
     const seconds = countedSeconds(Number(text.replace(",", ".")));
     return seconds === undefined ? undefined : { date: "", seconds };
   }
+  const usual = inUsualOrder(text);
   for (const spelling of SPELLINGS) {
-    const match = spelling.exec(text);
+    const match = spelling.exec(usual);
     // "2 June 24" is a date, not a day's last hour.
     if (match && (spelling === SPELLINGS[0] || readDate(match[1]))) return clockStamp(match);
   }
@@ -115,7 +127,7 @@ export function isStamp(text: string): boolean {
 }
 
 export function isClock(text: string): boolean {
-  return /^\d\d?[:h]\d\d/.test(text) && isStamp(`2000-01-01 ${text}`);
+  return /^\p{L}{0,2} ?\d\d?[:h]\d\d/u.test(text) && isStamp(`2000-01-01 ${text}`);
 }
 
 /** Such as `2024-06-02T17:30:00`, or `2024-06-02T17:30:00+09:00` where the offset is known. */

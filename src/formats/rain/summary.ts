@@ -1,5 +1,6 @@
 /** What was understood of a rain record, for a program and for a person. */
 import { listOf } from "../../core/spelling.js";
+import { textTable } from "../text-table.js";
 import { type Column, columnText } from "./head.js";
 import type { RainKind, RainRecord } from "./index.js";
 import { counted } from "./options.js";
@@ -108,11 +109,6 @@ export function stormsText({ storms }: RainSummary): string {
       totalMm.toFixed(1),
       peakMmPerHour.toFixed(1),
     ]);
-  const table = [["--from", "--to", "lasts", "mm", "peak mm/h"], ...rows];
-  const widths = table[0].map((_, column) => Math.max(...table.map((row) => row[column].length)));
-  const lines = table.map((row) =>
-    row.map((cell, column) => (column < 2 ? cell.padEnd(widths[column]) : cell.padStart(widths[column]))).join("  "),
-  );
   const title = `${counted(storms.length, "storm")}${storms.length > rows.length ? `; the ${rows.length} wettest` : ""}:`;
-  return [title, ...lines].join("\n");
+  return `${title}\n${textTable([["--from", "--to", "lasts", "mm", "peak mm/h"], ...rows], 2)}`;
 }

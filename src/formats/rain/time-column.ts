@@ -2,7 +2,8 @@
 import { listOf, quote } from "../../core/spelling.js";
 import { type Column, choicesText, columnGiven, type Head, mostly } from "./head.js";
 import { DATE_ORDERS, type Inquiry } from "./options.js";
-import { isClock, isStamp, readDate, splitStamp, timeText } from "./stamps.js";
+import { spacingOf } from "./spacing.js";
+import { DAY_SECONDS, isClock, isStamp, readDate, splitStamp, timeText } from "./stamps.js";
 import { cleanCell, numberOf } from "./values.js";
 import { namesTime, TIME_PARTS } from "./vocabulary.js";
 
@@ -12,32 +13,47 @@ export interface TimeSource {
   text(cells: readonly string[]): string;
 }
 
+type Part = keyof typeof TIME_PARTS;
+
+const DATE_PARTS: Part[][] = [
+  ["year", "month", "day"],
+  ["year", "dayOfYear"],
+];
+
 function source(columns: readonly Column[], join: (parts: string[]) => string): TimeSource {
   return { columns, text: (cells) => join(columns.map(({ index }) => cleanCell(cells[index]))) };
 }
 
 const whole = (column: Column): TimeSource => ({ columns: [column], text: (cells) => cleanCell(cells[column.index]) });
 
-/** Year, month, day and then hour, minute and second, as far as they go. */
-function fromParts(columns: readonly Column[]): TimeSource {
-  return source(columns, ([year, month, day, hour = "0", minute = "0", second = "0"]) =>
-    year === "" ? "" : `${year}-${month}-${day} ${hour.includes(":") ? hour : `${hour}:${minute}:${second}`}`,
-  );
+/** From a date's own column, from a year and a day of the year, or from a year, a month and a day. */
+function dateText(parts: string[]): string {
+  const [first, second] = parts;
+  if (first === "" || parts.length === 3) return first && parts.join("-");
+  if (parts.length === 2) {
+    const isDay = /^\d{4} \d{1,3}$/.test(parts.join(" ")) && Number(second) >= 1 && Number(second) <= 366;
+    return isDay ? timeText(Date.UTC(Number(first), 0, Number(second)) / 1000).slice(0, 10) : parts.join(" ");
+  }
+  // A spreadsheet may write the date as a serial, or with a midnight of its own.
+  const stamp = /^\d{5}$|:/.test(first) ? splitStamp(first) : undefined;
+  return stamp ? stamp.date || timeText(stamp.seconds).slice(0, 10) : first;
 }
 
 /** A date, and then a time of day: as a clock, a part of a day, HHMM, or hours and minutes in columns of their own. */
-function fromDateAndClock(columns: readonly Column[]): TimeSource {
-  const { sample } = columns[1];
+function fromDateAndClock(dates: readonly Column[], clocks: readonly Column[]): TimeSource {
+  const sample = clocks[0]?.sample ?? [];
   const packed = sample.some((cell) => /^\d{3,}$/.test(cell));
   const digits = sample.some((cell) => /^\d{5,6}$/.test(cell)) ? 6 : 4;
   const fraction = sample.some((cell) => /^0[.,]\d{3}/.test(cell));
-  return source(columns, ([dateText, clock, ...rest]) => {
-    // A spreadsheet may write the date as a serial, or with a midnight of its own.
-    const stamp = /^\d{5}$|:/.test(dateText) ? splitStamp(dateText) : undefined;
-    const date = stamp ? stamp.date || timeText(stamp.seconds).slice(0, 10) : dateText;
-    if (fraction) return `${date} ${timeText(Math.round((numberOf(clock) ?? 0) * 86_400)).slice(11)}`;
+  return source([...dates, ...clocks], (parts) => {
+    const date = dateText(parts.slice(0, dates.length));
+    const [clock = "", ...rest] = parts.slice(dates.length);
+    const part = fraction ? numberOf(clock) : undefined;
+    if (part !== undefined && Math.abs(part) < 1)
+      return `${date} ${timeText(Math.round(part * DAY_SECONDS)).slice(11)}`;
     if (!/^\d+$/.test(clock)) return [date, clock, ...rest].join(" ").trim();
-    return `${date} ${(packed ? (clock.padStart(digits, "0").match(/../g) ?? []) : [clock, ...rest, "0"].slice(0, 3)).join(":")}`;
+    const numbers = packed ? (clock.padStart(digits, "0").match(/../g) ?? []) : [clock, ...rest, "0"].slice(0, 3);
+    return `${date} ${numbers.join(":")}`;
   });
 }
 
@@ -53,7 +69,7 @@ function elapsed(column: Column): TimeSource | undefined {
 }
 
 /** The first of the named parts that the file has, each looked for after the one before it and then anywhere. */
-function partColumns(columns: readonly Column[], parts: (keyof typeof TIME_PARTS)[]): Column[] {
+function partColumns(columns: readonly Column[], parts: Part[]): Column[] {
   const found: Column[] = [];
   for (const part of parts) {
     // "MM" is a month after the year, and a minute after the hour.
@@ -82,21 +98,23 @@ function candidates({ columns }: Head): TimeSource[] {
     return trusted && mostly(sample, isStamp);
   });
   const isDateOnly = ({ sample }: Column): boolean =>
-    sample.every((cell) => !((splitStamp(cell)?.seconds ?? 0) % 86_400));
-  const hourParts = partColumns(columns, ["hour", "minute", "second"]);
+    sample.every((cell) => !((splitStamp(cell)?.seconds ?? 0) % DAY_SECONDS));
+  const clockAfter = (dates: readonly Column[]): Column[] => {
+    const last = Math.max(...dates.map(({ index }) => index));
+    const clock = clocks.find(({ index }) => index > last) ?? clocks[0];
+    if (clock) return withHalf(clock);
+    const free = columns.filter((column) => !dates.includes(column) && !stamped.includes(column));
+    const parts = partColumns(free, ["hour", "minute", "second"]);
+    return parts.length > 0 ? parts : free.filter(({ index, name }) => index === last + 1 && namesTime(name));
+  };
   const found = stamped.map((column) => {
-    if (!isDateOnly(column)) return whole(column);
-    const clock = clocks.find(({ index }) => index > column.index) ?? clocks[0];
-    const named = columns.find((other) => other.index === column.index + 1 && namesTime(other.name));
-    const rest = clock
-      ? withHalf(clock)
-      : hourParts.length > 0
-        ? hourParts
-        : named && !stamped.includes(named) && [named];
-    return rest ? fromDateAndClock([column, ...rest]) : whole(column);
+    const clock = isDateOnly(column) ? clockAfter([column]) : [];
+    return clock.length > 0 ? fromDateAndClock([column], clock) : whole(column);
   });
-  const parts = partColumns(columns, ["year", "month", "day", "hour", "minute", "second"]);
-  if (parts.length >= 3) found.push(fromParts(parts.length === 3 ? [...parts, ...clocks.slice(0, 1)] : parts));
+  const dates = DATE_PARTS.map((parts) => partColumns(columns, parts)).find(
+    (parts, at) => parts.length === DATE_PARTS[at].length,
+  );
+  if (dates) found.push(fromDateAndClock(dates, clockAfter(dates)));
   if (found.length > 0 || columns.filter(({ name }) => namesTime(name)).length > 1) return found;
   return [elapsed(columns[0]) ?? []].flat();
 }
@@ -119,7 +137,17 @@ function given(inquiry: Inquiry, head: Head, text: string): TimeSource {
     const [column] = columns;
     return candidates(head).find((time) => time.columns.includes(column)) ?? elapsed(column) ?? whole(column);
   }
-  return mostly(columns[0].sample, isStamp) ? fromDateAndClock(columns) : fromParts(columns);
+  const hasDayOfYear = TIME_PARTS.dayOfYear(columns[1].name) || columns[1].sample.some((cell) => Number(cell) > 12);
+  const count = mostly(columns[0].sample, isStamp) ? 1 : hasDayOfYear ? 2 : 3;
+  return fromDateAndClock(columns.slice(0, count), columns.slice(count));
+}
+
+/** The same times in another zone, or times within the same rows, such as that of a gust. */
+function agree(times: number[], others: number[]): boolean {
+  if (times.every((seconds, row) => seconds - others[row] === times[0] - others[0])) return true;
+  const step = spacingOf(Float64Array.from(times.filter(Number.isFinite)).sort())?.stepSeconds ?? 0;
+  const distances = times.map((seconds, row) => Math.abs(seconds - others[row]));
+  return mostly(distances, Number.isFinite) && !distances.some((distance) => distance > step);
 }
 
 /** Undefined after asking. */
@@ -140,9 +168,8 @@ export function timeSourceOf(inquiry: Inquiry, head: Head): TimeSource | undefin
     const advice = "Give --time-column; for a time in several columns, list them from the year or date down, as 1,2";
     return inquiry.ask(`no column reads as a date and time. ${advice}. The columns are ${choicesText(head.columns)}.`);
   }
-  const inStep = (a: number[], b: number[]): boolean => a.every((seconds, row) => seconds - b[row] === a[0] - b[0]);
   const [first, ...others] = rivals;
-  if (others.every(({ readings }) => readings.some((a) => first.readings.some((b) => inStep(a, b))))) return first.time;
+  if (others.every(({ readings }) => readings.some((a) => first.readings.some((b) => agree(b, a))))) return first.time;
   const choices = rivals.map(({ time }) => {
     const numbers = time.columns.map(({ index }) => index + 1).join(",");
     return `--time-column ${numbers} (${quote(time.text(head.sample[0].cells))})`;

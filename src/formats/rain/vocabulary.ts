@@ -26,11 +26,15 @@ export const namesRain = words(
   "雨 降水 강수 강우 осад опад дожд βροχ",
 );
 export const namesTime = words(
-  "time date stamp epoch unix utc$ ts$ t$ valid$ datum zeit uhrzeit tijd tid$ dato$ fecha hora heure data$ ora$ czas aika",
+  "time date stamp epoch unix utc$ ts$ t$ valid$ hhmm$ datum zeit uhrzeit tijd tid$ dato$ fecha hora heure data$ ora$ czas aika",
   "日時 時刻 時間 年月日 日付 时间 日期 일시 дата врем",
 );
 export const namesTips = words("tip(s|ping)?$ events?$ counts?$ pulses?$ impuls kipp clicks?$");
-export const namesStation = words("(stations?|site|gauge|sensor|stn)(_?(id|name|no|code))?(?!.)");
+export const namesUnit = words("(units?|einheit|unite|unidad|enhet|eenheid)(?!.)");
+/** A table that mixes stations, or quantities, tells them apart in such a column. */
+export const namesSeries = words(
+  "^(stations?|site|gauge|sensor|stn|parameter|variable|element|entity|units?)(_?(id|name|no|code))?(?!.)",
+);
 /** Things that share a unit or a word with rain, and the bookkeeping of a logger. */
 export const namesOtherThing = words(
   "snow schnee neige nieve neve$ sneeuw hail evap verdunst et[o0p]?$ level pegel stage soil runoff diam visib baro " +
@@ -50,6 +54,7 @@ export const TIME_PARTS = {
   year: words("(year|yr|yyyy|jahr|annee|ano|anno|jaar)$", "^年$"),
   month: words("(month|mon?|monat|mois|mes|mese|maand)$", "^月$"),
   day: words("(day|dd|dy|tag|jour|dia|giorno|dag)$", "^日$"),
+  dayOfYear: words("(doy|jday|jd|julian(_?day)?|day_?of_?year)$"),
   hour: words("(hours?|hr|hh|h|stunde|heure|hora|ora|uur)$", "^[時时]$"),
   minute: words("(minutes?|min?|mn|minuto|minuut)$", "^分$"),
   second: words("(seconds?|secs?|ss?|sekunde)$", "^秒$"),
