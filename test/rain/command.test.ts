@@ -5,7 +5,11 @@ import { expect, test } from "vitest";
 import { fso, scratchFile, scratchFolder } from "../support/cli.js";
 import { read, TOTAL_MM, table } from "./storm.js";
 
-const gauge = (header = "time,rain_mm"): string => scratchFile("gauge.csv", table(header, (c) => `${c.at},${c.mm}`));
+const gauge = (header = "time,rain_mm"): string =>
+  scratchFile(
+    "gauge.csv",
+    table(header, (c) => `${c.at},${c.mm}`),
+  );
 
 test("it shows what it understood, a plot and the storms", async () => {
   const { code, stdout } = await fso(["rain", gauge()]);

@@ -6,7 +6,10 @@ import { read, TOTAL_MM, table } from "./storm.js";
 const at = (minutes: number): string => new Date(Date.UTC(2024, 5, 22, 0, 0, minutes * 60)).toISOString().slice(0, 19);
 const file = (header: string, rows: readonly string[]): string => `${[header, ...rows].join("\n")}\n`;
 const byMinute = (header: string, values: Record<number, number | string>): string =>
-  file(header, Object.entries(values).map(([minute, value]) => `${at(Number(minute))},${value}`));
+  file(
+    header,
+    Object.entries(values).map(([minute, value]) => `${at(Number(minute))},${value}`),
+  );
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 /** Three days of showers, as tips of a bucket in each five minutes. */
@@ -41,16 +44,36 @@ describe.each([1, 2, 3, 4, 5])("showers from seed %i", (seed) => {
 
   test.each([12, 288, 1000])("a total that starts again every %i rows is never summed", async (rows) => {
     await expect(read(file("time,rain_mm", totals(rows)))).rejects.toThrow("--cumulative");
-    expect(await read(file("time,rain_mm", totals(rows)), { cumulative: true })).toMatchObject({ totalMm, peakMmPerHour });
+    expect(await read(file("time,rain_mm", totals(rows)), { cumulative: true })).toMatchObject({
+      totalMm,
+      peakMmPerHour,
+    });
     expect(await read(file("time,accumulated rain (mm)", totals(rows).toReversed()))).toMatchObject({ totalMm });
   });
 
   test("a row for each tip needs the size of a tip, unless the rows give it", async () => {
-    const times = tips.flatMap((count, row) => Array.from({ length: count }, (_, tip) => at(5 * row + (4.9 * (tip + 0.3)) / count)));
+    const times = tips.flatMap((count, row) =>
+      Array.from({ length: count }, (_, tip) => at(5 * row + (4.9 * (tip + 0.3)) / count)),
+    );
     await expect(read(file("time", times))).rejects.toThrow("--tip-mm");
     expect(await read(file("time", times), { tipMm: 0.2 })).toMatchObject({ totalMm, kind: "tips" });
-    expect(await read(file("time,rain_mm", times.map((time) => `${time},0.2`)))).toMatchObject({ totalMm });
-    expect(await read(file("time,tip", times.map((time) => `${time},1`)), { tipMm: 0.2 })).toMatchObject({ totalMm });
+    expect(
+      await read(
+        file(
+          "time,rain_mm",
+          times.map((time) => `${time},0.2`),
+        ),
+      ),
+    ).toMatchObject({ totalMm });
+    expect(
+      await read(
+        file(
+          "time,tip",
+          times.map((time) => `${time},1`),
+        ),
+        { tipMm: 0.2 },
+      ),
+    ).toMatchObject({ totalMm });
     const numbered = times.map((time, tip) => `${tip + 1},${time}`);
     expect(await read(file("#,time", numbered), { tipMm: 0.2 })).toMatchObject({ totalMm });
   });
@@ -63,7 +86,7 @@ describe.each([1, 2, 3, 4, 5])("showers from seed %i", (seed) => {
 });
 
 test("depths keep their total when the step changes, or is uneven", async () => {
-  const changing = { 0: 1, 10: 2, 20: 0, 30: 1, 31: 0.5, 32: 0.1, 33: 0, 34: 0.3, 35: 0.2 };
+  const changing = { 0: 1, 10: 2, 20: 0, 30: 1, 40: 0, 41: 0.5, 42: 0.1, 43: 0, 44: 0.3, 45: 0.2 };
   expect(await read(byMinute("time,rain_mm", changing))).toMatchObject({ totalMm: 5.1, peakMmPerHour: 30 });
   const uneven = { 0: 0, 7: 1, 9: 2.5, 22: 0, 26: 0.5, 51: 1 };
   expect(await read(byMinute("time,rain_mm", uneven))).toMatchObject({ totalMm: 5, stepSeconds: null });
@@ -86,21 +109,38 @@ test("a running total loses nothing over a missing value", async () => {
 });
 
 test("offsets from UTC put rows on one clock", async () => {
-  const rows = ["02:30:00+02:00,1", "02:45:00+02:00,2", "02:00:00+01:00,3", "01:15:00Z,4"].map((row) => `2024-10-27T${row}`);
+  const rows = ["02:30:00+02:00,1", "02:45:00+02:00,4", "02:00:00+01:00,3", "01:15:00Z,2"].map(
+    (row) => `2024-10-27T${row}`,
+  );
   expect(await read(file("time,rain_mm", rows))).toMatchObject({ totalMm: 10, seconds: 3600, stepSeconds: 900 });
 });
 
 test("the hour that local time repeats in autumn is kept", async () => {
-  const rows = ["01:00", "01:30", "02:00", "02:30", "02:00", "02:30", "03:00"].map((time, row) => `2024-10-27 ${time},${row % 3}`);
+  const rows = ["01:00", "01:30", "02:00", "02:30", "02:00", "02:30", "03:00"].map(
+    (time, row) => `2024-10-27 ${time},${row % 3}`,
+  );
   expect(await read(file("time,rain_mm", rows))).toMatchObject({ totalMm: 6, seconds: 7 * 1800 });
 });
 
 describe("airport reports", () => {
-  const reports = ["09:53,0.00", "10:20,0.05", "10:41,0.12", "10:53,0.20", "11:10,0.03", "11:53,0.10", "12:53,T", "13:53,M"];
+  const reports = [
+    "09:53,0.00",
+    "10:20,0.05",
+    "10:41,0.12",
+    "10:53,0.20",
+    "11:10,0.03",
+    "11:53,0.10",
+    "12:53,T",
+    "13:53,M",
+  ];
   const rows = reports.map((report) => `XYZ,2024-06-22 ${report}`);
 
   test("give each hour's rain once, though special reports repeat it", async () => {
-    expect(await read(file("station,valid,p01i", rows))).toMatchObject({ totalMm: 7.62, peakMmPerHour: 5.08, missing: 1 });
+    expect(await read(file("station,valid,p01i", rows))).toMatchObject({
+      totalMm: 7.62,
+      peakMmPerHour: 5.08,
+      missing: 1,
+    });
   });
 
   test("give the same when the options name the column and its unit", async () => {
@@ -114,9 +154,19 @@ describe("airport reports", () => {
 });
 
 test("a HOBO export counts its tips, and passes over the logger's own events", async () => {
-  const header = '\ufeff"Plot Title: Roof"\n"#","Date Time, GMT-06:00","Events (LGR S/N: 1)","Host Connected (LGR S/N: 1)"';
-  const rows = ["11:30:21 AM,500,", "01:02:03.5 PM,501,", "01:02:40 PM,502,", "01:10:00 PM,,Logged", "02:15:09 PM,503,"];
-  const text = file(header, rows.map((row, index) => `${index + 1},06/22/24 ${row}`)).replaceAll("\n", "\r\n");
+  const header =
+    '\ufeff"Plot Title: Roof"\n"#","Date Time, GMT-06:00","Events (LGR S/N: 1)","Host Connected (LGR S/N: 1)"';
+  const rows = [
+    "11:30:21 AM,500,",
+    "01:02:03.5 PM,501,",
+    "01:02:40 PM,502,",
+    "01:10:00 PM,,Logged",
+    "02:15:09 PM,503,",
+  ];
+  const text = file(
+    header,
+    rows.map((row, index) => `${index + 1},06/22/24 ${row}`),
+  ).replaceAll("\n", "\r\n");
   await expect(read(text)).rejects.toThrow("--tip-mm");
   expect(await read(text, { tipMm: 0.2 })).toMatchObject({ totalMm: 0.6, peakMmPerHour: 24, missing: 0 });
 });

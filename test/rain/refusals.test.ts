@@ -13,7 +13,11 @@ test.each<[string, string | Uint8Array, RegExp]>([
   ["a compressed file", gzipSync(rows("time,rain_mm", "1", "2")), /compressed\. Unpack it/],
   ["a workbook", Buffer.from("504b030414000000", "hex"), /workbook.*CSV/],
   ["no unit", rows("time,rain", "1", "2"), /unit of column 2 \("rain"\).*--unit/],
-  ["two rain columns", rows("time,north_mm,south_mm", "1,2", "0,1"), /2 \("north_mm"\) or 3 \("south_mm"\).*--rain-column/],
+  [
+    "two rain columns",
+    rows("time,north_mm,south_mm", "1,2", "0,1"),
+    /2 \("north_mm"\) or 3 \("south_mm"\).*--rain-column/,
+  ],
   ["a rate with the unit of a depth", rows("time,intensity (mm)", "1", "2"), /named as a rate.*--unit/],
   ["a word for a value", rows("time,rain_mm", "1", "wet", "2"), /:3: "wet" is not a number.*--missing/],
   ["negative rain", rows("time,rain_mm", "1", "-0.5", "2"), /:3: "-0.5" is no amount of rain/],
@@ -36,9 +40,13 @@ test.each<[string, string | Uint8Array, RegExp]>([
 test("--date-order settles a date, and is held to every row", async () => {
   const text = "time,rain_mm\n03/04/2024 10:00,1\n03/04/2024 10:10,2\n";
   expect(await read(text, { dateOrder: "mdy" })).toMatchObject({ from: "2024-03-04T10:00:00" });
-  await expect(read(`${text}13/04/2024 10:20,0\n`, { dateOrder: "mdy" })).rejects.toThrow(/:4: "13\/04\/2024" is no date/);
+  await expect(read(`${text}13/04/2024 10:20,0\n`, { dateOrder: "mdy" })).rejects.toThrow(
+    /:4: "13\/04\/2024" is no date/,
+  );
 });
 
 test("a mistyped column is met with the nearest name", async () => {
-  await expect(read(rows("time,north,south", "1,2", "0,1"), { rainColumn: "nroth" })).rejects.toThrow('Did you mean "north"?');
+  await expect(read(rows("time,north,south", "1,2", "0,1"), { rainColumn: "nroth" })).rejects.toThrow(
+    'Did you mean "north"?',
+  );
 });

@@ -5,7 +5,7 @@ import { fileError, unicodeEncodingOf } from "../text-file.js";
 import type { Inquiry } from "./options.js";
 import { isClock, isStamp } from "./stamps.js";
 import { cleanCell, numberOf } from "./values.js";
-import { namesRain } from "./vocabulary.js";
+import { namesRain, unitOf } from "./vocabulary.js";
 
 export interface Row {
   readonly line: number;
@@ -35,8 +35,11 @@ const NOT_TEXT: [RegExp, string][] = [
 
 /** Digits and separators are the same in every code page, so the choice matters only to the names of columns. */
 function codePageOf(start: Buffer): string {
-  const head = start.subarray(0, 8192);
-  return CODE_PAGES.find((page) => namesRain(new TextDecoder(page).decode(head))) ?? CODE_PAGES[0];
+  const understood = CODE_PAGES.map((page) => {
+    const labels = new TextDecoder(page).decode(start.subarray(0, 8192)).split(/[;,\t\r\n]/);
+    return [...new Set(labels)].filter((label) => /\p{L}/u.test(label) && (namesRain(label) || unitOf(label))).length;
+  });
+  return CODE_PAGES[understood.indexOf(Math.max(...understood))];
 }
 
 /** Leaves one space between cells, and none after a comment mark or before a unit in brackets. */
