@@ -67,7 +67,7 @@ export class Controller {
     const availability = new Availability(context, fleet);
     const estimator = new Estimator(context);
     const board = new Switchboard(context, availability, estimator, () => this.#serve());
-    const service = new Service(context, board, estimator);
+    const service = new Service(context, board, estimator, availability);
     const target = network.sites.map(() => NO_PARENT);
     this.#situation = {
       ...context,
@@ -160,9 +160,10 @@ export class Controller {
   }
 
   #serve(force = false): void {
-    const { service, scheme, target, dictated } = this.#situation;
+    const { service, fleet, scheme, target, dictated } = this.#situation;
     const anyLink = this.#manual !== undefined;
-    service.update({ scheme, target, dictated: anyLink ? undefined : dictated, anyLink }, force);
+    const stopped = fleet.stop.engaged;
+    service.update({ scheme, target, dictated: anyLink ? undefined : dictated, anyLink, stopped }, force);
   }
 
   #start(): void {

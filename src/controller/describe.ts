@@ -32,7 +32,7 @@ function prospect({ network, estimator, availability, board, service }: Situatio
   return `${power}, ${(receiver.sensitivityDbm[0] - powerDbm).toFixed(1)} dB short of the lowest rate.`;
 }
 
-function whyOf(situation: Situation, site: number): string[] {
+function whyOf(situation: Situation, site: number, manual: boolean): string[] {
   const { network, fleet, service, estimator, target, reasons, board, scheme } = situation;
   if (fleet.stop.engaged) return ["The testbed is stopped."];
   const { sites } = network;
@@ -49,7 +49,8 @@ function whyOf(situation: Situation, site: number): string[] {
   if (sharing.length > 0) why.push(`It shares its uplink with ${sharing.join(" and ")}.`);
   const coming = target[site] === NO_PARENT ? undefined : board.on(network.path(site, target[site]));
   if (coming && !coming.up) why.push(`${coming.path.name} is ${coming.phase}.`);
-  else if (parents[site] === NO_PARENT) {
+  else if (manual) return [...why, "In manual mode, routes are left to the operator."];
+  else if (parents[site] === NO_PARENT && target[site] === NO_PARENT) {
     const relays = [...sites.keys()].filter(
       (other) =>
         parents[other] !== NO_PARENT &&
@@ -66,7 +67,7 @@ function whyOf(situation: Situation, site: number): string[] {
   return reasons[site] ? [...why, reasons[site]] : why;
 }
 
-function nodeView(situation: Situation, site: number): NodeView {
+function nodeView(situation: Situation, site: number, manual: boolean): NodeView {
   const { network, service, board } = situation;
   const { parents, levels } = service.plan;
   const route = routeOf(parents, site);
@@ -79,7 +80,7 @@ function nodeView(situation: Situation, site: number): NodeView {
     route: route.map((above) => network.sites[above].id),
     rateGbps: gbpsAt(network.ladder, levels[site]),
     log10Ber: route.length > 0 ? log10Sum(log10Bers) : null,
-    why: whyOf(situation, site),
+    why: whyOf(situation, site, manual),
   };
 }
 
@@ -133,7 +134,7 @@ function unitView({ network, clock }: Situation, unit: UnitClient): UnitView {
 
 export function describe(situation: Situation, mode: Snapshot["mode"], policy: string): Snapshot {
   const { network, clock, fleet, board, estimator, scheme } = situation;
-  const nodes = network.testbed.nodes.map((_, node) => nodeView(situation, node + 1));
+  const nodes = network.testbed.nodes.map((_, node) => nodeView(situation, node + 1, mode === "manual"));
   const ratesGbps = nodes.map((node) => node.rateGbps);
   return {
     type: "snapshot",
@@ -141,7 +142,7 @@ export function describe(situation: Situation, mode: Snapshot["mode"], policy: s
     mode,
     scheme,
     policy,
-    rainMmPerHour: estimator.rainMmPerHour ?? null,
+    rainMmPerHour: (estimator.sighted ? estimator.rainMmPerHour : undefined) ?? null,
     capacityGbps: ratesGbps.reduce((total, rate) => total + rate, 0),
     served: ratesGbps.filter((rate) => rate > 0).length,
     fairness: jainIndex(ratesGbps),

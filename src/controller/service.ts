@@ -3,6 +3,7 @@ import { type Level, NO_LEVEL } from "../core/ladder.js";
 import { BACKBONE } from "../core/network.js";
 import { allocate } from "../core/solver/allocate.js";
 import { NO_PARENT, type Scheme, type Solution, type Tree } from "../core/solver/problem.js";
+import type { Availability } from "./availability.js";
 import type { Context } from "./context.js";
 import type { Estimator } from "./estimation/estimator.js";
 import type { Link } from "./link.js";
@@ -27,6 +28,7 @@ export interface Orders {
   readonly dictated?: Solution;
   /** Whether a node may take any link that is up, planned or not. */
   readonly anyLink: boolean;
+  readonly stopped: boolean;
 }
 
 /** What a plan was worked out from. The lists go by link. */
@@ -48,6 +50,7 @@ export class Service {
     private readonly context: Context,
     private readonly board: Switchboard,
     private readonly estimator: Estimator,
+    private readonly availability: Availability,
   ) {
     const none = context.network.sites.map(() => NO_LEVEL);
     this.lastParents = none.map(() => NO_PARENT);
@@ -182,9 +185,12 @@ export class Service {
     }
     const link = this.#link(site, oldParent);
     if (!link?.up) {
+      const path = network.path(site, oldParent);
       const turning = !link && this.#basis?.target[site] !== oldParent;
-      const why = turning ? "while it changes its route" : `as ${network.path(site, oldParent).name} is down`;
-      emit("node-dropped", turning ? "info" : "warning", id, `${id} is dropped ${why}.`);
+      const why = turning ? "while it changes its route" : `as ${path.name} is down`;
+      const unusable = turning ? undefined : this.availability.whyNot(path);
+      const message = this.#basis?.stopped ? "by the stop" : unusable ? `${why}: ${unusable}` : why;
+      emit("node-dropped", turning ? "info" : "warning", id, `${id} is dropped ${message}.`);
       return;
     }
     const marginDb = this.powerDbm(link) - receiver.sensitivityDbm[link.levels[0]];

@@ -61,7 +61,7 @@ export const snapshotSchema = z.object({
   mode: z.enum(["starting", "automatic", "manual", "stopped"]),
   scheme: z.enum(SCHEMES),
   policy: z.string(),
-  /** Estimated from the links. */
+  /** Estimated from the links; null while none sees light. */
   rainMmPerHour: maybeNumber,
   capacityGbps: z.number(),
   served: z.number(),

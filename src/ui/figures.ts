@@ -6,13 +6,7 @@ export function fixed(value: number | null, decimals: number): string {
   return value === null ? UNKNOWN : value.toFixed(decimals).replace(/^-(?=[0.]+$)/, "");
 }
 
-/** Such as `4:07`, or `1:04:07` from an hour on. */
-export function clockTime(atMs: number): string {
-  const seconds = Math.max(0, Math.floor(atMs / 1000));
-  const two = (value: number): string => String(Math.floor(value)).padStart(2, "0");
-  const minutes = Math.floor(seconds / 60);
-  return `${minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${two(minutes % 60)}`}:${two(seconds % 60)}`;
-}
+export { clockTime } from "../core/text.js";
 
 /** A length of time in the unit that suits it. */
 export function duration(ms: number | null): string {

@@ -2,6 +2,7 @@
 import type { Level } from "../../core/ladder.js";
 import type { Path } from "../../core/network.js";
 import type { Problem, Scheme, Solution, Solver, Tree } from "../../core/solver/problem.js";
+import { clockTime } from "../../core/text.js";
 import type { Availability } from "../availability.js";
 import type { Context } from "../context.js";
 import type { Estimator } from "../estimation/estimator.js";
@@ -41,13 +42,13 @@ export function reroute(
   why: string,
   numbers: Record<string, number> = {},
 ): void {
-  const { network, target, reasons, emit } = situation;
+  const { network, clock, target, reasons, emit } = situation;
   const id = (site: number): string => network.sites[site]?.id ?? "nowhere";
   const moved = nodes.filter((site) => to[site] !== target[site]);
   if (moved.length === 0) return;
   situation.target = target.map((parent, site) => (moved.includes(site) ? to[site] : parent));
   const message = `Route ${moved.map((site) => `${id(site)} to ${id(to[site])}`).join(", ")}: ${why}.`;
-  for (const site of moved) reasons[site] = message;
+  for (const site of moved) reasons[site] = `Decided at ${clockTime(clock.nowMs())}. ${message}`;
   emit("repoint", "info", id(moved[0]), message, numbers);
 }
 
