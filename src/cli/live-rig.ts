@@ -23,7 +23,7 @@ export interface LiveRigPlan extends Pick<RigOptions, "weather" | "knowledge" | 
 export type LiveRigOptions = ConnectionOptions & Pick<RigOptions, "scheme" | "policy" | "seed">;
 
 /** Such as `pid 4711 on roof-pi`, which is what a refused controller is told. */
-const holderName = (): string => wireText(`pid ${process.pid} on ${hostname()}`, 32);
+export const holderName = (): string => wireText(`pid ${process.pid} on ${hostname()}`, 32);
 
 /** `cleanup` closes the rig, which shuts every beam, before it closes the lines. */
 export async function openLiveRig(
@@ -40,7 +40,8 @@ export async function openLiveRig(
     const serving = remote || transport === "serial" ? [] : emulatedUnitsOf(testbed);
     await refuseRivalsOnBroker(connections.broker, clock, {
       serving,
-      controlling: unitsOf(testbed).map(({ name }) => name),
+      // The attenuators of a remote run are the emulator's.
+      controlling: unitsOf(testbed).flatMap(({ name, kind }) => (remote && kind === "attenuator" ? [] : [name])),
     });
   }
   cleanup.defer(announceController({ url: connections.broker.url, title, holder, ports, statePath }));

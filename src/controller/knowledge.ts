@@ -20,6 +20,8 @@ export const knowledgeSchema = z.strictObject({
         readingErrorDb: z.number().optional(),
         /** By site id: calibrated bearings, which stand in for those of the map. */
         bearings: z.record(z.string(), z.strictObject(directionShape)).optional(),
+        /** By site id: what the bench itself takes from that site's light, beside this terminal's attenuator. */
+        benchLossDb: z.record(z.string(), z.number()).optional(),
       }),
     )
     .default({}),

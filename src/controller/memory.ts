@@ -24,7 +24,9 @@ export function memorise({ network, fleet, estimator }: Situation, earlier?: Kno
   const terminals = { ...earlier?.terminals };
   for (const { name, mount, gauge, bearings } of fleet.terminals) {
     const { azimuthUrad, elevationUrad } = mount.offset;
+    const { benchLossDb } = terminals[name] ?? {};
     terminals[name] = {
+      ...(benchLossDb && { benchLossDb }),
       ...(mount.found && { mount: { azimuthUrad: Math.round(azimuthUrad), elevationUrad: Math.round(elevationUrad) } }),
       ...(gauge.calibrated && { readingErrorDb: gauge.errorDb }),
       ...(Object.keys(bearings).length > 0 && { bearings }),

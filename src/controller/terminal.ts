@@ -4,7 +4,7 @@
  */
 import { bearing, type Direction, FULL_TURN_URAD } from "../core/geometry.js";
 import type { Level } from "../core/ladder.js";
-import { allowedTravel, keptOut, type Travel } from "../core/reach.js";
+import { allowedTravel, isOnBench, keptOut, type Travel } from "../core/reach.js";
 import type { TerminalSpec } from "../core/units.js";
 import { type MessageOf, offersRate } from "../protocol/messages.js";
 import { Backoff } from "./backoff.js";
@@ -133,7 +133,11 @@ export class Terminal {
   cannotReach(site: number): string | undefined {
     const direction = this.bearingTo(site);
     const { testbed, sites } = this.session.network;
-    if (!direction) return `${sites[site].id} is beyond the travel of ${this.gimbal.spec.name}`;
+    const { id } = sites[site];
+    if (!Object.hasOwn(this.bearings, id) && isOnBench(testbed, this.name)) {
+      return `${this.name} has not been taught its bearing to ${id} (fso calibrate --teach ${this.name}:${id})`;
+    }
+    if (!direction) return `${id} is beyond the travel of ${this.gimbal.spec.name}`;
     return keptOut(testbed, this.name, direction);
   }
 

@@ -57,6 +57,8 @@ export class UnitClient<S extends Status = Status> {
   readonly #token: number;
   readonly #sent = new Map<Order["t"], Sent>();
   readonly #beatTimer: Timer;
+  /** The last word of its line. That of a driver gives the reason for a fault. */
+  #lineProblem: string | undefined;
   #leased = false;
   /** Whether its turning up is news. */
   #absent: boolean | "at first" = "at first";
@@ -80,7 +82,7 @@ export class UnitClient<S extends Status = Status> {
       onMessage: (report, retained) => retained || this.#receive(report),
       onOpen: () => this.port.send({ t: "who" }),
       onDown: (problem) => {
-        this.problem = problem;
+        this.problem = this.#lineProblem = problem;
       },
     });
     this.#beatTimer = session.clock.every(BEAT_MS, () => this.#beat());
@@ -230,8 +232,10 @@ export class UnitClient<S extends Status = Status> {
       if (stop.wasLifted(status.stop)) this.ensure({ t: "resume", stop: status.stop }, 0, status.stop);
       else this.session.onForeignStop(this.spec.name);
     }
+    if (!status.fault && this.state !== "ready") this.#lineProblem = undefined;
     if (status.stop !== 0) this.#enter("stopped");
-    else if (status.fault) this.#enter("faulty", "it reports a hardware fault");
+    else if (status.fault)
+      this.#enter("faulty", this.#lineProblem?.replace(/\.$/, "") ?? "it reports a hardware fault");
     else this.#enter("ready");
     this.onStatus();
   }

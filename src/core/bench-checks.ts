@@ -2,6 +2,7 @@
 import { DRIVER_KINDS, deviceAddress, isDriver, portName } from "./driver-settings.js";
 import type { UnitSource } from "./hardware-settings.js";
 import { ladderOf, levelNamed, NO_LEVEL } from "./ladder.js";
+import { isReal } from "./reach.js";
 import type { Complain, Testbed } from "./testbed.js";
 import { terminalsOf, unitsOf } from "./units.js";
 
@@ -44,6 +45,11 @@ export function checkHardware(testbed: Testbed, complain: Complain): void {
     if (!unit) complain(place, `is not a unit of this testbed. Units have names like "${units.at(-1)?.name}"`);
     else if (isDriver(source) && DRIVER_KINDS[source.via] !== unit.kind) {
       complain([...place, "via"], `is "${source.via}", which drives ${DRIVER_KINDS[source.via]}s, not ${unit.kind}s`);
+    } else if (unit.kind === "attenuator" && !isReal(testbed, unit.terminal.units.transceiver)) {
+      complain(
+        place,
+        `stands before an emulated receiver, where it does nothing. List a real ${unit.terminal.units.transceiver}`,
+      );
     } else if (source.via === "firmware" && unit.kind === "attenuator") {
       complain([...place, "via"], 'is "firmware", which runs transceivers and gimbals, not attenuators');
     } else if (source.via === "sfp" && levelNamed(ladder, source.rateGbps) === NO_LEVEL) {

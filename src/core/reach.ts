@@ -75,8 +75,15 @@ export function keptOut(testbed: Testbed, terminal: string, direction: Direction
   return undefined;
 }
 
-function hasRealLight(testbed: Testbed, terminal: string): boolean {
+export function hasRealLight(testbed: Testbed, terminal: string): boolean {
   return isReal(testbed, unitOf(terminal, "transceiver"));
+}
+
+/** Whether real optics turn on a table whose layout is not the map's. A beam along the map would then go astray. */
+export function isOnBench(testbed: Testbed, terminal: string): boolean {
+  if (!hasRealLight(testbed, terminal) || !isReal(testbed, unitOf(terminal, "gimbal"))) return false;
+  const said = settingsOf(testbed, terminal).find(({ onBench }) => onBench !== undefined)?.onBench;
+  return said ?? unitOf(terminal, "attenuator") in testbed.hardware;
 }
 
 /** Real optics without a real gimbal stay as they were aimed by hand, so they have one peer only. */

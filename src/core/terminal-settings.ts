@@ -16,6 +16,10 @@ const terminalSchema = z.strictObject({
     .array(z.strictObject({ name: z.string().min(1).max(60), ...sectorShape }))
     .default([])
     .describe("The beam is never lit within these angles. An axis that is left out counts whole"),
+  onBench: z
+    .boolean()
+    .optional()
+    .describe("Its real optics stay dark until each bearing is taught. Without this, true if it has an attenuator"),
   facing: z.string().optional().describe("The one terminal, such as bb/1, at which this one is aimed for good"),
 });
 

@@ -1,5 +1,5 @@
 /** The emulated half of a testbed: the world, a unit server before each of its units, and the score. */
-import type { TestbedEvent } from "../controller/events.js";
+import type { Emit, TestbedEvent } from "../controller/events.js";
 import type { Network } from "../core/network.js";
 import type { Random } from "../core/random.js";
 import { isReal } from "../core/reach.js";
@@ -15,6 +15,7 @@ import type { Clock, Timer } from "../protocol/clock.js";
 import { portToController } from "../protocol/port.js";
 import type { Transport } from "../protocol/transport.js";
 import type { Truth } from "./feed.js";
+import { HardwareLoop, type HardwareLoopOptions } from "./hardware-loop.js";
 import { Ideal } from "./ideal.js";
 
 export interface Score {
@@ -40,6 +41,8 @@ export interface EmulationOptions {
   onEvent?(event: TestbedEvent): void;
   /** What runs in each unit, if not the unit server. */
   firmware?: Firmware;
+  /** Puts the real units in the loop. */
+  real?: HardwareLoopOptions;
   /** Tells one process from another with the same seed, so that their units' boot ids differ. */
   instance?: string;
 }
@@ -58,6 +61,8 @@ export class Emulation {
   readonly world: World;
   /** By name: every unit that is not real. */
   readonly units = new Map<string, EmulatedUnit>();
+  /** Absent if no unit is real. */
+  readonly loop: HardwareLoop | undefined;
   /** Resolves when the weather is over, which without a rain record is never. */
   readonly ended: Promise<void>;
   readonly #clock: Clock;
@@ -68,8 +73,16 @@ export class Emulation {
 
   constructor(options: EmulationOptions) {
     const { network, clock, transport, random, firmware = (unit) => new UnitServer(unit) } = options;
-    const notice = (severity: TestbedEvent["severity"], subject: string, message: string): void =>
-      options.onEvent?.({ type: "event", atMs: clock.nowMs(), kind: "notice", severity, subject, message });
+    const emit: Emit = (kind, severity, subject, message, numbers) =>
+      options.onEvent?.({
+        type: "event",
+        atMs: clock.nowMs(),
+        kind,
+        severity,
+        subject,
+        message,
+        ...(numbers && { numbers }),
+      });
     this.#clock = clock;
     this.#programs = new FirmwarePrograms(network.testbed);
     this.world = new World({
@@ -78,10 +91,7 @@ export class Emulation {
       random: random.fork("world"),
       weather: options.weather,
       onAir: () => this.#ideal.update(clock.nowMs()),
-      onViolation: ({ rule, unit: subject, message }) => {
-        const event = { kind: "violation", severity: "error", subject, message, numbers: { rule } } as const;
-        options.onEvent?.({ type: "event", atMs: clock.nowMs(), ...event });
-      },
+      onViolation: ({ rule, unit, message }) => emit("violation", "error", unit, message, { rule }),
     });
     this.#ideal = new Ideal(network, this.world.weather, options.scheme, options.solver);
     this.#ideal.update(clock.nowMs());
@@ -93,16 +103,20 @@ export class Emulation {
         const openPort = portToController(transport, name);
         const boots = random.fork(`${name} ${options.instance ?? ""}`);
         const commandLine = this.#programs.commandLines.get(name);
-        const own = commandLine && firmwareInTheLoop(commandLine, (problem) => notice("error", name, problem));
+        const own = commandLine && firmwareInTheLoop(commandLine, (problem) => emit("notice", "error", name, problem));
         const unit = { name, hardware, clock, random: boots, openPort, referee, firmware: own ?? firmware };
         this.units.set(name, new EmulatedUnit(unit));
       }
+    }
+    if (options.real && Object.keys(network.testbed.hardware).some((unit) => isReal(network.testbed, unit))) {
+      const tokens = random.fork(`loop ${options.instance ?? ""}`);
+      this.loop = new HardwareLoop({ network, clock, emit }, this.world, tokens, options.real);
     }
     const { startMs, endMs } = this.world.weather;
     this.ended = new Promise((resolve) => {
       if (endMs === Infinity) return;
       this.#at(startMs, () => {
-        notice("info", "", "The weather starts.");
+        emit("notice", "info", "", "The weather starts.");
         this.#at(endMs, resolve);
       });
     });
@@ -142,7 +156,7 @@ export class Emulation {
 
   async close(): Promise<void> {
     this.#weatherTimer?.cancel();
-    const closing = [...this.units.values()].map((unit) => unit.close());
+    const closing = [this.loop, ...this.units.values()].map((part) => part?.close());
     this.world.close();
     this.#closedAtMs = Math.min(this.#closedAtMs, this.#clock.nowMs());
     await Promise.all(closing);

@@ -6,13 +6,13 @@ import type { OperatorCommand, Outcome } from "../controller/operator.js";
 import { InputError } from "../core/errors.js";
 import type { Network } from "../core/network.js";
 import { Random } from "../core/random.js";
-import { isReal } from "../core/reach.js";
 import type { Scheme, Solver } from "../core/solver/problem.js";
 import { solveNow } from "../core/solver/solve.js";
 import { validate } from "../core/validate.js";
 import type { Firmware } from "../devices/emulated/unit.js";
 import type { WeatherPlan } from "../devices/emulated/weather.js";
 import type { Clock, Timer } from "../protocol/clock.js";
+import { routedAround } from "../protocol/routed-transport.js";
 import type { Transport } from "../protocol/transport.js";
 import { type Console, type ConsoleCommand, consoleCommandSchema } from "./console.js";
 import { Emulation } from "./emulation.js";
@@ -84,11 +84,6 @@ export class Rig implements Console {
     this.#scheme = scheme;
     this.#saved = options.knowledge;
     if (options.onEvent) this.onEvent(options.onEvent);
-    const transport: Transport = {
-      connect: (unit, listener) =>
-        (real && isReal(testbed, unit) ? real : wiring.controllerSide).connect(unit, listener),
-    };
-    this.#wire = new FaultyTransport(transport, clock, this.#random.fork("wire"));
     this.emulation =
       wiring.unitSide &&
       new Emulation({
@@ -101,8 +96,11 @@ export class Rig implements Console {
         weather: options.weather,
         firmware: options.firmware,
         instance: about.startedAt,
+        real: { transport: real ?? wiring.controllerSide, knowledge: options.knowledge },
         onEvent: (event) => this.#publishEvent(event),
       });
+    const transport = routedAround(testbed, wiring.controllerSide, this.emulation?.loop?.transport ?? real);
+    this.#wire = new FaultyTransport(transport, clock, this.#random.fork("wire"));
     // Only now, since the emulation throws if its firmware cannot be built, and a timer would keep the process alive.
     this.#timers = [
       clock.after(0, () => this.#releaseEarlyEvents()),

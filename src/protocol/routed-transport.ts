@@ -29,3 +29,8 @@ export function routedTransport(testbed: Testbed, clock: Clock, routes: Routes):
   };
   return { connect: (unit, listener) => transportFor(unit).connect(unit, listener) };
 }
+
+/** `real` for the real units, if there is such a way, and `rest` for all others. */
+export function routedAround(testbed: Testbed, rest: Transport, real: Transport | undefined): Transport {
+  return { connect: (unit, listener) => (real && isReal(testbed, unit) ? real : rest).connect(unit, listener) };
+}

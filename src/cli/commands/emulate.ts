@@ -3,11 +3,14 @@ import type { Command } from "commander";
 import { InputError, RunError } from "../../core/errors.js";
 import { Network } from "../../core/network.js";
 import { Random } from "../../core/random.js";
+import { unitsOf } from "../../core/units.js";
+import { readState, statePathFor } from "../../formats/state-file.js";
 import { readTestbed } from "../../formats/testbed-file.js";
 import { Emulation, type Score } from "../../harness/emulation.js";
 import { threadSolver } from "../../harness/solver-thread.js";
 import { type Clock, realClock } from "../../protocol/clock.js";
-import { mqttToController } from "../../protocol/mqtt/transport.js";
+import { BrokerClient } from "../../protocol/mqtt/client.js";
+import { mqttToController, mqttToUnits } from "../../protocol/mqtt/transport.js";
 import { ptyWiring } from "../../protocol/serial/pty.js";
 import type { Transport } from "../../protocol/transport.js";
 import { addBrokerOption, addListenOption } from "../broker-options.js";
@@ -35,24 +38,32 @@ const SERVICE_NEWS_MS = 500;
 
 interface Serving {
   readonly units: readonly string[];
+  readonly hasReal: boolean;
   readonly clock: Clock;
   readonly log: EventLog;
   readonly cleanup: Cleanup;
 }
 
+interface Lines {
+  readonly unitSide: Transport;
+  /** Reaches the real units that a bridge has put on the broker. */
+  readonly real?: Transport;
+}
+
 async function onPorts(
-  { units, clock, log, cleanup }: Serving,
+  { units, hasReal, clock, log, cleanup }: Serving,
   { ports, broker, listen }: Options,
-): Promise<Transport> {
+): Promise<Lines> {
   if (broker !== undefined || listen)
     throw new InputError("Units on serial ports have no broker. Leave out --broker and --listen.");
   const wiring = cleanup.keep(await ptyWiring(clock, units));
   const links = ports === undefined ? undefined : linkPorts(wiring, units, ports, cleanup);
   for (const unit of units) log.say("info", `${unit} is on ${links?.get(unit) ?? wiring.pathOf(unit)}`);
-  return wiring.unitSide;
+  if (hasReal) log.say("warning", "With no broker, this world cannot follow the real units that the file lists.");
+  return { unitSide: wiring.unitSide };
 }
 
-async function onBroker({ units, clock, log, cleanup }: Serving, options: Options): Promise<Transport> {
+async function onBroker({ units, hasReal, clock, log, cleanup }: Serving, options: Options): Promise<Lines> {
   if (options.ports !== undefined) throw new InputError("--ports names serial ports. Leave out --transport mqtt.");
   const listenOn = (port: number): ReturnType<typeof openBroker> =>
     openBroker({ ...options, listen: { host: LOOPBACK, port } }, cleanup);
@@ -64,7 +75,8 @@ async function onBroker({ units, clock, log, cleanup }: Serving, options: Option
     "info",
     `${units.length} units are on ${brokerUrl}. Control them with: fso run FILE --remote --broker ${brokerUrl}`,
   );
-  return log.tellOfLines(mqttToController(broker, clock));
+  const real = hasReal ? mqttToUnits(cleanup.keep(new BrokerClient(broker, clock)), clock) : undefined;
+  return { unitSide: log.tellOfLines(mqttToController(broker, clock)), real };
 }
 
 /** With no controller in this process, this is how the user sees what the one elsewhere achieves. */
@@ -90,14 +102,18 @@ async function serve(file: string, options: Options, cleanup: Cleanup): Promise<
   const testbed = withAir(readTestbed(file), options);
   const weather = await weatherOf(options);
   const clock = realClock();
-  const serving = { units: emulatedUnitsOf(testbed), clock, log: new EventLog(clock, eventStream(options)), cleanup };
+  const units = emulatedUnitsOf(testbed);
+  const hasReal = units.length < unitsOf(testbed).length;
+  const knowledge = hasReal ? readState(statePathFor(file)) : undefined;
+  const serving = { units, hasReal, clock, log: new EventLog(clock, eventStream(options)), cleanup };
   const quit = untilQuit(cleanup);
   const { scheme, seed } = options;
-  const unitSide = await (transportOf(options) === "serial" ? onPorts : onBroker)(serving, options);
+  const { unitSide, real } = await (transportOf(options) === "serial" ? onPorts : onBroker)(serving, options);
   const emulation = new Emulation({
     ...{ clock, scheme, weather },
     network: new Network(testbed),
     transport: withTrace(unitSide, clock, options),
+    real: real && { transport: real, knowledge },
     random: new Random(seed),
     solver: cleanup.keep(threadSolver()).solver,
     instance: new Date().toISOString(),

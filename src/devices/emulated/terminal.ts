@@ -1,10 +1,10 @@
 /** An emulated terminal: a transceiver on a gimbal on a mount, and where its optics truly point. */
 import { bearing, type Direction, separationUrad } from "../../core/geometry.js";
+import type { Level } from "../../core/ladder.js";
 import type { Network } from "../../core/network.js";
 import type { Random } from "../../core/random.js";
 import type { TerminalSpec } from "../../core/units.js";
 import type { Clock } from "../../protocol/clock.js";
-import type { GimbalHardware } from "../hardware.js";
 import { EmulatedGimbal } from "./gimbal.js";
 import { Mount } from "./mount.js";
 import { EmulatedTransceiver } from "./transceiver.js";
@@ -27,7 +27,10 @@ export class EmulatedTerminal {
   facing: EmulatedTerminal | undefined;
   /** The terminals on its channel, itself included. */
   neighbours: EmulatedTerminal[] = [];
-  #realGimbal: GimbalHardware | undefined;
+  /** Where its real gimbal last said that it is, if it has one. */
+  reportedDirection: Direction | undefined;
+  /** Its transceiver is real, so the world does not work out its light. */
+  realLight = false;
   readonly #axis = { azimuthUrad: 0, elevationUrad: 0 };
   /** By site. */
   readonly #bearings: readonly Direction[];
@@ -36,7 +39,7 @@ export class EmulatedTerminal {
 
   constructor(
     readonly spec: TerminalSpec,
-    host: TerminalHost,
+    private readonly host: TerminalHost,
     random: Random,
   ) {
     const { network, clock, channels } = host;
@@ -55,7 +58,7 @@ export class EmulatedTerminal {
 
   /** Whether its pointing may have changed without the world being told. */
   get restless(): boolean {
-    return this.gimbal.moving || this.#realGimbal !== undefined;
+    return this.gimbal.moving;
   }
 
   /** The terminal at the other end of a link that carries traffic both ways. */
@@ -64,14 +67,24 @@ export class EmulatedTerminal {
     return facing?.facing === this && this.transceiver.carrying && facing.transceiver.carrying ? facing : undefined;
   }
 
-  /** From now on the optics ride on a real gimbal, and point where it says that it is. */
-  mountOn(realGimbal: GimbalHardware): void {
-    this.#realGimbal = realGimbal;
+  /** The optics ride on a real gimbal, and point where it says that it is. */
+  pointAsReported(direction: Direction): void {
+    this.reportedDirection = direction;
+    this.host.changed(this);
+  }
+
+  /** For the score: how a real transceiver says that its link stands. `peer` is absent without a lock. */
+  shineAsReported(link: { peer?: EmulatedTerminal; level: Level; shareKbps: number; ber: number }): void {
+    const { peer, ...state } = link;
+    this.realLight = true;
+    this.facing = peer;
+    Object.assign(this.transceiver, state, { carrying: peer !== undefined });
+    this.host.changed(this);
   }
 
   /** Works out where the optics point. */
   aim(nowMs: number, sway: Direction): void {
-    const real = this.#realGimbal?.read();
+    const real = this.reportedDirection;
     const azimuthUrad = real ? real.azimuthUrad : this.gimbal.azimuth.outputUrad(nowMs);
     const elevationUrad = real ? real.elevationUrad : this.gimbal.elevation.outputUrad(nowMs);
     this.#axis.azimuthUrad = azimuthUrad + this.mount.azimuthUrad + sway.azimuthUrad;

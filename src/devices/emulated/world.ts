@@ -183,7 +183,7 @@ export class World {
 
   /** Units hear of a change last, because they may answer it with another. */
   #shine(receivers: readonly EmulatedTerminal[], nowMs: number): void {
-    for (const receiver of receivers) this.#illuminate(receiver, nowMs);
+    for (const receiver of receivers) if (!receiver.realLight) this.#illuminate(receiver, nowMs);
     this.service.update(nowMs);
     for (const receiver of receivers) receiver.transceiver.announce();
   }

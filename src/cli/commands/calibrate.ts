@@ -1,0 +1,182 @@
+/** `fso calibrate`: finds, or is taught, each terminal's bearings, and measures the clear-air losses. */
+import { randomInt } from "node:crypto";
+import { type Command, Option } from "commander";
+import { type Bearing, Calibrator, type Measurement } from "../../controller/calibration/calibrator.js";
+import { type Pairing, pairingsOf } from "../../controller/calibration/pairs.js";
+import type { Emit } from "../../controller/events.js";
+import type { Knowledge } from "../../controller/knowledge.js";
+import { InputError, RunError } from "../../core/errors.js";
+import { Network } from "../../core/network.js";
+import { Random } from "../../core/random.js";
+import { solveNow } from "../../core/solver/solve.js";
+import type { TerminalSpec } from "../../core/units.js";
+import { readState, statePathFor, writeState } from "../../formats/state-file.js";
+import { readTestbed } from "../../formats/testbed-file.js";
+import { Emulation } from "../../harness/emulation.js";
+import { unitsNamed } from "../../harness/faults.js";
+import { type Clock, realClock } from "../../protocol/clock.js";
+import { memoryWiring } from "../../protocol/memory-transport.js";
+import { routedAround } from "../../protocol/routed-transport.js";
+import type { Transport } from "../../protocol/transport.js";
+import { VirtualClock } from "../../protocol/virtual-clock.js";
+import { type Cleanup, withCleanup } from "../cleanup.js";
+import { addConnectionOptions, type ConnectionOptions, openConnections } from "../connections.js";
+import { EventLog } from "../event-log.js";
+import { holderName } from "../live-rig.js";
+import { examples, numberIn } from "../options.js";
+import { quitSignal } from "../quit.js";
+import { refuseRivalsOnPorts, serialPortsOf } from "../rivals.js";
+import { type Lesson, learn, parseLesson } from "../teaching.js";
+import { withTrace } from "../trace-option.js";
+import { degrees } from "../unit-text.js";
+
+interface Options extends ConnectionOptions {
+  teach?: string[];
+  teachOnly?: boolean;
+  only?: string[];
+  attenuation: number;
+  state?: string;
+  seed: number;
+  json?: boolean;
+}
+
+interface Job {
+  readonly network: Network;
+  readonly clock: Clock;
+  readonly lessons: readonly Lesson[];
+  readonly pairings: readonly Pairing[];
+  readonly statePath: string;
+  readonly knowledge: Knowledge | undefined;
+}
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+const bearingText = ({ terminal, peer, azimuthUrad, elevationUrad }: Bearing): string =>
+  `${terminal} to ${peer}: azimuth ${degrees(azimuthUrad)}, elevation ${degrees(elevationUrad)}`;
+
+function measurementText(measurement: Measurement): string {
+  if ("problem" in measurement)
+    return `${measurement.path}  FAILED for ${measurement.terminals.join(" and ")}: ${measurement.problem}.`;
+  const lines = measurement.ends.map(
+    (end) => `  ${bearingText(end)}; receives ${end.receivedDbm.toFixed(1)} dBm, a loss of ${end.lossDb.toFixed(1)} dB`,
+  );
+  return [`${measurement.path}  modelled loss ${measurement.modelLossDb.toFixed(1)} dB`, ...lines].join("\n");
+}
+
+/** A way to every unit. Unless they are remote, the emulated ones are served here, in clear air. */
+async function reachUnits(
+  { network, clock }: Job,
+  options: Options,
+  log: EventLog,
+  cleanup: Cleanup,
+): Promise<Transport> {
+  const { testbed } = network;
+  const virtual = clock instanceof VirtualClock;
+  if (!options.remote) refuseRivalsOnPorts(serialPortsOf(testbed));
+  const real = virtual ? undefined : cleanup.keep(await openConnections(testbed, clock, options)).controllerSide;
+  if (real && options.remote) return real;
+  const { controllerSide, unitSide } = memoryWiring(clock, testbed.emulation.serialBaud);
+  const emulation = new Emulation({
+    ...{ network, clock, transport: unitSide, random: new Random(options.seed), scheme: "lmmf", solver: solveNow },
+    weather: { leadInSeconds: Infinity },
+    real: real && { transport: real, attenuate: false },
+    onEvent: (event) => log.write(event),
+  });
+  return routedAround(testbed, withTrace(controllerSide, clock, options), cleanup.keep(emulation).loop?.transport);
+}
+
+async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<void> {
+  const { network, clock, lessons, pairings, statePath, knowledge } = job;
+  const log = new EventLog(clock, process.stderr);
+  const emit: Emit = (kind, severity, subject, message) =>
+    severity === "detail" || log.write({ type: "event", atMs: clock.nowMs(), kind, severity, subject, message });
+  const signal = quitSignal(cleanup);
+  const transport = await reachUnits(job, options, log, cleanup);
+  const random = new Random(clock instanceof VirtualClock ? options.seed : randomInt(2 ** 31), "calibration");
+  const calibrator = new Calibrator(
+    { network, clock, emit },
+    { transport, random, knowledge, holder: holderName(), attenuationDb: options.attenuation },
+  );
+  const waitFor = <T>(work: Promise<T>): Promise<T> => (clock instanceof VirtualClock ? clock.finish(work) : work);
+  const [taught, measurements]: [Bearing[], Measurement[]] = [[], []];
+  const say = (text: string): unknown => options.json || console.log(text);
+  let saved = JSON.stringify(calibrator.knowledge);
+  const save = async (): Promise<void> => {
+    if (saved === JSON.stringify(calibrator.knowledge)) return;
+    saved = JSON.stringify(calibrator.knowledge);
+    await writeState(statePath, calibrator.knowledge);
+  };
+  cleanup.defer(save);
+  cleanup.defer(() => waitFor(calibrator.close()));
+  const interrupt = (): void => calibrator.halt("Interrupted. What was done until now is stored.");
+  if (signal.aborted) interrupt();
+  signal.addEventListener("abort", interrupt);
+
+  await waitFor(calibrator.gather());
+  for (const lesson of lessons) {
+    const bearing = await learn(calibrator, lesson, signal);
+    taught.push(bearing);
+    say(`Taught ${bearingText(bearing)}.`);
+    await save();
+  }
+  for (const pairing of pairings) {
+    const measurement = await waitFor(calibrator.measure(pairing));
+    measurements.push(measurement);
+    say(measurementText(measurement));
+    await save();
+  }
+  const failed = measurements.filter((measurement) => "problem" in measurement).length;
+  if (options.json) console.log(JSON.stringify({ stateFile: statePath, taught, measurements }, null, 2));
+  if (taught.length > 0 || failed < measurements.length) say(`Stored in ${statePath}.`);
+  if (failed > 0) {
+    throw new RunError(
+      `${failed} of ${measurements.length} pairs failed. Where no light came, aim better with --teach.`,
+    );
+  }
+}
+
+async function run(file: string, options: Options): Promise<void> {
+  const network = new Network(readTestbed(file));
+  const statePath = options.state ?? statePathFor(file);
+  const knowledge = readState(statePath);
+  if (knowledge?.stop) throw new RunError(`${statePath}: a stop is in force. Resume it from \`fso run\` first.`);
+  const lessons = (options.teach ?? []).map((text) => parseLesson(text, network));
+  const chosen = options.only?.flatMap((name) => unitsNamed(network, name).map(({ terminal }) => terminal.name));
+  const wanted = chosen && (({ name }: TerminalSpec): boolean => chosen.includes(name));
+  const pairings = options.teachOnly ? [] : pairingsOf(network, wanted);
+  if (lessons.length + pairings.length === 0) {
+    const advice = options.teachOnly ? "Add --teach" : "`fso check` says which paths are ruled out, and why";
+    throw new InputError(`There is nothing to calibrate. ${advice}.`);
+  }
+  const live = options.remote || Object.keys(network.testbed.hardware).length > 0 || lessons.length > 0;
+  if (!live)
+    console.error(`${file} lists no hardware, so this runs in virtual time, on the world of seed ${options.seed}.`);
+  const job = { network, clock: live ? realClock() : new VirtualClock(), lessons, pairings, statePath, knowledge };
+  await withCleanup((cleanup) => calibrate(job, options, cleanup));
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<file>", "the testbed file")
+    .option(
+      "--teach <terminal:peer[=az,el|=here]>",
+      "a rough bearing in degrees; with no value, steer by keys",
+      collect,
+    )
+    .addOption(new Option("--teach-only", "store what is taught, and light no beam").conflicts("only"))
+    .option("--only <name>", "only this terminal or node (default: those with a real unit)", collect)
+    .option("--attenuation <dB>", "what the attenuators are set to meanwhile", numberIn(0, 200), 0)
+    .option("--state <file>", "where to store the results (default: FILE's name with .state.json)")
+    .option("--seed <number>", "of the emulated mounting errors", numberIn(0, 2 ** 31 - 1, { whole: true }), 1)
+    .option("--json", "print the results as JSON");
+  addConnectionOptions(command)
+    .addHelpText(
+      "after",
+      examples(
+        "fso calibrate lab.yaml --teach bb/1:n1 --teach n1/1:bb",
+        "fso calibrate lab.yaml --teach n1/1:bb=-92.5,0.3 --only n1",
+        "fso calibrate lab.yaml",
+      ),
+    )
+    .action(run);
+}

@@ -1,0 +1,114 @@
+/** `fso check`: validates a testbed, reaches each unit and gives each path's margin. It takes no lease. */
+import type { Command } from "commander";
+import { RunError } from "../../core/errors.js";
+import { Network } from "../../core/network.js";
+import { isReal } from "../../core/reach.js";
+import { unitsOf } from "../../core/units.js";
+import { FirmwarePrograms } from "../../devices/firmware/programs.js";
+import { readState, statePathFor } from "../../formats/state-file.js";
+import { readTestbed } from "../../formats/testbed-file.js";
+import { faultOf, inspectPaths, type PathFinding, warningsOf } from "../../harness/inspection.js";
+import { identify, type Sighting } from "../../harness/roll-call.js";
+import { realClock } from "../../protocol/clock.js";
+import { distance } from "../../ui/figures.js";
+import { type Line, printed, span } from "../../ui/styled.js";
+import { withCleanup } from "../cleanup.js";
+import { addConnectionOptions, type ConnectionOptions, openConnections } from "../connections.js";
+import { examples } from "../options.js";
+import { abilitiesText, stateText } from "../unit-text.js";
+
+type Options = ConnectionOptions & { offline?: boolean; state?: string; json?: boolean };
+type UnitFinding = {
+  name: string;
+  via: string;
+  outcome: "ok" | "failed" | "emulated" | "not tried";
+} & Partial<Sighting>;
+
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+function inspectUnits(network: Network, options: Options): Promise<UnitFinding[]> {
+  const { testbed } = network;
+  const units = unitsOf(testbed);
+  const isOut = (name: string): boolean => options.remote || isReal(testbed, name);
+  return withCleanup(async (cleanup) => {
+    const clock = realClock();
+    if (!options.offline && !options.remote) new FirmwarePrograms(testbed).close();
+    const tries = !options.offline && units.some(({ name }) => isOut(name));
+    const lines = tries ? cleanup.keep(await openConnections(testbed, clock, options)) : undefined;
+    return await Promise.all(
+      units.map(async (unit): Promise<UnitFinding> => {
+        const [{ name }, via] = [unit, testbed.hardware[unit.name]?.via ?? "emulator"];
+        if (!isOut(name)) return { name, via, outcome: "emulated" };
+        if (!lines) return { name, via, outcome: "not tried" };
+        const sighting = await identify(lines.controllerSide, name, clock);
+        const problem = faultOf(network, unit, sighting);
+        return { name, via, outcome: problem ? "failed" : "ok", ...sighting, problem };
+      }),
+    );
+  });
+}
+
+function unitLines({ name, outcome, address, hello, status, problem }: UnitFinding): Line[] {
+  if (outcome === "emulated") return [];
+  if (outcome === "not tried") return [[span("  --    ", "faint"), span(`${name}: not tried`)]];
+  if (problem || !hello) return [[span("  FAIL  ", "bad"), span(`${name}: ${problem}`)]];
+  const state = [status && stateText(status), hello.holder !== undefined && `obeys ${hello.holder}`].filter(Boolean);
+  return [
+    [span("  ok    ", "good"), span(`${name} on ${address}: ${hello.model}`)],
+    ...[abilitiesText(hello), state.join(", ")].map((text) => [span(`        ${text}`, "faint")]),
+  ];
+}
+
+function pathLines(paths: readonly PathFinding[]): Line[] {
+  const width = Math.max(4, ...paths.map(({ between }) => between.join("–").length));
+  const row = (name: string, cells: string[]): string =>
+    `  ${name.padEnd(width)}${cells.map((cell) => cell.padStart(11)).join("")}`;
+  const rows = paths.map((path): Line => {
+    const [name, length] = [path.between.join("–"), distance(path.lengthM)];
+    if ("ruledOut" in path) return [span(row(name, [length])), span(`  never planned: ${path.ruledOut}`, "warn")];
+    const { lossDb, measured, marginDb, topRate, maxRainMmPerHour: rain } = path;
+    const rainText = rain >= 1000 ? "any" : `${rain.toFixed(rain < 100 ? 1 : 0)} mm/h`;
+    const figures = [
+      length,
+      `${lossDb.toFixed(1)} dB`,
+      `${marginDb.toFixed(1)} dB`,
+      topRate ? `${topRate} Gbps` : "none",
+      rainText,
+    ];
+    return [span(row(name, figures), topRate ? "plain" : "warn"), span(measured ? "  measured" : "", "faint")];
+  });
+  return [[span(row("path", ["length", "loss", "margin", "top rate", "rain up to"]), "strong")], ...rows];
+}
+
+async function check(file: string, options: Options): Promise<void> {
+  const network = new Network(readTestbed(file));
+  const knowledge = readState(options.state ?? statePathFor(file));
+  const units = await inspectUnits(network, options);
+  const paths = inspectPaths(network, knowledge);
+  const hellos = new Map(units.map(({ name, hello, problem }) => [name, problem ? undefined : hello]));
+  const warnings = warningsOf(network, paths, hellos, knowledge);
+  const count = (wanted: UnitFinding["outcome"]): number => units.filter(({ outcome }) => outcome === wanted).length;
+  const summary = `${counted(network.testbed.nodes.length, "node")} and ${counted(units.length, "unit")}`;
+  const sections: Line[][] = [
+    [[span(`${file} is valid: ${summary}, ${count("emulated")} of them emulated.`)], ...units.flatMap(unitLines)],
+    [[span("In clear air. The margin, and the rain that uses it up, are at the lowest rate.")], ...pathLines(paths)],
+    warnings.map((warning) => [span("warning  ", "warn"), span(warning)]),
+  ];
+  const text = sections
+    .filter((lines) => lines.length > 0)
+    .map(printed)
+    .join("\n\n");
+  console.log(options.json ? JSON.stringify({ ok: count("failed") === 0, units, paths, warnings }, null, 2) : text);
+  if (count("failed") > 0) throw new RunError(`${counted(count("failed"), "unit")} cannot be used.`);
+}
+
+export function define(command: Command): void {
+  command
+    .argument("<file>", "the testbed file")
+    .option("--offline", "reach no unit")
+    .option("--state <file>", "the calibration to count on (default: FILE's name with .state.json)")
+    .option("--json", "print the findings as JSON");
+  addConnectionOptions(command)
+    .addHelpText("after", examples("fso check examples/paper.yaml", "fso check lab.yaml --remote --broker mqtt://lab"))
+    .action(check);
+}
