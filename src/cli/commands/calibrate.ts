@@ -1,5 +1,6 @@
 /** `fso calibrate`: finds, or is taught, each terminal's bearings, and measures the clear-air losses. */
 import { randomInt } from "node:crypto";
+import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { type Bearing, Calibrator, type Measurement } from "../../controller/calibration/calibrator.js";
 import { type Pairing, pairingsOf } from "../../controller/calibration/pairs.js";
@@ -23,6 +24,7 @@ import { type Cleanup, withCleanup } from "../cleanup.js";
 import { addConnectionOptions, type ConnectionOptions, openConnections } from "../connections.js";
 import { EventLog } from "../event-log.js";
 import { holderName } from "../live-rig.js";
+import { localControllers } from "../local-controllers.js";
 import { examples, numberIn } from "../options.js";
 import { quitSignal } from "../quit.js";
 import { refuseRivalsOnPorts, serialPortsOf } from "../rivals.js";
@@ -63,7 +65,7 @@ function measurementText(measurement: Measurement): string {
   return [`${measurement.path}  modelled loss ${measurement.modelLossDb.toFixed(1)} dB`, ...lines].join("\n");
 }
 
-/** A way to every unit. Unless they are remote, the emulated ones are served here, in clear air. */
+/** A way to every unit. Unless another process does so, the emulated ones are served here, in clear air. */
 async function reachUnits(
   { network, clock }: Job,
   options: Options,
@@ -72,9 +74,10 @@ async function reachUnits(
 ): Promise<Transport> {
   const { testbed } = network;
   const virtual = clock instanceof VirtualClock;
-  if (!options.remote) refuseRivalsOnPorts(serialPortsOf(testbed));
-  const real = virtual ? undefined : cleanup.keep(await openConnections(testbed, clock, options)).controllerSide;
-  if (real && options.remote) return real;
+  if (!options.remote) refuseRivalsOnPorts(serialPortsOf(testbed, options.ports));
+  const lines = virtual ? undefined : cleanup.keep(await openConnections(testbed, clock, options));
+  const real = lines?.controllerSide;
+  if (lines && !lines.unitSide) return lines.controllerSide;
   const { controllerSide, unitSide } = memoryWiring(clock, testbed.emulation.serialBaud);
   const emulation = new Emulation({
     ...{ network, clock, transport: unitSide, random: new Random(options.seed), scheme: "lmmf", solver: solveNow },
@@ -140,6 +143,8 @@ async function run(file: string, options: Options): Promise<void> {
   const statePath = options.state ?? statePathFor(file);
   const knowledge = readState(statePath);
   if (knowledge?.stop) throw new RunError(`${statePath}: a stop is in force. Resume it from \`fso run\` first.`);
+  const writer = localControllers().find((other) => other.statePath === resolve(statePath));
+  if (writer) throw new RunError(`${statePath} is in use by ${writer.holder}. Quit that controller first.`);
   const lessons = (options.teach ?? []).map((text) => parseLesson(text, network));
   const chosen = options.only?.flatMap((name) => unitsNamed(network, name).map(({ terminal }) => terminal.name));
   const wanted = chosen && (({ name }: TerminalSpec): boolean => chosen.includes(name));
@@ -148,7 +153,11 @@ async function run(file: string, options: Options): Promise<void> {
     const advice = options.teachOnly ? "Add --teach" : "`fso check` says which paths are ruled out, and why";
     throw new InputError(`There is nothing to calibrate. ${advice}.`);
   }
-  const live = options.remote || Object.keys(network.testbed.hardware).length > 0 || lessons.length > 0;
+  const live =
+    options.remote ||
+    options.ports !== undefined ||
+    Object.keys(network.testbed.hardware).length > 0 ||
+    lessons.length > 0;
   if (!live)
     console.error(`${file} lists no hardware, so this runs in virtual time, on the world of seed ${options.seed}.`);
   const job = { network, clock: live ? realClock() : new VirtualClock(), lessons, pairings, statePath, knowledge };

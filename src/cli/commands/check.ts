@@ -29,10 +29,10 @@ const counted = (count: number, noun: string): string => `${count} ${noun}${coun
 function inspectUnits(network: Network, options: Options): Promise<UnitFinding[]> {
   const { testbed } = network;
   const units = unitsOf(testbed);
-  const isOut = (name: string): boolean => options.remote || isReal(testbed, name);
+  const isOut = (name: string): boolean => options.remote || options.ports !== undefined || isReal(testbed, name);
   return withCleanup(async (cleanup) => {
     const clock = realClock();
-    if (!options.offline && !options.remote) new FirmwarePrograms(testbed).close();
+    if (!options.offline && !options.remote && options.ports === undefined) new FirmwarePrograms(testbed).close();
     const tries = !options.offline && units.some(({ name }) => isOut(name));
     const lines = tries ? cleanup.keep(await openConnections(testbed, clock, options)) : undefined;
     return await Promise.all(

@@ -1,9 +1,10 @@
 /** Brings two terminals onto each other, and measures what each then receives. */
 import { pointingLossDb } from "../../core/loss.js";
 import type { Context } from "../context.js";
+import { NO_OFFSET } from "../pointing/mount.js";
 import { peak } from "../pointing/peak.js";
 import { type Script, until } from "../pointing/script.js";
-import { Search } from "../pointing/search.js";
+import { Search, spiral } from "../pointing/search.js";
 import { aim, type End, look, readingDbm, seesLight, Unresponsive } from "../pointing/sighting.js";
 
 /** The first move of a gimbal may have to find its home switches. */
@@ -25,6 +26,31 @@ export function* turnDark({ clock }: Context, ends: readonly Pick<End, "terminal
   throw new Unresponsive(terminal, `${spec.name} does not reach its aim${problem ? `: ${problem}` : ""}`);
 }
 
+/**
+ * For an end that is too far off to see a peer whose beam also misses it. At each place to which the one turns its
+ * receiver, the other sweeps its beam. That takes minutes, which a controller cannot spare but a calibration can.
+ */
+function* searchNested({ clock, network, emit }: Context, ends: readonly End[], beamUrad: number): Script<boolean> {
+  const { knockMrad, fieldOfViewMrad } = network.testbed.control;
+  const [a, b] = ends;
+  const names = `${a.terminal.name} and ${b.terminal.name}`;
+  emit("link-searching", "info", a.terminal.name, `No light yet between ${names}. The wider search can take minutes.`);
+  for (const view of spiral(NO_OFFSET, knockMrad * 1000, fieldOfViewMrad * 900)) {
+    for (const [listener, sender] of [ends, ends.toReversed()]) {
+      aim(listener, view);
+      for (const point of spiral(NO_OFFSET, knockMrad * 1000, beamUrad)) {
+        if (sender.terminal.cannotLight(point)) continue;
+        aim(sender, point);
+        yield* look(clock, ends);
+        if (!seesLight(listener.terminal)) continue;
+        sender.terminal.mount.set(point, beamUrad / 2, clock.nowMs());
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
 /** Gives the mean power at each end, with both beams on their peaks, or else why there is none. */
 export function* survey(context: Context, ends: readonly End[]): Script<number[] | string> {
   const { clock, network } = context;
@@ -37,9 +63,13 @@ export function* survey(context: Context, ends: readonly End[]): Script<number[]
   }
   yield* look(clock, ends);
 
-  const search = new Search(context, ends, uradFor(SEARCH_HEADROOM_DB));
+  const beamUrad = uradFor(SEARCH_HEADROOM_DB);
+  const search = new Search(context, ends, beamUrad);
   yield* search.nearby();
   if (search.unseen.length > 0) yield* search.everywhere();
+  if (search.unseen.length === 2 && (yield* searchNested(context, ends, beamUrad))) {
+    yield* new Search(context, ends, beamUrad).everywhere();
+  }
   for (const end of ends) aim(end);
   yield* look(clock, ends);
   const unseen = ends.filter(({ peer }) => !seesLight(peer)).map(({ terminal }) => terminal.name);
