@@ -5,7 +5,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { createReadStream, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
@@ -125,6 +125,7 @@ async function measure(folder: string, mosquitto: Mosquitto, children: ChildProc
   tell("From a command to its answer", await latenciesMs(controlTrace));
   const summary = startTable("Units", "Controller's CPU, from cold", "In the shower", ...SCORE_COLUMNS);
   summary(unitsOf(testbedSchema.parse(testbed)).length, ...cpu, ...scoreCells([JSON.parse(score) as Score]));
+  console.log(`\nLoad average over the last five minutes: ${loadavg()[1].toFixed(1)}`);
 }
 
 if (missingTool) console.log(`Skipped: ${missingTool} is not installed.`);

@@ -3,10 +3,10 @@ name: A stop shuts every beam within 100 ms, and outlives a restart of the contr
 testbed: ../paper.yaml
 timeline:
   - within: { seconds: 30, served: 9 }
-  - operator: { do: stop }
+  - operator: stop
   - within: { seconds: 0.1, beams: 0 }
   - fault: { kind: kill-controller, seconds: 3 }
   - always: { seconds: 12, beams: 0 }
   - expect: { mode: stopped }
-  - operator: { do: resume }
+  - operator: resume
   - within: { seconds: 30, served: 9 }

@@ -9,8 +9,8 @@ testbed: # a testbed can stand in the scenario itself
 timeline:
   - within: { seconds: 30, capacityGbps: 2 }
   - refused: { do: beam, terminal: roof/1, on: false }
-  - operator: { do: manual }
+  - operator: manual
   - operator: { do: beam, terminal: roof/1, on: false }
   - within: { seconds: 1, routes: { roof: dropped, mast: [lab] } }
-  - operator: { do: automatic }
+  - operator: automatic
   - within: { seconds: 30, capacityGbps: 2 }

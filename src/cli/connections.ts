@@ -1,6 +1,6 @@
 /** Opens the real lines of a testbed: a broker, pseudo-terminals for the emulated units, and a way to every unit. */
 import type { Command } from "commander";
-import { InputError } from "../core/errors.js";
+import { InputError, RunError } from "../core/errors.js";
 import { isReal } from "../core/reach.js";
 import type { Testbed } from "../core/testbed.js";
 import { unitsOf } from "../core/units.js";
@@ -103,7 +103,12 @@ export async function openConnections(
     const usual = options.remote && !options.listen ? `mqtt://${LOOPBACK}:${EMULATOR_PORT}` : undefined;
     const { broker, brokerUrl } = await openBroker({ ...options, broker: options.broker ?? usual }, cleanup);
     const client = cleanup.keep(new BrokerClient(broker, clock));
-    await client.ready();
+    await client.ready().catch((error) => {
+      if (usual === undefined || options.broker !== undefined) throw error;
+      throw new RunError(
+        `No emulator answers at ${usual}. Start \`fso emulate\`, or name the units' broker with --broker.`,
+      );
+    });
     const mqtt = mqttToUnits(client, clock);
     const { ports, remote, transport } = options;
     const emulatedLines = async (): Promise<Pick<Connections, "controllerSide" | "unitSide">> => {

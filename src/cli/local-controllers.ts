@@ -9,6 +9,7 @@ import { printable } from "../core/text.js";
 const noteSchema = z.object({
   version: z.literal(1),
   pid: z.int().positive(),
+  birth: z.string(),
   url: z.string(),
   title: z.string(),
   holder: z.string(),
@@ -17,6 +18,9 @@ const noteSchema = z.object({
   statePath: z.string().optional(),
 });
 type Note = z.output<typeof noteSchema>;
+
+/** Of /proc/PID/stat, counted from the field after the state. */
+const START_TIME_FIELD = 18;
 
 /** This user's own, so that nobody else can point a monitor and its password elsewhere. */
 function notesFolder(): string {
@@ -29,18 +33,24 @@ function notesFolder(): string {
   return folder;
 }
 
-function isRunning(pid: number): boolean {
+/** What tells a running process from a later one with its number, where the system says. Undefined if it has ended. */
+function birthOf(pid: number): string | undefined {
   try {
-    return process.kill(pid, 0);
+    process.kill(pid, 0);
+    if (process.platform !== "linux") return "";
+    const [state, ...fields] = readFileSync(`/proc/${pid}/stat`, "utf8")
+      .replace(/^.*\) /s, "")
+      .split(" ");
+    return state === "Z" ? undefined : fields[START_TIME_FIELD];
   } catch {
-    return false;
+    return undefined;
   }
 }
 
 function readNote(path: string): Note[] {
   try {
     const note = noteSchema.parse(JSON.parse(readFileSync(path, "utf8")));
-    if (isRunning(note.pid)) return [note];
+    if (birthOf(note.pid) === note.birth) return [note];
     rmSync(path);
   } catch {
     // Half written, or just removed.
@@ -49,10 +59,11 @@ function readNote(path: string): Note[] {
 }
 
 /** Returns how to take the note away. Where none can be left, a monitor needs the URL, and all else works. */
-export function announceController(note: Omit<Note, "version" | "pid">): () => void {
+export function announceController(note: Omit<Note, "version" | "pid" | "birth">): () => void {
   try {
-    const path = join(notesFolder(), `${process.pid}.json`);
-    writeFileSync(path, JSON.stringify({ version: 1, pid: process.pid, ...note } satisfies Note));
+    const { pid } = process;
+    const path = join(notesFolder(), `${pid}.json`);
+    writeFileSync(path, JSON.stringify({ version: 1, pid, birth: birthOf(pid) ?? "", ...note } satisfies Note));
     return () => rmSync(path, { force: true });
   } catch {
     return () => {};

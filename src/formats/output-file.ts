@@ -1,4 +1,5 @@
 /** Writes a command's result to a file: whole or not at all, and never over another unasked. */
+import { randomBytes } from "node:crypto";
 import { createWriteStream, openSync, realpathSync, renameSync, statSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
@@ -28,7 +29,8 @@ export async function writeOutput(
     }
     if (existing && !overwrite) throw fileError(path, { code: "EEXIST" });
     const target = existing ? realpathSync(path) : path;
-    draft = `${target}.${process.pid}.part`;
+    // A process id would not do: after a crash in a container, the next run has the same one.
+    draft = `${target}.${randomBytes(4).toString("hex")}.part`;
     await pipeline(text, createWriteStream(draft, { fd: openSync(draft, "wx"), flush: true }));
     renameSync(draft, target);
   } catch (error) {

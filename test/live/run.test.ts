@@ -28,9 +28,19 @@ test("Ctrl-C shuts every beam", async () => {
   expect([beamsOn(world), world.referee.violations]).toEqual([0, 0]);
 });
 
-test("Ctrl-C frees the demo's port, even when it comes twice", async () => {
-  const demo = startFso(["demo", "--transport", "mqtt", "--json"]);
-  const [, port] = await demo.waitFor(/synthetic storm[\s\S]*mqtt:\/\/127.0.0.1:(\d+)[\s\S]*Started with 44 of 44/);
+/** Takes the pseudo-terminals away, as on a platform for which their package has no binary. */
+const NO_PTY = `
+  const Module = require("node:module");
+  const load = Module._load;
+  Module._load = (name, ...rest) => load(name.includes("node-pty") ? "no-such-package" : name, ...rest);`;
+
+test("with no pseudo-terminals the demo uses MQTT, and Ctrl-C frees its port, even when it comes twice", async () => {
+  const demo = startFso(["demo", "--json"], {
+    env: { NODE_OPTIONS: `--require ${scratchFile("no-pty.cjs", NO_PTY)}` },
+  });
+  const [, port] = await demo.waitFor(
+    /synthetic storm[\s\S]*so the units use MQTT[\s\S]*mqtt:\/\/127.0.0.1:(\d+)[\s\S]*Started with 44 of 44/,
+  );
   demo.child.kill("SIGINT");
   const { code, stdout } = await interrupt(demo);
   expect([code, JSON.parse(stdout).safetyViolations]).toEqual([0, 0]);

@@ -1,7 +1,7 @@
 /** The scenario file's schema: a testbed, and a timeline of things done to it and things expected of it. */
 import { z } from "zod";
 import { EVENT_KINDS, eventSchema } from "../../controller/events.js";
-import { operatorCommandSchema } from "../../controller/operator.js";
+import { type OperatorCommand, operatorCommandSchema } from "../../controller/operator.js";
 import { POLICIES } from "../../controller/policy.js";
 import { snapshotSchema } from "../../controller/snapshot.js";
 import { SCHEMES } from "../../core/solver/problem.js";
@@ -58,6 +58,12 @@ const NO_CONDITION = `expects nothing. Give one or more of ${listOf(CONDITIONS, 
 const spanSchema = secondsSchema.optional().describe("Without this it holds to the end, while the next steps run");
 const mmPerHourSchema = z.number().min(0).max(3000);
 
+/** A command that takes no settings can be given by its word alone. */
+const commandSchema = z.union([
+  z.enum(["stop", "resume", "manual", "automatic"]).transform((word): OperatorCommand => ({ do: word })),
+  operatorCommandSchema,
+]);
+
 const verbsShape = {
   wait: z
     .union([secondsSchema, z.literal("weather")])
@@ -74,8 +80,8 @@ const verbsShape = {
   fog: z.union([z.literal("none"), z.strictObject({ visibilityKm: z.number().min(0.001).max(1000) })]).optional(),
   fault: faultSchema.optional(),
   heal: z.literal("all").optional(),
-  operator: operatorCommandSchema.optional().describe("A command that must be accepted"),
-  refused: operatorCommandSchema.optional().describe("A command that must be refused"),
+  operator: commandSchema.optional().describe("A command that must be accepted"),
+  refused: commandSchema.optional().describe("A command that must be refused"),
   expect: z.strictObject(conditionsShape).refine(hasCondition, NO_CONDITION).optional().describe("True now"),
   within: z
     .strictObject({ seconds: secondsSchema, ...conditionsShape })
