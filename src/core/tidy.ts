@@ -42,9 +42,9 @@ function tidyScalar(value: unknown, shapes: Shape[]): unknown {
   const takesNumber = takes("number") || takes("integer");
   const takesText = shapes.some((shape) => shape.type === "string" && choicesOf(shape).length === 0);
   if (typeof value === "number") return takesText && !takesNumber ? String(value) : value;
-  if (takesText) return value;
   const text = value.trim().toLowerCase().replace("−", "-");
   if (takesNumber && NUMBER.test(text)) return Number(text);
+  if (takesText) return value;
   if (takes("boolean") && /^(true|yes|on|false|no|off)$/.test(text)) return /^(true|yes|on)$/.test(text);
   return value;
 }

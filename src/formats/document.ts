@@ -54,6 +54,7 @@ class Source {
       this.#refuse(second.range[0], "starts a second document. Keep one in a file");
     }
     this.#refuseRepeatedKeys();
+    this.#keepSpellings();
     try {
       this.value = document.toJS({ maxAliasCount: MAX_VALUES });
     } catch (cause) {
@@ -110,6 +111,17 @@ class Source {
     });
   }
 
+  /** An id or a serial number such as 007 or 12E4 is no number. Where the schema wants one, it is made one later. */
+  #keepSpellings(): void {
+    visit(this.#document, {
+      Scalar(_, scalar) {
+        const { value, source = "" } = scalar;
+        if (typeof value === "number" && String(value) !== source && /^\d+[.e]?\d*$/i.test(source))
+          scalar.value = source;
+      },
+    });
+  }
+
   #place(offset: number): string {
     const { line, col } = this.#lines.linePos(offset);
     const lengthIn = (text: string): number => text.split("\n", line)[line - 1]?.length ?? 0;
@@ -140,7 +152,8 @@ function sourceOf(file: string, text: string): Source {
 }
 
 export function readDocument<T>(file: string, schema: z.ZodType<T>): T {
-  const text = readText(file, MAX_MEGABYTES);
+  // Web pages and word processors put in spaces that YAML takes for letters.
+  const text = readText(file, MAX_MEGABYTES).replace(/\p{Zs}/gu, " ");
   if (text.includes("\0")) throw new InputError(`${file}: is not a text file. Give a YAML or JSON file.`);
   const source = sourceOf(file, text);
   if (source.value === null) throw new InputError(`${file}: is empty.`);
