@@ -1,8 +1,8 @@
 import { defineConfig } from "vitest/config";
 
 const TESTS = "**/*.test.{ts,tsx}";
-/** Suites that need system packages. Each has a script of its own, such as `npm run test:firmware`. */
-const APART = ["firmware", "hardware"];
+/** Suites that need system packages or the npm registry. Each has a script of its own, such as `npm run test:firmware`. */
+const APART = ["firmware", "hardware", "release"];
 const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
 
 export default defineConfig({
