@@ -46,7 +46,7 @@ export function protocolFiles(): Map<string, string> {
   ]);
   const page = [
     "# Messages",
-    "Made by `npm run protocol` from the definitions that the controller uses, as are the JSON Schemas in [schemas/](schemas). [README.md](README.md) has the rules.",
+    "Made by `npm run schemas` from the definitions that the controller uses, as are the JSON Schemas in [schemas/](schemas). [README.md](README.md) has the rules.",
     `Every message also has \`t\`, its name, and \`crc\`. "max" is ${WRAP - 1}.`,
     "## Commands: from the controller",
     ...tablesOf(COMMANDS),

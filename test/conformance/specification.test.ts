@@ -13,7 +13,7 @@ const read = (path: string): string => readFileSync(new URL(path, FOLDER), "utf8
 const specification = read("README.md");
 const rules = [...specification.matchAll(/^- \*\*([A-Z]\d)\.\*\*( †)?/gm)].map(([, id, dagger]) => ({ id, dagger }));
 
-describe("the generated files (`npm run protocol` renews them)", () => {
+describe("the generated files (`npm run schemas` renews them)", () => {
   test.each([...protocolFiles()])("%s is not stale", (path, text) => {
     expect(read(path)).toBe(text);
   });
