@@ -5,9 +5,9 @@ import { fileURLToPath } from "node:url";
 import { PseudoTerminal } from "../test/support/terminal.js";
 import { screenSvg } from "./screen-svg.js";
 
-const SIZE = { columns: 132, rows: 38 };
+const SIZE = { columns: 132, rows: 42 };
 /** The storm has passed its peak: relays carry the far nodes, and some are still dropped. */
-const MOMENT = / 2:5\d *\n/;
+const MOMENT = / 3:0[5-9] *\n/;
 
 const inRepository = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
 const out = process.argv[2] ?? inRepository("docs/dashboard.svg");

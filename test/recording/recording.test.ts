@@ -12,7 +12,7 @@ import { indexRecording } from "../../src/formats/recording/seek.js";
 import { RecordingWriter } from "../../src/formats/recording/writer.js";
 import type { FeedItem } from "../../src/harness/feed.js";
 import { scratchFile, scratchFolder } from "../support/cli.js";
-import { eventAt, LIVE, SampleFeed, snapshotAt, truthAt } from "./sample-feed.js";
+import { eventAt, LIVE, record, SampleFeed, snapshotAt, truthAt } from "./sample-feed.js";
 
 const run = (seconds: number): FeedItem[] =>
   Array.from({ length: seconds }, (_, second) => {
@@ -25,14 +25,6 @@ function start(feed: SampleFeed, path = join(scratchFolder(), "run.jsonl")) {
   const writer = new RecordingWriter(path);
   writer.follow(feed, (message) => problems.push(message));
   return { path, writer, problems };
-}
-
-async function record(items: FeedItem[]): Promise<string> {
-  const feed = new SampleFeed();
-  const { path, writer } = start(feed);
-  for (const item of items) feed.emit(item);
-  await writer.close();
-  return path;
 }
 
 async function all(items: AsyncIterable<FeedItem>): Promise<FeedItem[]> {

@@ -1,8 +1,11 @@
 /** A feed that a test fills by hand, and items to fill it with. */
+import { join } from "node:path";
 import type { TestbedEvent } from "../../src/controller/events.js";
 import type { Snapshot } from "../../src/controller/snapshot.js";
 import { paperNetwork } from "../../src/core/paper-network.js";
+import { RecordingWriter } from "../../src/formats/recording/writer.js";
 import type { Feed, FeedHeader, FeedItem, Truth } from "../../src/harness/feed.js";
+import { scratchFolder } from "../support/cli.js";
 
 export const LIVE = { startedAt: "2026-03-01T12:00:00.000Z" };
 
@@ -87,4 +90,13 @@ export function truthAt(atMs: number, deliveredGbps: Record<string, number> = { 
 
 export function eventAt(atMs: number, message: string, rest: Partial<TestbedEvent> = {}): TestbedEvent {
   return { type: "event", atMs, kind: "notice", severity: "info", subject: "", message, ...rest };
+}
+
+/** Writes the items to a new recording, and gives its path. */
+export async function record(items: readonly FeedItem[]): Promise<string> {
+  const [feed, writer] = [new SampleFeed(), new RecordingWriter(join(scratchFolder(), "run.jsonl"))];
+  writer.follow(feed, console.error);
+  for (const item of items) feed.emit(item);
+  await writer.close();
+  return writer.path;
 }

@@ -61,7 +61,7 @@ function upperLayout(upper: Rect, tall: boolean, { focus, nodeCount }: Needs): L
   const [map, tables] = beside(upper, upper.columns * (upper.columns < VAST_COLUMNS ? 0.42 : 0.34));
   if (!tall) return { map, [table]: tables };
   if (upper.columns < VAST_COLUMNS) {
-    const [nodes, other] = above(tables, Math.min(nodeCount + TABLE_TRIM_ROWS, tables.rows / 2));
+    const [nodes, other] = above(tables, Math.min(nodeCount + TABLE_TRIM_ROWS, 0.55 * tables.rows));
     return { map, nodes, [table === "nodes" ? "links" : table]: other };
   }
   const wantedRows = Math.ceil(1.4 * nodeCount) + TABLE_TRIM_ROWS;

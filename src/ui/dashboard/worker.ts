@@ -12,34 +12,45 @@ const port = parentPort;
 const IDLE_MS = 1000;
 /** A truth, its snapshot and the events around them come one by one, and make one frame. */
 const GATHER_MS = 15;
-/** These are followed by a snapshot or a playback position soon enough. */
-const CAN_WAIT: readonly Input["type"][] = ["event", "truth", "past"];
+/** Ink's cost grows with the screen. On a large one or a slow machine, news is drawn less often, to keep to this. */
+const SHARE_OF_CORE = 0.06;
+/** What comes this soon after a key is its answer, and is drawn at once. */
+const ANSWER_MS = 300;
 
 const { role, colours, size }: Setup = workerData;
+const nowMs = (): number => performance.now();
 const post = (output: Output): void => port.postMessage(output);
-let serial = 0;
-const view = new View(role, size, { nowMs: () => performance.now(), wish: (wish) => post({ ...wish, serial }) });
+let lastKey = { serial: 0, atMs: -Infinity };
+const view = new View(role, size, { nowMs, wish: (wish) => post({ ...wish, serial: lastKey.serial }) });
 const easel = openEasel(colours);
-let next: { timer: NodeJS.Timeout; soon: boolean };
+let next: { timer: NodeJS.Timeout; atMs: number } | undefined;
+let restedAtMs = 0;
+
+function drawBy(atMs: number): void {
+  if (next && next.atMs <= atMs) return;
+  clearTimeout(next?.timer);
+  next = { timer: setTimeout(draw, atMs - nowMs()), atMs };
+}
 
 function draw(): void {
+  const startMs = nowMs();
   post({ type: "frame", rows: easel.draw(view) });
-  next = { timer: setTimeout(draw, IDLE_MS), soon: false };
+  restedAtMs = startMs + (nowMs() - startMs) / SHARE_OF_CORE;
+  next = undefined;
+  drawBy(nowMs() + IDLE_MS);
 }
 
-function drawSoon(): void {
-  if (next.soon) return;
-  clearTimeout(next.timer);
-  next = { timer: setTimeout(draw, GATHER_MS), soon: true };
-}
+/** A replay passes through many snapshots on its way to each position. */
+const news: Input["type"] = role === "replay" ? "playback" : "snapshot";
+const URGENT: readonly Input["type"][] = ["key", "size", "outcome", "contact", "quitting"];
 
 port.on("message", (input: Input) => {
   if (input.type === "key") {
-    serial = input.serial;
+    lastKey = { serial: input.serial, atMs: nowMs() };
     press(view, input.key);
   } else view.receive(input);
-  // A replay passes through many snapshots on its way to each position.
-  const passing = role === "replay" && (input.type === "snapshot" || input.type === "header");
-  if (!passing && !CAN_WAIT.includes(input.type)) drawSoon();
+  const soonMs = nowMs() + GATHER_MS;
+  if (URGENT.includes(input.type)) drawBy(soonMs);
+  else if (input.type === news) drawBy(nowMs() - lastKey.atMs < ANSWER_MS ? soonMs : Math.max(soonMs, restedAtMs));
 });
 draw();

@@ -105,6 +105,10 @@ function arrange(
   return { widths, space };
 }
 
+/** A bar of a sparkline would read upside down if it were inverted. */
+const highlighted = (part: Span): Span =>
+  /^[▁-▇·]$/.test(part.text) ? { ...part, tone: "strong" } : { ...part, tone: "chosen" };
+
 /** The headings, unless it is a log, and a line for each entry. */
 export function tableLines(table: Table, entries: readonly Entry[], columns: number, selected?: string): Line[] {
   const { widths, space } = arrange(table, entries, columns);
@@ -114,7 +118,7 @@ export function tableLines(table: Table, entries: readonly Entry[], columns: num
       .slice(1);
   const headings = table.isLog ? [] : [lineOf((column) => [span(table.columns[column].title, "faint")])];
   const rows = entries.map(({ key, cell, stale }) => {
-    if (key === selected) return toned(fit(lineOf(cell), columns), "chosen");
+    if (key === selected) return fit(lineOf(cell), columns).map(highlighted);
     return stale ? toned(lineOf(cell), "faint") : lineOf(cell);
   });
   return [...headings, ...rows];

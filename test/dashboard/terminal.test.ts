@@ -1,0 +1,89 @@
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { expect, onTestFinished, test, vi } from "vitest";
+import type { ConsoleCommand } from "../../src/harness/console.js";
+import type { FeedItem } from "../../src/harness/feed.js";
+import { showDashboard } from "../../src/ui/dashboard.js";
+import { SampleFeed, snapshotAt } from "../recording/sample-feed.js";
+import { FSO, ROOT, scratchFolder } from "../support/cli.js";
+import { PseudoTerminal } from "../support/terminal.js";
+
+const PATIENCE = { timeout: 30_000 };
+
+/** The dashboard with its thread, on a terminal in memory. */
+function threaded() {
+  const feed = new SampleFeed();
+  const sent: ConsoleCommand["do"][] = [];
+  const send = async (command: ConsoleCommand) => ({ ok: sent.push(command.do) > 0, message: "Done." });
+  const user = { screen: "", press: (_: string): void => {} };
+  const dashboard = showDashboard(Object.assign(feed, { send }), ({ onKey }) => {
+    user.press = onKey;
+    const paint = (rows: readonly string[]): unknown => Object.assign(user, { screen: rows.join("\n") });
+    return { colours: "none", size: () => ({ columns: 80, rows: 24 }), paint, close: async () => {} };
+  });
+  onTestFinished(() => dashboard.close());
+  const shows = (text: string): Promise<void> => vi.waitFor(() => expect(user.screen).toContain(text), PATIENCE);
+  return { feed, sent, user, shows };
+}
+
+test("the stop key needs no drawing thread, and a resume typed before it cannot undo it", async () => {
+  const { feed, sent, user, shows } = threaded();
+  feed.emit({ ...snapshotAt(1000), mode: "stopped" });
+  for (const key of ["r", "y", "space"]) user.press(key);
+  expect(sent).toEqual(["stop"]);
+  user.press("X");
+  await shows("Done.");
+  expect(sent).toEqual(["stop", "heal"]);
+});
+
+test("a bug in a widget leaves an error screen, a working stop key and a way back", async () => {
+  const { feed, sent, user, shows } = threaded();
+  feed.emit({ ...snapshotAt(1000), terminals: null } as unknown as FeedItem);
+  await shows("The dashboard has failed");
+  user.press("space");
+  expect(sent).toEqual(["stop"]);
+  feed.emit(snapshotAt(1500));
+  user.press("enter");
+  await shows("Served 2 of 2");
+});
+
+/** Runs node in a shell that then tells its exit code, and whether the terminal echoes and edits lines again. */
+function inShell(...args: string[]): PseudoTerminal {
+  const script = `"$0" "$@"; echo "exit $?"; stty -a | tr ' ' '\\n' | grep -x -e icanon -e echo | xargs`;
+  const terminal = new PseudoTerminal("sh", ["-c", script, process.execPath, ...args], {
+    env: { TMPDIR: scratchFolder() },
+  });
+  onTestFinished(() => terminal.pty.kill());
+  return terminal;
+}
+
+async function afterwards(terminal: PseudoTerminal): Promise<string> {
+  await terminal.exitCode;
+  const [, after] = terminal.tail.split("\x1b[?7h\x1b[?25h\x1b[?1049l");
+  return after;
+}
+
+test("fso demo follows a resize, stops on Space, ignores a paste, and gives the terminal back on q", async () => {
+  const terminal = inShell(FSO, "demo");
+  await terminal.shows(/automatic/);
+  terminal.pty.resize(200, 50);
+  await terminal.shows(/Terminals.*Units/);
+  terminal.type(" ");
+  await terminal.shows(/STOPPED\. Every beam is off/);
+  terminal.type("\x1b[200~ry\x1b[201~?");
+  await terminal.shows(/STOPPED[\s\S]*this help/);
+  terminal.type("q");
+  expect(await afterwards(terminal)).toMatch(/exit 0\s+icanon echo/);
+});
+
+test.each([
+  ["Ctrl-C", "await dashboard.quit; await dashboard.close();", /exit 0\s+icanon echo/],
+  ["a crash", "await dashboard.quit; throw new Error('a bug');", /Error: a bug[\s\S]*exit 1\s+icanon echo/],
+])("the terminal is given back after %s", async (_, ending, expected) => {
+  const file = pathToFileURL(join(ROOT, "dist/ui/dashboard.js"));
+  const start = `const dashboard = (await import("${file}")).showDashboard({ role: "watcher", subscribe: () => () => {} });`;
+  const terminal = inShell("--input-type=module", "-e", start + ending);
+  await terminal.shows(/Waiting for the controller/);
+  terminal.type("\x03");
+  expect(await afterwards(terminal)).toMatch(expected);
+});
