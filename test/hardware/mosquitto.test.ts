@@ -2,15 +2,27 @@
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { beforeEach, expect, test } from "vitest";
+import { URAD_PER_DEGREE } from "../../src/core/geometry.js";
 import { encodeFrame } from "../../src/protocol/frame.js";
-import { ROLES, unitTopic } from "../../src/protocol/mqtt/topics.js";
+import { ROLES, type Role, unitTopic } from "../../src/protocol/mqtt/topics.js";
 import { mqttToController } from "../../src/protocol/mqtt/transport.js";
 import { ptyWiring } from "../../src/protocol/serial/pty.js";
-import { fso, scratchFile, scratchFolder, startFso } from "../support/cli.js";
+import { fso, type Running, scratchFile, scratchFolder, startFso } from "../support/cli.js";
 import { freePort } from "../support/host.js";
-import { beamsOn, emulateSmall, expectIdle, interrupt, SMALL_UNITS, smallFile } from "../support/live.js";
+import {
+  beamsOn,
+  crash,
+  emulateSmall,
+  expectIdle,
+  FULL_SERVICE,
+  interrupt,
+  SMALL_UNITS,
+  smallFile,
+} from "../support/live.js";
 import { Mosquitto, missingTool } from "../support/mosquitto.js";
 import { clock, closedAtEnd, End, readyClient, subscribed, until } from "../transports/support.js";
+import { ZaberChain } from "./stand-ins/zaber.js";
+import { onTcp, ZABER_AXES } from "./support.js";
 
 beforeEach(({ skip }) => skip(missingTool !== undefined, `${missingTool} is not installed`));
 
@@ -59,6 +71,29 @@ test("a storm runs with Mosquitto, fso emulate, fso bridge and fso run --remote 
   const written = JSON.stringify(ends) + readFileSync(recording, "utf8");
   for (const role of ROLES) expect(written).not.toContain(mosquitto.address(role).password);
 }, 180_000);
+
+test("one file serves all three: a bridged driver turns a real gimbal under the emulator's optics", async () => {
+  const mosquitto = await startMosquitto();
+  const stages = new ZaberChain(clock);
+  const file = smallFile({ hardware: { "a/gimbal-1": { via: "zaber", ...(await onTcp(stages)), ...ZABER_AXES } } });
+  // Its own TMPDIR gives the bridge a driver process of its own.
+  const start = (role: Role, ...args: string[]): Running =>
+    startFso([...args, file, ...mosquitto.options], { env: { ...mosquitto.login(role), TMPDIR: dirname(file) } });
+  const [bridge, emulate, run] = [
+    start("unit", "bridge"),
+    start("unit", "emulate", "--json"),
+    start("control", "run", "--remote"),
+  ];
+  await emulate.waitFor(FULL_SERVICE);
+  // From a, the backbone lies at an azimuth of -101.3°.
+  expect(stages.pointing.azimuthUrad / URAD_PER_DEGREE).toBeCloseTo(-101.3, 0);
+
+  await crash(bridge);
+  await run.waitFor(/a\/gimbal-1 is lost/);
+  const again = start("unit", "bridge");
+  await run.waitFor(/a\/gimbal-1 is ready/);
+  for (const each of [run, again, emulate]) expect((await interrupt(each)).code).toBe(0);
+}, 120_000);
 
 test("fso emulate serves its units with a unit's rights, and a second copy of them is refused", async () => {
   const mosquitto = await startMosquitto();
