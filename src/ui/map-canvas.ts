@@ -35,6 +35,8 @@ export interface MapSite {
 export interface MapLink {
   readonly between: readonly [string, string];
   readonly health: LinkHealth;
+  /** Drawn faint, though its mark keeps its colour. */
+  readonly muted?: boolean;
   readonly selected?: boolean;
 }
 
@@ -127,11 +129,11 @@ export function drawMap({ sites, links }: MapScene, size: Size): Line[] {
     .toSorted((a, b) => layer(a) - layer(b))
     .flatMap((link) => {
       const [from, to] = link.between.map((id) => places.get(id));
-      return from && to ? [{ from, to, selected: link.selected, ...LINK_STYLES[link.health] }] : [];
+      return from && to ? [{ from, to, selected: link.selected, muted: link.muted, ...LINK_STYLES[link.health] }] : [];
     });
 
-  for (const { from, to, tone, pattern, selected } of strokes) {
-    grid.stroke(from, to, tone, pattern);
+  for (const { from, to, tone, pattern, selected, muted } of strokes) {
+    grid.stroke(from, to, muted ? "faint" : tone, pattern);
     if (!selected) continue;
     const [dx, dy] = Math.abs(to.x - from.x) > Math.abs(to.y - from.y) ? [0, 1] : [1, 0];
     grid.stroke({ x: from.x + dx, y: from.y + dy }, { x: to.x + dx, y: to.y + dy }, tone, pattern);

@@ -67,8 +67,9 @@ test.each([
   [170, 36],
 ])("at %i×%i every view fills the screen exactly, and no border is broken", (columns, rows) => {
   const { desk, feed } = sampleDesk({ columns, rows });
-  feed.emit(eventAt(1100, "雨が降っています ☔ ".repeat(20)), truthAt(1400), { ...snapshotAt(1400), mode: "stopped" });
-  for (const keys of ["j", "2 j", "4 j e", "5 k", "6", "?", "escape x"]) {
+  feed.emit(truthAt(1400), { ...snapshotAt(1400), mode: "stopped" });
+  for (const keys of ["?", "escape x", "escape j", "2 j", "4 j e", "6", "5 k"]) {
+    if (keys === "2 j") feed.emit(eventAt(1500, "雨が降っています ☔ ".repeat(20)));
     const lines = desk.press(keys).rows;
     expect(lines).toHaveLength(rows);
     for (const line of lines) {

@@ -15,7 +15,8 @@ export type Layout = Partial<Record<Part, Rect>>;
 export interface Needs {
   readonly focus: TableName;
   readonly expanded: "table" | "map" | undefined;
-  readonly hasSelection: boolean;
+  /** The height of the selection's details at full width; 0 with no selection. */
+  readonly detailRows: number;
   readonly bannerRows: number;
   readonly hasTimeline: boolean;
   readonly nodeCount: number;
@@ -48,9 +49,9 @@ function beside(rect: Rect, columns: number): [Rect, Rect] {
 
 const within = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
 
-function expandedLayout(body: Rect, part: TableName | "map", { hasSelection }: Needs): Layout {
-  if (!hasSelection) return { [part]: body };
-  const [main, details] = above(body, body.rows - within(body.rows / 4, 6, 9));
+function expandedLayout(body: Rect, part: TableName | "map", { detailRows }: Needs): Layout {
+  if (detailRows === 0) return { [part]: body };
+  const [main, details] = above(body, body.rows - within(detailRows, 6, Math.floor(body.rows / 2)));
   return { [part]: main, details };
 }
 
@@ -83,7 +84,7 @@ function overviewLayout(body: Rect, screenRows: number, needs: Needs): Layout {
     return { vitals, ...panels, details, events };
   }
   if (needs.focus === "events") return { vitals, ...expandedLayout(rest, "events", needs) };
-  return { vitals, ...panels, [needs.hasSelection ? "details" : "events"]: lower };
+  return { vitals, ...panels, [needs.detailRows > 0 ? "details" : "events"]: lower };
 }
 
 export function layoutOf(size: Size, needs: Needs): Layout {

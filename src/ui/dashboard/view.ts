@@ -6,7 +6,7 @@ import type { ConsoleCommand } from "../../harness/console.js";
 import type { Role } from "../source.js";
 import type { Size } from "../styled.js";
 import { bannerLines } from "../widgets/banner.js";
-import { type Entry, visibleRows } from "../widgets/table.js";
+import { type Entry, explanationLines, visibleRows } from "../widgets/table.js";
 import type { Dialog } from "./dialogs.js";
 import { type Layout, LEAST_SIZE, layoutOf } from "./layout.js";
 import type { Input, Wish } from "./messages.js";
@@ -98,10 +98,11 @@ export class View {
   }
 
   get layout(): Layout {
+    const { selected } = this;
     return layoutOf(this.size, {
       focus: this.focus,
       expanded: this.expanded,
-      hasSelection: this.selected !== undefined,
+      detailRows: selected ? explanationLines(selected.explain(), this.size).length + 2 : 0,
       bannerRows: bannerLines(this).length,
       hasTimeline: this.playback !== undefined,
       nodeCount: this.run?.header.testbed.nodes.length ?? 0,

@@ -10,6 +10,9 @@ import { framed, inside } from "./frame.js";
 import { healthOf } from "./health.js";
 import type { Place } from "./table.js";
 
+/** Among more links than this, a selected route stands out only if the others fade. */
+const CROWD = 20;
+
 const LEGEND: Line = [
   span("── up", LINK_STYLES.good.tone),
   ...(["weak", "acquiring", "down"] as const).map((health) =>
@@ -20,6 +23,7 @@ const LEGEND: Line = [
 
 function mapSceneOf({ header: { testbed }, snapshot }: Scene, { sites = [], links = [] }: Place): MapScene {
   const served = new Set(snapshot.nodes.filter(({ rateGbps }) => rateGbps > 0).map(({ id }) => id));
+  const crowded = snapshot.links.length > CROWD && snapshot.links.some((link) => links.includes(linkName(link)));
   const turning = snapshot.terminals.filter(({ moving }) => moving);
   return {
     sites: [testbed.backbone, ...testbed.nodes].map(
@@ -36,6 +40,7 @@ function mapSceneOf({ header: { testbed }, snapshot }: Scene, { sites = [], link
       between: link.between,
       health: healthOf(link),
       selected: links.includes(linkName(link)),
+      muted: crowded && !links.includes(linkName(link)),
     })),
   };
 }

@@ -1,6 +1,6 @@
 /** Tables in general: columns that give way as room runs out, and rows that can be selected and explained. */
 import type { Scene, View } from "../dashboard/view.js";
-import { fit, gap, type Line, type Size, type Span, span, toned, widthOf } from "../styled.js";
+import { fit, gap, type Line, type Size, type Span, span, toned, widthOf, wrap } from "../styled.js";
 import { inside } from "./frame.js";
 
 export interface Column<Row> {
@@ -72,6 +72,11 @@ export function defineTable<Row>(spec: TableSpec<Row>): Table {
     };
   };
   return { ...spec, entries: (scene, view) => spec.rows(scene, view).map((row) => entryOf(row, scene)) };
+}
+
+/** Wrapped to fit inside a panel. */
+export function explanationLines({ paragraphs }: Explanation, panel: Size): Line[] {
+  return paragraphs.flatMap(({ text, tone }) => wrap(text, inside(panel).columns, tone));
 }
 
 const textOf = (line: Line): string => line.map(({ text }) => text).join("");
