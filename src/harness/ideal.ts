@@ -27,6 +27,8 @@ const UNEVEN_SAMPLE_MS = 1000;
 const FINEST_DB_PER_KM = 1e-7;
 /** If the solver falls this far behind, samples are skipped, and the last one stands for them. */
 const MOST_WAITING = 10_000;
+/** In a live run. Nothing waits on the ideal, and a solve that is cut short would flatter the score. */
+const SOLVE_LIMIT_MS = 60_000;
 
 export class Ideal {
   /** The latest that is known. */
@@ -144,7 +146,7 @@ export class Ideal {
   #solve(scheme: Scheme, losses: Losses, keep: (optimum: Optimum) => void): void {
     let returned = false;
     this.#solving = true;
-    this.solver(problemOf(this.network, losses), { scheme, tieBreak: "none" }, ({ levels }) => {
+    this.solver(problemOf(this.network, losses), { scheme, tieBreak: "none", timeLimitMs: SOLVE_LIMIT_MS }, ({ levels }) => {
       const served = levels.filter((level) => level !== NO_LEVEL).sort((a, b) => a - b);
       const gbps = served.reduce((sum, level) => sum + gbpsAt(this.network.ladder, level), 0);
       keep({ gbps, served: served.length, rates: served.join() });

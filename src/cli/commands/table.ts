@@ -43,7 +43,7 @@ async function exportTable(file: string, options: Options): Promise<void> {
   function* text(): Generator<string> {
     yield format({ network, scheme, ranges: rangesOf(network, scheme, options, to) });
   }
-  if (out === undefined) return void process.stdout.write([...text()].join(""));
+  if (out === undefined) return console.log([...text()].join("").trimEnd());
   await writeOutput(out, text(), { overwrite: force, source: file });
   console.log(options.json ? JSON.stringify({ files: [out] }) : `Wrote ${out}.`);
 }
