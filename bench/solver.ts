@@ -9,21 +9,21 @@ import { exhaustiveSearch } from "../test/solver/exhaustive.js";
 import { faultsOf } from "../test/solver/plan-checker.js";
 import { townNetwork } from "../test/solver/random-networks.js";
 import type { Case } from "../test/solver/reference.js";
-import { measureFso, medianFso } from "./support/command.js";
+import { measureFso } from "./support/command.js";
 import { solvePlainly } from "./support/plain-milp.js";
 import { mean, paper, reference, startTable } from "./support/runs.js";
 import { minuteRecord, scratchFile } from "./support/scratch.js";
 
 const PLAIN_LIMIT_MS = 30_000;
 
-function timed<Result>(work: () => Result): { result: Result; ms: number } {
-  const startMs = performance.now();
+/** In CPU time, so that other work on the machine hardly counts. With several runs, the mean. */
+function timed<Result>(work: () => Result, runs = 1): { result: Result; ms: number } {
+  const start = process.cpuUsage();
   const result = work();
-  return { result, ms: performance.now() - startMs };
+  for (let run = 1; run < runs; run++) work();
+  const { user, system } = process.cpuUsage(start);
+  return { result, ms: (user + system) / 1000 / runs };
 }
-
-const medianMs = (runs: number, work: () => unknown): number =>
-  Array.from({ length: runs }, () => timed(work).ms).sort((a, b) => a - b)[runs >> 1];
 
 const ratesOf = ({ nodes }: Plan): number[] => nodes.map(({ rateGbps }) => rateGbps).sort((a, b) => a - b);
 const fileOf = (testbed: Testbed): string => scratchFile("testbed.json", JSON.stringify(testbed));
@@ -38,7 +38,7 @@ function paperNetwork(): void {
   const row = startTable("Rain, mm/h", "Solver, ms", "Exhaustive search, ms", "Times faster", "Same rates");
   const all = [0, 3, 7, 10, 20, 50].map((rain) => {
     const losses = paper.lossesInRain(rain);
-    const solverMs = medianMs(501, () => planOf(paper, losses, "lmmf"));
+    const solverMs = timed(() => planOf(paper, losses, "lmmf"), 500).ms;
     const { result, ms } = timed(() => exhaustiveSearch(paper, losses, "lmmf"));
     const same = String(result.ratesGbps) === String(ratesOf(planOf(paper, losses, "lmmf")));
     row(rain, solverMs.toFixed(2), ms.toFixed(0), (ms / solverMs).toFixed(0), verdict(same));
@@ -65,20 +65,20 @@ function largeNetworks(): void {
     const network = new Network(testbedSchema.parse(testbed));
     const losses = network.lossesInRain(rain);
     for (const scheme of SCHEMES) {
-      const solverMs = medianMs(5, () => planOf(network, losses, scheme));
-      const command = medianFso(3, "solve", fileOf(network.testbed), "--rain", `${rain}`, "--scheme", scheme, "--json");
+      const solverMs = timed(() => planOf(network, losses, scheme), 3).ms;
+      const command = measureFso("solve", fileOf(network.testbed), "--rain", `${rain}`, "--scheme", scheme, "--json");
       const plain = timed(() => solvePlainly(problemOf(network, losses), scheme, PLAIN_LIMIT_MS));
       const plan: Plan = JSON.parse(command.stdout);
       const labels = ratesOf(plan).map((gbps) => rateLabel(network.ladder, gbps));
       const right = String(labels) === String(expected[scheme].sortedRatesGbps) && plan.proven !== "none";
       const times = [
         solverMs.toFixed(0),
-        command.wallMs.toFixed(0),
+        command.cpuMs.toFixed(0),
         `${plain.result.finished ? "" : "over "}${plain.ms.toFixed(0)}`,
       ];
       row(plan.nodes.length, rain, scheme, ...times, plain.result.columns, plan.proven, verdict(right));
       totals.solverMs += solverMs;
-      totals.commandMs += command.wallMs;
+      totals.commandMs += command.cpuMs;
       totals.plainMs += plain.ms;
     }
   }
@@ -88,14 +88,38 @@ function largeNetworks(): void {
 }
 
 function limits(): void {
-  const row = startTable("Network", "Limit, s", "`fso solve`, s", "MB", "Valid", "Proven", "Distance from the bound");
+  const row = startTable(
+    "Network",
+    "Limit, s",
+    "Wall, s",
+    "CPU, s",
+    "MB",
+    "Valid",
+    "Proven",
+    "Distance from the bound",
+  );
   const run = (name: string, { testbed }: Network, limit?: number): void => {
     const options = limit ? ["--time-limit", `${limit}`] : [];
-    const { stdout, wallMs, peakMb } = measureFso("solve", fileOf(testbed), "--rain", "10", "--json", ...options);
+    const { stdout, wallMs, cpuMs, peakMb } = measureFso(
+      "solve",
+      fileOf(testbed),
+      "--rain",
+      "10",
+      "--json",
+      ...options,
+    );
     const plan: Plan = JSON.parse(stdout);
     const distance = plan.gap ? `${plan.gap.reached} of at most ${plan.gap.bound} ${plan.gap.goal}` : "0";
     const valid = verdict(faultsOf(testbed, 10, plan).length === 0);
-    row(name, limit ?? "none", (wallMs / 1000).toFixed(1), peakMb.toFixed(0), valid, plan.proven, distance);
+    row(
+      name,
+      limit ?? "none",
+      ...[wallMs, cpuMs].map((ms) => (ms / 1000).toFixed(1)),
+      peakMb.toFixed(0),
+      valid,
+      plan.proven,
+      distance,
+    );
   };
   // The 36-node reference network has one node to a square kilometre.
   for (const seed of [1, 2, 3]) run(`100 nodes, seed ${seed}`, townNetwork(seed, 100, 10_000), 2);
