@@ -54,9 +54,9 @@ export class Availability {
     return backoff.fail(this.changedAtMs, reason);
   }
 
-  /** Gives every path a fresh start. */
-  forgive(): void {
-    this.failed.clear();
+  /** Gives a fresh start to the paths that have failed only since a time. */
+  forgive(sinceMs = -Infinity): void {
+    for (const [path, backoff] of this.failed) if (backoff.firstFailedAtMs >= sinceMs) this.failed.delete(path);
     this.changedAtMs = this.context.clock.nowMs();
   }
 
@@ -84,6 +84,11 @@ export class Availability {
       );
     this.#levels[path.index] = levels;
     return levels;
+  }
+
+  /** Of a new link over a path coming up: the more often it has failed, the less. */
+  chance(path: Path): number {
+    return 1 / (1 + (this.failed.get(path)?.failures ?? 0));
   }
 
   whyNot(path: Path): string | undefined {

@@ -54,6 +54,7 @@ export class Controller {
   #manual: Manual | undefined;
   #ticks = 0;
   #planFromMs = 0;
+  #sightedAtMs = 0;
 
   constructor(private readonly options: ControllerOptions) {
     const { network, clock, knowledge, solver, scheme } = options;
@@ -152,11 +153,12 @@ export class Controller {
   }
 
   #estimate(): void {
-    const { estimator, availability, board } = this.#situation;
+    const { estimator, availability, board, clock } = this.#situation;
     const wasBlind = !estimator.sighted;
     estimator.update(board.links);
     // What failed while no link at all saw light was not the fault of its path.
-    if (wasBlind && estimator.sighted) availability.forgive();
+    if (wasBlind && estimator.sighted) availability.forgive(this.#sightedAtMs);
+    if (estimator.sighted) this.#sightedAtMs = clock.nowMs();
   }
 
   #serve(force = false): void {

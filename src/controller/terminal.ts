@@ -86,6 +86,11 @@ export class Terminal {
     return this.gimbal.hello?.step ?? 1;
   }
 
+  /** A smaller move may be lost in the gimbal's steps and play. */
+  get leastDitherUrad(): number {
+    return Math.max(2 * this.stepUrad, 1.5 * this.session.network.testbed.control.backlashUrad);
+  }
+
   get floorDbm(): number {
     return (this.transceiver.hello?.floor ?? -6500) / 100;
   }

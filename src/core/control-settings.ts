@@ -6,6 +6,7 @@ export const controlSchema = z.strictObject({
   mountErrorMrad: z.number().min(0).max(10).default(2).describe("Largest error of a new mount, on each axis"),
   knockMrad: z.number().min(0).max(19).default(15).describe("Largest error of a mount that has been knocked"),
   driftUradPerRootHour: z.number().min(0).max(10_000).default(100).describe("How fast a mount wanders"),
+  backlashUrad: z.number().min(0).max(100_000).default(30).describe("Play between a gimbal's encoder and its optics"),
   fieldOfViewMrad: z.number().positive().max(1000).default(5).describe("How far off its axis a receiver sees"),
   readingErrorDb: z.number().min(0).max(10).default(0.5).describe("Largest fixed error of a power reading"),
   readingNoiseDb: z.number().positive().max(10).default(0.1).describe("Noise of a power reading (one sigma)"),

@@ -28,6 +28,14 @@ describe("from cold", () => {
     expect(bed.world.route("far")).toEqual(["near", "bb"]);
   });
 
+  test("a beam that is narrow beside the gimbal's play is still found and centred", () => {
+    const bed = coldBed({ network: networkOf({ nodes: NEAR_AND_FAR, link: { divergenceMrad: 0.25 } }) });
+    bed.within(60, () => bed.capacityGbps === 2);
+    bed.wait(20);
+    expect(bed.uplink("far").offUrad(0)).toBeLessThan(40);
+    expect(bed.world.service.repoints).toBe(0);
+  });
+
   test("no beam is aimed along a blocked path", () => {
     const bed = coldBed({
       network: networkOf({ nodes: NEAR_AND_FAR, paths: [{ between: ["bb", "far"], blocked: true }] }),

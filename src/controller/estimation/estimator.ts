@@ -28,6 +28,7 @@ export class Estimator {
   /** By path: what its own measurement adds to the field. */
   readonly #ownDb: Float64Array;
   readonly #longestKm: number;
+  #observations: readonly Observation[] = [];
   #flickerDbPerKm = 0;
   #updatedAtMs = 0;
   #steady = { smoothDb: 0, anchorDb: 0, sinceMs: 0, worsening: true };
@@ -108,11 +109,13 @@ export class Estimator {
 
     const fading = Math.exp(-elapsedS / MEMORY_S);
     for (let path = 0; path < this.#ownDb.length; path++) this.#ownDb[path] *= fading;
-    for (const { path, dbPerKm, sigmaDbPerKm } of observations) {
-      const apart = dbPerKm - this.#field.dbPerKm[path.index];
-      const significant = Math.sign(apart) * Math.max(0, Math.abs(apart) - 2 * sigmaDbPerKm);
-      this.#ownDb[path.index] = (significant * path.lengthM) / 1000;
+    for (const observation of observations) this.#setApart(observation);
+    // What a path showed of itself is not forgotten the moment that its link is closed.
+    for (const last of this.#observations) {
+      if (!this.sighted || observations.some(({ path }) => path === last.path)) continue;
+      this.#setApart({ ...last, dbPerKm: last.dbPerKm + last.slopeDbPerKmS * elapsedS });
     }
+    this.#observations = observations;
     for (const link of links) this.#noteDarkness(link, nowMs);
 
     const steady = this.#steady;
@@ -122,6 +125,12 @@ export class Estimator {
       steady.anchorDb = steady.smoothDb;
       steady.sinceMs = nowMs;
     }
+  }
+
+  #setApart({ path, dbPerKm, sigmaDbPerKm }: Observation): void {
+    const apart = dbPerKm - this.#field.dbPerKm[path.index];
+    const significant = Math.sign(apart) * Math.max(0, Math.abs(apart) - 2 * sigmaDbPerKm);
+    this.#ownDb[path.index] = (significant * path.lengthM) / 1000;
   }
 
   #observe(link: Link, nowMs: number): Observation | undefined {

@@ -62,7 +62,15 @@ export class AdaptivePlanner implements Planner {
     }
     this.#solvedFor = { powersDbm, atMs: nowMs, tree: present, scheme };
     this.#candidates = [];
-    this.#solve(present, 0);
+    const questions = LOOKS.map(
+      ({ aheadS }) =>
+        () =>
+          this.#problem(present, aheadS),
+    );
+    // Another try of a path that has failed may not pay, and then the best plan without it is needed.
+    if (availability.failed.size > 0)
+      questions.push(() => this.#problem(present, LOOKS[0].aheadS, availability.failed));
+    this.#solve(present, questions);
   }
 
   /** The planned routes, and the old link of each node that has no part in the plan. */
@@ -88,9 +96,9 @@ export class AdaptivePlanner implements Planner {
     return powersDbm;
   }
 
-  #problem(present: Tree, aheadS: number): Problem {
+  #problem(present: Tree, aheadS: number, without?: ReadonlyMap<Path, unknown>): Problem {
     const powersDbm = this.#powersDbm(present, aheadS);
-    return problemAt(this.situation, (path) => powersDbm[path.index]);
+    return problemAt(this.situation, (path) => (without?.has(path) ? -Infinity : powersDbm[path.index]));
   }
 
   #outdated(powersDbm: Float64Array, present: Tree): boolean {
@@ -106,15 +114,15 @@ export class AdaptivePlanner implements Planner {
     );
   }
 
-  /** Solves for one look after another. The later ones are of interest only if the first calls for a change. */
-  #solve(present: Tree, look: number): void {
+  /** Solves one problem after another. The later ones are of interest only if the first calls for a change. */
+  #solve(present: Tree, [problem, ...later]: readonly (() => Problem)[]): void {
     const { solver, scheme } = this.situation;
     this.#solving = true;
-    solver(this.#problem(present, LOOKS[look].aheadS), { scheme, tieBreak: { nearest: present } }, ({ parents }) => {
+    solver(problem(), { scheme, tieBreak: { nearest: present } }, ({ parents }) => {
       this.#solving = false;
       const isNew = parents.some((parent, site) => parent !== NO_PARENT && parent !== present[site]);
       if (isNew && !this.#candidates.some((tree) => sameTree(tree, parents))) this.#candidates.push(parents);
-      if (this.#candidates.length > 0 && look + 1 < LOOKS.length) this.#solve(present, look + 1);
+      if (this.#candidates.length > 0 && later.length > 0) this.#solve(present, later);
       else this.#decide();
     });
   }

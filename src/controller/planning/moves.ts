@@ -28,6 +28,8 @@ export interface Move {
 const SERVICE_WORTH = 0.6;
 const LEAST_GAIN = 1 / 12;
 const LOCK_S = 1.2;
+/** To search in vain, and to turn back. */
+const FAILED_TRY_S = 12;
 
 type Levels = readonly Level[];
 
@@ -59,7 +61,9 @@ class Scales {
       const [before, after] = [of(this.#presentLevels[0]), of(levels[0])];
       const setupS = this.#setupS(nodes, to);
       const cutGbps = this.#worthGbps(this.#cutOff(nodes, to).map((site) => this.#presentLevels[0][site]));
-      const worthGbit = sum(gains.map((gbps, look) => gbps * this.outlooks[look].lastsS)) - cutGbps * setupS;
+      const chance = this.#newPaths(nodes, to).reduce((all, path) => all * availability.chance(path), 1);
+      const gainGbit = sum(gains.map((gbps, look) => gbps * this.outlooks[look].lastsS));
+      const worthGbit = chance * gainGbit - cutGbps * (setupS + (1 - chance) * FAILED_TRY_S);
       if (worthGbit <= 0) return [];
       const gainGbps = this.#capacityGbps(after) - this.#capacityGbps(before);
       const gainedNodes = this.#served(after) - this.#served(before);
@@ -89,6 +93,11 @@ class Scales {
     return sign * Math.max(LEAST_GAIN * this.#topGbps, sign * (this.#worthGbps(after) - this.#worthGbps(before)));
   }
 
+  #newPaths(nodes: readonly number[], to: Tree): Path[] {
+    const { network, board } = this.situation;
+    return [...pathsOf(network, to)].filter((path) => nodes.includes(path.b) && !board.on(path)?.up);
+  }
+
   /** How long until the last of a group's new links is up. */
   #setupS(nodes: readonly number[], to: Tree): number {
     const { network, board, fleet } = this.situation;
@@ -100,10 +109,11 @@ class Scales {
       });
       return free.length === 0 ? 0 : Math.min(...free.map((terminal) => readyInS(terminal, peer)));
     };
-    const missing = [...kept].filter((path) => nodes.includes(path.b) && !board.on(path)?.up);
     return Math.max(
       0,
-      ...missing.map((path) => LOCK_S + Math.max(endS(path, path.a, path.b), endS(path, path.b, path.a))),
+      ...this.#newPaths(nodes, to).map(
+        (path) => LOCK_S + Math.max(endS(path, path.a, path.b), endS(path, path.b, path.a)),
+      ),
     );
   }
 

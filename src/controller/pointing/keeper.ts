@@ -23,10 +23,10 @@ export interface Surroundings extends Context {
 const HEADROOM_DB = 4;
 const LOCK_PATIENCE_MS = 5000;
 const RETRY_SEARCH_MS = 30_000;
-/** Peak when drift is expected to have cost this much and there is margin to spare; at the second figure, regardless. */
+/** Peak when drift is expected to have cost this much and there is margin to spare; at some times that, regardless. */
 const DUE_DB = 0.03;
-const OVERDUE_DB = 0.15;
-const ASYMMETRY_DB = 0.35;
+const OVERDUE = 5;
+const ASYMMETRY_DB = 0.32;
 /** What a dither may cost: enough to stand out of the noise, and no more than is useful. */
 const LEAST_DITHER_DB = 0.12;
 const FORCED_DITHER_DB = 0.4;
@@ -39,12 +39,20 @@ export class Keeper {
   #waitingForWeather = false;
   /** Pointing loss is this times the square of the error. */
   readonly #dbPerUrad2: number;
+  /** A narrow beam on a coarse gimbal cannot be held as finely, or dithered as gently, as the usual figures ask. */
+  readonly #dueDb: number;
+  readonly #leastDitherDb: number;
+  readonly #lopsidedDb: number;
 
   constructor(
     private readonly around: Surroundings,
     private readonly link: Link,
   ) {
     this.#dbPerUrad2 = pointingLossDb(around.network.testbed.link, 1);
+    const finestDb = this.#dbPerUrad2 * Math.max(...link.terminals.map((end) => end.leastDitherUrad)) ** 2;
+    this.#dueDb = Math.max(DUE_DB, finestDb / 6);
+    this.#leastDitherDb = Math.max(LEAST_DITHER_DB, finestDb);
+    this.#lopsidedDb = ASYMMETRY_DB + this.#dueDb;
   }
 
   *run(): Script {
@@ -177,15 +185,15 @@ export class Keeper {
     const [a, b] = link.terminals;
     if (nowMs < this.#nextPeakAtMs || !a.usable || !b.usable) return 0;
     const driftDb = 2 * this.#dbPerUrad2 * Math.max(a.mount.varianceUrad2(nowMs), b.mount.varianceUrad2(nowMs));
-    const lopsided = link.asymmetryDb > link.weakDb + ASYMMETRY_DB;
-    link.peaked ||= driftDb < OVERDUE_DB || this.#fruitlessPeaks > 0;
-    if (driftDb < DUE_DB && !lopsided) return 0;
+    const lopsided = link.asymmetryDb > link.weakDb + this.#lopsidedDb;
+    link.peaked ||= driftDb < OVERDUE * this.#dueDb || this.#fruitlessPeaks > 0;
+    if (driftDb < this.#dueDb && !lopsided) return 0;
     if (!link.locked) return FULL_DITHER_DB;
     const marginDb = (link.powerDbm(1500, 2) ?? -Infinity) - this.around.network.receiver.sensitivityDbm[link.level];
     // A beam that is already off centre loses more than the dither's own share on its far side.
     const spareDb = Math.max(0, Math.sqrt(Math.max(0, marginDb) + driftDb) - Math.sqrt(driftDb)) ** 2;
-    if (spareDb >= LEAST_DITHER_DB) return Math.min(spareDb, FULL_DITHER_DB);
-    return lopsided || driftDb > OVERDUE_DB ? FORCED_DITHER_DB : 0;
+    if (spareDb >= this.#leastDitherDb) return Math.min(spareDb, FULL_DITHER_DB);
+    return lopsided || driftDb > OVERDUE * this.#dueDb ? FORCED_DITHER_DB : 0;
   }
 
   *#peak(ditherDb: number): Script {
@@ -198,18 +206,18 @@ export class Keeper {
     const gainDb = this.#dbPerUrad2 * movedUrad ** 2;
     if (gainDb > 0.3) for (const terminal of link.terminals) terminal.gauge.reset();
     // Peaks that find nothing come ever less often, so a flat beam or a coarse gimbal is not shaken for ever.
-    this.#fruitlessPeaks = gainDb > DUE_DB ? 0 : Math.min(this.#fruitlessPeaks + 1, 7);
+    this.#fruitlessPeaks = gainDb > this.#dueDb ? 0 : Math.min(this.#fruitlessPeaks + 1, 7);
     this.#nextPeakAtMs = clock.nowMs() + (gainDb > 1 ? 0 : 1000 * 2 ** this.#fruitlessPeaks);
     const message = `${link.path.name}: peaked, moving ${movedUrad.toFixed(0)} µrad for ${gainDb.toFixed(2)} dB.`;
     around.emit("link-peaked", "detail", link.path.name, message, { movedUrad, gainDb, ditherDb });
-    this.#lopsidedPeaks = gainDb <= DUE_DB && link.asymmetryDb > ASYMMETRY_DB ? this.#lopsidedPeaks + 1 : 0;
+    this.#lopsidedPeaks = gainDb <= this.#dueDb && link.asymmetryDb > this.#lopsidedDb ? this.#lopsidedPeaks + 1 : 0;
     if (this.#lopsidedPeaks >= 2 || link.asymmetryDb < link.weakDb) this.#noteWeakness();
   }
 
   /** A lopsided link that peaking does not mend has a weak unit. */
   #noteWeakness(): void {
     const { link } = this;
-    const weakDb = link.asymmetryDb > ASYMMETRY_DB ? link.asymmetryDb : 0;
+    const weakDb = link.asymmetryDb > this.#lopsidedDb ? link.asymmetryDb : 0;
     if (weakDb > link.weakDb + 2) {
       const [dim] = link.ends.toSorted((x, y) => x.peer.gauge.trend.levelDb - y.peer.gauge.trend.levelDb);
       const { name } = dim.terminal;

@@ -6,8 +6,6 @@ import { apartUrad, PEAKING_REACH_URAD, shifted } from "./mount.js";
 import type { Script } from "./script.js";
 import { aim, type End, look, readingDbm } from "./sighting.js";
 
-/** Backlash and steps leave this much error, however good the readings. */
-const MECHANICAL_URAD = 8;
 const CROSS = [
   [0, 0],
   [1, 0],
@@ -28,7 +26,7 @@ interface Top {
 }
 
 /** Where the top lies on one axis. Undefined if too little was seen, or if what was seen is no beam's shape. */
-function topOf(samples: readonly Sample[], dbPerUrad2: number, noiseDb: number): Top | undefined {
+function topOf(samples: readonly Sample[], dbPerUrad2: number, noiseDb: number, backlashUrad: number): Top | undefined {
   // With the known curvature added back, the samples lie on a line whose slope gives the top.
   const line = samples.flatMap(({ urad, dbm }) =>
     dbm === undefined ? [] : [{ urad, db: dbm + dbPerUrad2 * urad ** 2 }],
@@ -39,21 +37,21 @@ function topOf(samples: readonly Sample[], dbPerUrad2: number, noiseDb: number):
   if (spanUrad <= 0) return undefined;
   const slope = (last.db - first.db) / spanUrad;
   const bendDb = line[1].db - first.db - slope * (line[1].urad - first.urad);
-  if (Math.abs(bendDb) > 6 * noiseDb + 0.15 * Math.abs(last.db - first.db) + (dbPerUrad2 * spanUrad ** 2) / 8)
-    return undefined;
+  const mechanicalDb = Math.abs(slope) * (0.15 * spanUrad + 2 * backlashUrad);
+  if (Math.abs(bendDb) > 6 * noiseDb + mechanicalDb + (dbPerUrad2 * spanUrad ** 2) / 8) return undefined;
   const urad = slope / (2 * dbPerUrad2);
   const noiseUrad = (Math.SQRT2 * noiseDb) / (2 * dbPerUrad2 * spanUrad);
-  return { urad, sigmaUrad: Math.hypot(noiseUrad, MECHANICAL_URAD, urad / 8) };
+  return { urad, sigmaUrad: Math.hypot(noiseUrad, backlashUrad / 4, urad / 8) };
 }
 
 /** Dithers both ends by an angle and moves them to their tops. Returns the largest correction. */
 export function* peak({ clock, network }: Context, ends: readonly End[], ditherUrad: number): Script<number> {
-  const { link } = network.testbed;
+  const { link, control } = network.testbed;
   const startMs = clock.nowMs();
   const crosses = ends.map((end) => ({
     end,
     centre: end.terminal.mount.offset,
-    armUrad: Math.min(Math.max(ditherUrad, 2 * end.terminal.stepUrad), 0.8 * PEAKING_REACH_URAD),
+    armUrad: Math.min(Math.max(ditherUrad, end.terminal.leastDitherUrad), 0.8 * PEAKING_REACH_URAD),
     weatherDbPerS: end.peer.gauge.fresh(startMs) ? end.peer.gauge.trend.slopeDbPerS : 0,
     seen: [] as { at: Direction; dbm: number | undefined }[],
   }));
@@ -71,7 +69,7 @@ export function* peak({ clock, network }: Context, ends: readonly End[], ditherU
     const { terminal, peer } = end;
     const along = (axis: keyof Direction, places: number[], foreshortening: number): Top | undefined => {
       const samples = places.map((place) => ({ urad: seen[place].at[axis] - centre[axis], dbm: seen[place].dbm }));
-      return topOf(samples, pointingLossDb(link, foreshortening), peer.gauge.noiseDb);
+      return topOf(samples, pointingLossDb(link, foreshortening), peer.gauge.noiseDb, control.backlashUrad);
     };
     const right = along("azimuthUrad", [2, 0, 1], Math.cos((terminal.bearingTo(peer.site)?.elevationUrad ?? 0) / 1e6));
     const up = along("elevationUrad", [4, 0, 3], 1);

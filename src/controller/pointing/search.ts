@@ -10,8 +10,8 @@ import { aim, type End, look, readingDbm, seesLight } from "./sighting.js";
 
 /** Two looks at the same light agree this well. */
 const SAME_LIGHT_DB = 3;
-/** A search of more points than this would take minutes, so its outer part is left out. */
-const MAX_RINGS = 12;
+/** A search of more rings than this would take over ten minutes, so its outer part is left out. */
+const MAX_RINGS = 40;
 
 /** Points such that all of a disc is within `coverUrad` of one, ring by ring from the centre of a hexagonal grid. */
 export function* spiral(centre: Direction, radiusUrad: number, coverUrad: number): Generator<Direction> {
