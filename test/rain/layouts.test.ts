@@ -150,7 +150,7 @@ const LAYOUTS: Record<string, Layout> = {
   "SWMM, with spaces and no header": {
     header: "",
     row: (c) => `STA01  ${c.Y}  ${Number(c.M)}  ${c.D}  ${c.h}  ${c.m}  ${c.inch}`,
-    needs: { timeColumn: "2,3,4,5,6", unit: "in" },
+    needs: { unit: "in" },
   },
   "fixed columns with no header": {
     header: "",
@@ -191,6 +191,21 @@ const LAYOUTS: Record<string, Layout> = {
   "Korean, with the half of the day first": {
     header: "일시,강수량(mm)",
     row: (c) => `${c.Y}-${c.M}-${c.D} ${c.half === "AM" ? "오전" : "오후"} ${c.h12}:${c.m}:00,${c.mm}`,
+  },
+  "Thai, with its own sign for millimetres": { header: "เวลา,อุณหภูมิ,ปริมาณฝน (มม.)", row: (c) => `${c.at},30,${c.mm}` },
+  "Finnish, with the date in three columns and then a clock": {
+    header: "Asema,Vuosi,Kuukausi,Päivä,Aika,Sademäärä [mm]",
+    row: (c) => `Katto,${c.Y},6,${c.D},${c.h}:${c.m},${c.mm}`,
+  },
+  "Polish, with the time in five columns": {
+    header: "Rok;Miesiąc;Dzień;Godzina;Minuta;Opad [mm]",
+    row: (c) => [c.Y, 6, c.D, Number(c.h), Number(c.m), comma(c.mm)].join(";"),
+  },
+  "compact times with no century": { header: "time;rain [mm]", row: (c) => `24${c.M}${c.D}${c.h}${c.m};${c.mm}` },
+  "a word after the clock": { header: "Zeit;Regen mm", row: (c) => `${c.D}.${c.M}.${c.Y} ${c.h}:${c.m} Uhr;${c.mm}` },
+  "JavaScript's dates": {
+    header: "time,rain_mm",
+    row: (c) => `Sat Jun ${c.D} ${c.Y} ${c.h}:${c.m}:00 GMT+0200 (Central European Summer Time),${c.mm}`,
   },
   "spreadsheet serials": { header: "Date,Rain (mm)", row: (c) => `${serial(c.date).toFixed(6)},${c.mm}` },
   "a serial day and a part of a day": {

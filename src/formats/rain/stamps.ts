@@ -94,10 +94,11 @@ function clockStamp(match: RegExpExecArray): Stamp | undefined {
   return { date: date + year, seconds, offsetSeconds };
 }
 
-/** Moves a clock that comes before its date, and a half of the day that comes before its clock. */
+/** Drops words after the clock. Moves a clock that comes before its date, and a half of the day that comes before its clock. */
 function inUsualOrder(text: string): string {
   if (/^\d{4}-\d\d-\d\d.[\d:]*$/.test(text)) return text;
   return text
+    .replace(/(?<=\d) (uhr|uur|hrs|\(.*\))$/i, "")
     .replace(/^(\d\d?:[\d:]+(?: ?[ap]m)?)[\s,]+(\d+[./-].{4,})$/i, "$2 $1")
     .replace(
       /(?:(\bam|오전|上午|午前)|\bpm|오후|下午|午後) ?(\d\d?:[\d:]+)$/i,
@@ -107,7 +108,7 @@ function inUsualOrder(text: string): string {
 
 /** Splits off the time of day. What is left may still be no date: `readDate` tells. */
 export function splitStamp(text: string): Stamp | undefined {
-  if (text === "" || text.length > 60) return undefined;
+  if (text === "" || text.length > 80) return undefined;
   if (/^\d+([.,]\d+)?$/.test(text) && !/^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){0,3}$/.test(text)) {
     const seconds = countedSeconds(Number(text.replace(",", ".")));
     return seconds === undefined ? undefined : { date: "", seconds };

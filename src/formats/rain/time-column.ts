@@ -24,7 +24,16 @@ function source(columns: readonly Column[], join: (parts: string[]) => string): 
   return { columns, text: (cells) => join(columns.map(({ index }) => cleanCell(cells[index]))) };
 }
 
-const whole = (column: Column): TimeSource => ({ columns: [column], text: (cells) => cleanCell(cells[column.index]) });
+/** YYMMDDhhmm has the ten digits of seconds since 1970. Those do not keep its form for long, or lie decades ahead. */
+function lacksCentury({ sample }: Column): boolean {
+  const fits = sample.every((cell) => /^\d{10}$/.test(cell) && isStamp(`20${cell}`));
+  return fits && !/^(19|20)/.test(sample[0]) && (sample.length > 60 || Number(sample[0]) > 2.1e9);
+}
+
+function whole(column: Column): TimeSource {
+  const century = lacksCentury(column) ? "20" : "";
+  return { columns: [column], text: (cells) => century + cleanCell(cells[column.index]) };
+}
 
 /** From a date's own column, from a year and a day of the year, or from a year, a month and a day. */
 function dateText(parts: string[]): string {
@@ -84,7 +93,25 @@ function partColumns(columns: readonly Column[], parts: Part[]): Column[] {
   return found;
 }
 
-function candidates({ columns }: Head): TimeSource[] {
+/** Under names that say nothing: a year, a month and a day, and as many more columns as tell the rows apart. */
+function fromPlaces(head: Head): TimeSource | undefined {
+  const { columns } = head;
+  const holds = (index: number, least: number, most: number): boolean =>
+    columns[index]?.sample.every((cell) => /^\d+$/.test(cell) && Number(cell) >= least && Number(cell) <= most);
+  const year = columns.findIndex(
+    ({ index }) => holds(index, 1900, 2100) && holds(index + 1, 1, 12) && holds(index + 2, 1, 31),
+  );
+  for (let end = year + 3; year >= 0 && end <= Math.min(year + 6, columns.length); end++) {
+    const time = fromDateAndClock(columns.slice(year, year + 3), columns.slice(year + 3, end));
+    const [times] = sampleTimes(head, time);
+    const directions = new Set(times.slice(1).map((seconds, row) => Math.sign(seconds - times[row])));
+    if (directions.size === 1 && (directions.has(1) || directions.has(-1))) return time;
+  }
+  return undefined;
+}
+
+function candidates(head: Head): TimeSource[] {
+  const { columns } = head;
   const clocks = columns.filter(({ sample }) => mostly(sample, isClock));
   const withHalf = (column: Column): Column[] => {
     const next = columns[column.index + 1];
@@ -115,8 +142,9 @@ function candidates({ columns }: Head): TimeSource[] {
     (parts, at) => parts.length === DATE_PARTS[at].length,
   );
   if (dates) found.push(fromDateAndClock(dates, clockAfter(dates)));
-  if (found.length > 0 || columns.filter(({ name }) => namesTime(name)).length > 1) return found;
-  return [elapsed(columns[0]) ?? []].flat();
+  if (found.length > 0) return found;
+  const namesOneTime = columns.filter(({ name }) => namesTime(name)).length <= 1;
+  return [fromPlaces(head) ?? (namesOneTime ? elapsed(columns[0]) : undefined) ?? []].flat();
 }
 
 /** The sample's times under each order of day and month. */

@@ -90,7 +90,11 @@ export interface Unit {
 const DEPTHS: [pattern: string, name: string, mm: number][] = [
   ["(?:0[.,]1|1/10|tenths?(?: of)?(?: an?)?) ?mm", "0.1 mm", 0.1],
   ["(?:0[.,]01|1/100|hundredths?(?: of)?(?: an)?) ?in(?:ch(?:es)?)?", "0.01 in", 0.254],
-  ["mm|millimet(?:er|re)s?|мм|毫米|ミリ|(?:l|kg) ?/ ?m\\^?2|(?:l|kg)[ .]m\\^?-2", "mm", 1],
+  [
+    "mm|millimet(?:er|re)s?|мм|毫米|公釐|ミリ|밀리미터|มม|مل?م|मिमी|χιλ|(?:l|kg) ?/ ?m\\^?2|(?:l|kg)[ .]m\\^?-2",
+    "mm",
+    1,
+  ],
   ["cm", "cm", 10],
   // "in" is a word too, so it must close the label or a bracket, or start a rate.
   ["inch(?:es)?|in(?=\\.?$|\\.? ?[\\])/]|[ .](?:per|h|hr|tot)\\b|ph)", "in", 25.4],
