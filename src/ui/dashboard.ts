@@ -7,9 +7,9 @@ import { messageOf } from "../core/errors.js";
 import type { Console, ConsoleCommand } from "../harness/console.js";
 import { type Input, type Output, type Setup, STOP_KEY } from "./dashboard/messages.js";
 import { type Source, sourceOf, type Update } from "./source.js";
-import { toAnsi } from "./styled.js";
+import { type Line, toAnsi } from "./styled.js";
 import { type Terminal, type TerminalListener, takeTerminal } from "./terminal.js";
-import { crashScreen } from "./widgets/screens.js";
+import { crashScreen, waitingScreen } from "./widgets/screens.js";
 
 export interface Dashboard {
   /** Resolves when the user asks to quit. The dashboard stays up until it is closed. */
@@ -51,6 +51,8 @@ class ThreadedDashboard implements Dashboard {
       onResize: () => this.#post({ type: "size", size: this.#terminal.size() }),
       onHangUp: () => this.#quit(),
     });
+    // Ink takes a moment to load.
+    this.#paint(waitingScreen(source, this.#terminal.size()));
     this.#startThread();
     this.#unsubscribe = source.subscribe((update) => {
       if (update.type === "header") this.#standing.clear();
@@ -120,8 +122,10 @@ class ThreadedDashboard implements Dashboard {
   }
 
   #showCrash(): void {
-    if (!this.#crash) return;
-    const lines = crashScreen({ ...this.#crash, role: this.source.role }, this.#terminal.size());
+    if (this.#crash) this.#paint(crashScreen({ ...this.#crash, role: this.source.role }, this.#terminal.size()));
+  }
+
+  #paint(lines: readonly Line[]): void {
     this.#terminal.paint(lines.map((line) => toAnsi(line, this.#terminal.colours)));
   }
 }

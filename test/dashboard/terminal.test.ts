@@ -83,7 +83,7 @@ test.each([
   const file = pathToFileURL(join(ROOT, "dist/ui/dashboard.js"));
   const start = `const dashboard = (await import("${file}")).showDashboard({ role: "watcher", subscribe: () => () => {} });`;
   const terminal = inShell("--input-type=module", "-e", start + ending);
-  await terminal.shows(/Waiting for the controller/);
+  await terminal.shows(/Waiting for the controller[\s\S]*q quit/);
   terminal.type("\x03");
   expect(await afterwards(terminal)).toMatch(expected);
 });

@@ -221,3 +221,12 @@ test("a replay of weeks still finds its place, with a thinned index", async () =
     await items.return(undefined);
   }
 });
+
+test("a line that an editor has spoilt is refused, not skipped or misread", async () => {
+  const text = readFileSync(await record([eventAt(0, "It moves 5 µrad.")]), "utf8");
+  const capital = scratchFile("capital.jsonl", text.replace('"event"', '"Event"'));
+  await expect(read(capital)).rejects.toThrow(":2: this line is damaged (type: no type of line is spelled so)");
+  await expect(read(scratchFile("latin.jsonl", Buffer.from(text, "latin1")))).rejects.toThrow(
+    ":2: this line is not in UTF-8",
+  );
+});

@@ -1,7 +1,7 @@
 /** `fso ctl`: whatever the dashboard's keys do, for scripts. */
 import { Argument, type Command, InvalidArgumentError } from "commander";
 import { type Snapshot, unconfirmedStops } from "../../controller/snapshot.js";
-import { RunError } from "../../core/errors.js";
+import { InputError, RunError } from "../../core/errors.js";
 import { parseFraction } from "../../core/ladder.js";
 import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
 import { printable } from "../../core/text.js";
@@ -102,6 +102,12 @@ function numberOr(word: string, min: number, max: number): (text: string) => num
 const orNull = (value: number | string): number | null => (typeof value === "number" ? value : null);
 
 function faultCommand(kind: string, target: string | undefined, settings: object): ConsoleCommand {
+  const { aim = "nothing" } = Object.entries(FAULTS).find(([name]) => name === kind)?.[1] ?? {};
+  if (aim !== "nothing" && target === undefined) {
+    throw new InputError(
+      `Say where the ${kind} fault is to be: ${aim === "path" ? "a path, such as bb-n4" : "a unit, a terminal, a node, or all"}.`,
+    );
+  }
   return {
     do: "fault",
     fault: validate({ kind, ...(target && { target }), ...settings }, faultSchema, "fso ctl fault"),

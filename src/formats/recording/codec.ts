@@ -55,8 +55,10 @@ export class Encoder {
   }
 }
 
-const lineSchema = z.object({ type: z.string(), atMs: z.number() });
-const changeSchema = z.object({ of: z.string(), sinceMs: z.number(), set: z.record(z.string(), z.unknown()) });
+/** A later release may add types, but only of this form. Any other is a known type that was spoilt. */
+const typeSchema = z.string().regex(/^[a-z][a-z-]*$/, "no type of line is spelled so");
+const lineSchema = z.object({ type: typeSchema, atMs: z.number() });
+const changeSchema = z.object({ of: typeSchema, sinceMs: z.number(), set: z.record(z.string(), z.unknown()) });
 const ITEM_TYPES: ReadonlySet<string> = new Set(feedItemSchema.options.map((option) => option.shape.type.value));
 
 /** The reader's or the writer's own word that a stretch of the run is not in the file. */

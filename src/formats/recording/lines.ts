@@ -25,7 +25,8 @@ export const FILE_START: Place = { offset: 0, lineNumber: 1 };
 /** Gives the lines in batches, since waiting for each alone would take longer than reading it. */
 export async function* linesOf(path: string, from: Place): AsyncGenerator<Line[]> {
   const refuse = (error: unknown): never => {
-    throw fileError(path, error);
+    if ((error as NodeJS.ErrnoException).code !== "ESPIPE") throw fileError(path, error);
+    throw new InputError(`${path}: is a pipe, and a recording is read more than once. Save it to a file first.`);
   };
   const file = await open(path).catch(refuse);
   try {

@@ -1,4 +1,5 @@
 /** Reads a recording as a stream of whole, checked items. */
+import { isUtf8 } from "node:buffer";
 import { z } from "zod";
 import { InputError, messageOf } from "../../core/errors.js";
 import { type FeedHeader, type FeedItem, parseHeader } from "../../harness/feed.js";
@@ -34,6 +35,7 @@ export class Recording {
     if (isObject(value) && value.type === "header") {
       throw new InputError(`${place}: a second recording starts here. Split the file before this line.`);
     }
+    if (!isUtf8(line.bytes)) throw new InputError(`${place}: this line is not in UTF-8. Save the file as UTF-8.`);
     try {
       if (value === undefined) throw new Error("it is not JSON");
       return decoder.item(value);
