@@ -33,7 +33,7 @@ export class Referee {
   /** While an operator's stop holds: from when each unit must be safe. */
   #safeFromMs: Map<UnitWatch, number> | undefined;
   /** The units that were in breach at the last look, and whether that has been counted. */
-  readonly #suspects = new Map<UnitWatch, { sinceMs: number; counted: boolean }>();
+  readonly #suspects = new Map<UnitWatch, { confirmed: boolean; counted: boolean }>();
   readonly #patrol: Timer;
   #closed = false;
 
@@ -102,17 +102,22 @@ export class Referee {
     const nowMs = this.clock.nowMs();
     for (const watch of this.#watches) {
       const breach = this.#ignoresOperator(watch, nowMs) ?? watch.standingBreach(nowMs);
-      if (breach) this.#suspect(watch, breach, nowMs);
+      if (breach) this.#suspect(watch, breach);
       else if (this.#suspects.size > 0) this.#suspects.delete(watch);
     }
   }
 
-  #suspect(watch: UnitWatch, [rule, what]: [SafetyRule, string], nowMs: number): void {
+  #suspect(watch: UnitWatch, [rule, what]: [SafetyRule, string]): void {
     const suspect = this.#suspects.get(watch);
     if (!suspect) {
-      this.#suspects.set(watch, { sinceMs: nowMs, counted: false });
-      this.clock.after(CONFIRM_MS, () => this.#look());
-    } else if (!suspect.counted && nowMs - suspect.sinceMs > CONFIRM_MS - 1) {
+      const fresh = { confirmed: false, counted: false };
+      this.#suspects.set(watch, fresh);
+      // By a timer, not by the time: it runs after any watchdog that a stall of this whole process has held up.
+      this.clock.after(CONFIRM_MS, () => {
+        fresh.confirmed = true;
+        this.#look();
+      });
+    } else if (suspect.confirmed && !suspect.counted) {
       suspect.counted = true;
       this.#count(rule, watch.unit, what);
     }

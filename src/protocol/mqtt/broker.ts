@@ -60,6 +60,8 @@ class EmbeddedBroker implements Broker {
   readonly #servers: Server[] = [];
   readonly aedes = new Aedes({
     connectTimeout: CONNECT_TIMEOUT_MS,
+    // With a limit, aedes passes on only so many messages a turn, and queues the rest without bound.
+    concurrency: 0,
     preConnect: (_, packet, done) => {
       // A session that outlived its connection would queue commands, without bound.
       packet.clean = true;

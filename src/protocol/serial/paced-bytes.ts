@@ -8,7 +8,7 @@ const MAX_BACKLOG_MS = 500;
 
 export class PacedBytes {
   readonly #msPerByte: number;
-  /** Real timers of unlike lengths can fire out of order after a stall, so each takes the oldest bytes. */
+  /** Real timers are rounded, so two may change places. Each takes the oldest bytes. */
   readonly #waiting: Uint8Array[] = [];
   #freeAtMs = 0;
   #onDrained: (() => void)[] = [];
