@@ -15,20 +15,17 @@ export interface Measured {
   readonly peakMb: number;
 }
 
-export function measureFso(...args: string[]): Measured {
+export function measureNode(...args: string[]): Measured {
   const startMs = performance.now();
-  const { status, stdout, output } = spawnSync(process.execPath, ["--import", PROBE, FSO, ...args], {
+  const { status, stdout, output } = spawnSync(process.execPath, ["--import", PROBE, ...args], {
     encoding: "utf8",
     stdio: ["ignore", "pipe", "inherit", "pipe"],
     maxBuffer: 1e9,
   });
   const wallMs = performance.now() - startMs;
-  if (status !== 0) throw new Error(`fso ${args.join(" ")} exited ${status}`);
+  if (status !== 0) throw new Error(`node ${args.join(" ")} exited ${status}`);
   const { userCPUTime, systemCPUTime, maxRSS }: NodeJS.ResourceUsage = JSON.parse(output[3] ?? "");
   return { stdout, wallMs, cpuMs: (userCPUTime + systemCPUTime) / 1000, peakMb: (maxRSS * 1024) / 1e6 };
 }
 
-/** The run in the middle, by wall time. */
-export function medianFso(runs: number, ...args: string[]): Measured {
-  return Array.from({ length: runs }, () => measureFso(...args)).sort((a, b) => a.wallMs - b.wallMs)[runs >> 1];
-}
+export const measureFso = (...args: string[]): Measured => measureNode(FSO, ...args);

@@ -4,7 +4,7 @@ import { type Column, columnText, type Head } from "./head.js";
 import { counted, DATE_ORDERS, type DateOrder, type Inquiry } from "./options.js";
 import type { RainSource } from "./rain-column.js";
 import type { Row } from "./rows.js";
-import { type DateReadings, readDate, splitStamp, timeText } from "./stamps.js";
+import { type DateReadings, readDate, stampSplitter, timeText } from "./stamps.js";
 import type { TimeSource } from "./time-column.js";
 import { cleanCell, isTrace, numberOf, rainValueOf } from "./values.js";
 import { namesSeries } from "./vocabulary.js";
@@ -43,6 +43,7 @@ export class RowReader {
   #times = new Float64Array(1024);
   #values = new Float64Array(1024);
   #lines = new Uint32Array(1024);
+  readonly #splitStamp = stampSplitter();
   readonly #days: Day[] = [];
   /** What each distinct cell meant. Rain values repeat, so most rows are a look-up. */
   readonly #known = new Map<string | undefined, number>();
@@ -63,7 +64,7 @@ export class RowReader {
 
   take(row: Row): void {
     if (row.line <= (this.head.above.at(-1)?.line ?? 0)) return;
-    const stamp = splitStamp(this.time.text(row.cells));
+    const stamp = this.#splitStamp(this.time.text(row.cells));
     const isSameDay = stamp !== undefined && stamp.date === this.#days.at(-1)?.text;
     const starts = stamp && !isSameDay ? readDate(stamp.date) : undefined;
     const isTorn = row.open && row.cells.length < this.head.sample[0].cells.length;

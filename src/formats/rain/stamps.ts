@@ -23,6 +23,8 @@ const ZONE_HOURS: Record<string, number> = {
 const MONTH_LANGUAGES = ["en", "de", "fr", "es", "it", "pt", "nl", "da", "sv", "pl", "ru"];
 /** Spreadsheets count days from 30 December 1899. */
 const SERIAL_OF_1970 = 25_569;
+/** Every minute of a day, in a few time zones. */
+const MOST_CLOCKS = 5000;
 
 const TAIL = String.raw`(?:\s*([ap])(?:\.?\s?m)?\b\.?)?(?:\s*(${Object.keys(ZONE_HOURS).join("|")})?\s*(?:([+-])(\d\d?):?(\d\d)?)?)`;
 /** Each gives the date, hour, minute, second, and then the groups of `TAIL`. */
@@ -120,6 +122,22 @@ export function splitStamp(text: string): Stamp | undefined {
     if (match && (spelling === SPELLINGS[0] || readDate(match[1]))) return clockStamp(match);
   }
   return { date: text, seconds: 0 };
+}
+
+/** `splitStamp` for one row after another. Most have the date of the last, and a time of day that has come before. */
+export function stampSplitter(): (text: string) => Stamp | undefined {
+  const clocks = new Map<string, Stamp>();
+  let date = "";
+  return (text) => {
+    const known = text.startsWith(date) ? clocks.get(text.slice(date.length)) : undefined;
+    if (known) return { date, seconds: known.seconds, offsetSeconds: known.offsetSeconds };
+    const stamp = splitStamp(text);
+    if (stamp?.date && text.startsWith(stamp.date)) {
+      date = stamp.date;
+      if (clocks.size < MOST_CLOCKS) clocks.set(text.slice(date.length), stamp);
+    }
+    return stamp;
+  };
 }
 
 export function isStamp(text: string): boolean {
