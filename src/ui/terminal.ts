@@ -102,11 +102,17 @@ export function takeTerminal({ onKey, onResize, onHangUp }: TerminalListener): T
     painter.forget();
     onResize();
   };
+  // A shell takes the terminal back from a process that is suspended, and the stop key must not then wait for Enter.
+  const retake = (): void => {
+    stdin.setRawMode(false).setRawMode(true);
+    redraw();
+  };
+  process.on("SIGCONT", retake);
   stdin.on("end", onHangUp).on("error", onHangUp);
   stdout.on("resize", redraw);
   const stopKeys = listenToKeys((key) => (key === "ctrl-l" ? redraw() : onKey(key)));
   const giveBack = (): void => {
-    process.off("exit", giveBack);
+    process.off("exit", giveBack).off("SIGCONT", retake);
     stdout.off("resize", redraw);
     stopKeys();
     try {

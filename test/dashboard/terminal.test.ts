@@ -76,14 +76,26 @@ test("fso demo follows a resize, stops on Space, ignores a paste, and gives the 
   expect(await afterwards(terminal)).toMatch(/exit 0\s+icanon echo/);
 });
 
-test.each([
-  ["Ctrl-C", "await dashboard.quit; await dashboard.close();", /exit 0\s+icanon echo/],
-  ["a crash", "await dashboard.quit; throw new Error('a bug');", /Error: a bug[\s\S]*exit 1\s+icanon echo/],
-])("the terminal is given back after %s", async (_, ending, expected) => {
+/** A dashboard with nothing to show, which `ending` ends. */
+function bareDashboard(ending: string): PseudoTerminal {
   const file = pathToFileURL(join(ROOT, "dist/ui/dashboard.js"));
   const start = `const dashboard = (await import("${file}")).showDashboard({ role: "watcher", subscribe: () => () => {} });`;
-  const terminal = inShell("--input-type=module", "-e", start + ending);
-  await terminal.shows(/Waiting for the controller[\s\S]*q quit/);
+  return inShell("--input-type=module", "-e", start + ending);
+}
+
+test("keys work again after a shell has suspended it, and Ctrl-C gives the terminal back", async () => {
+  const asShellDoes = `(await import("node:child_process")).execSync("stty sane", { stdio: "inherit" });`;
+  const terminal = bareDashboard(
+    `${asShellDoes} process.kill(process.pid, "SIGCONT"); await dashboard.quit; await dashboard.close();`,
+  );
+  await terminal.shows(/q quit/);
+  terminal.type("?");
+  await terminal.shows(/this help/);
   terminal.type("\x03");
-  expect(await afterwards(terminal)).toMatch(expected);
+  expect(await afterwards(terminal)).toMatch(/exit 0\s+icanon echo/);
+});
+
+test("the terminal is given back after a crash, with the error on it", async () => {
+  const terminal = bareDashboard("throw new Error('a bug');");
+  expect(await afterwards(terminal)).toMatch(/Error: a bug[\s\S]*exit 1\s+icanon echo/);
 });

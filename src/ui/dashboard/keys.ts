@@ -1,7 +1,6 @@
 /** Every key, once. The bindings, the hints in the footer and the help screen all come from this table. */
 import type { PlayerMove } from "../../formats/recording/player.js";
 import { type Binding, key, pair } from "./binding.js";
-import { dialogKeys } from "./dialog-keys.js";
 import * as ask from "./dialogs.js";
 import { STOP_KEY } from "./messages.js";
 import { SPANS } from "./run.js";
@@ -158,20 +157,6 @@ export const generalKeys: KeyGroup = {
   ],
 };
 
-const GROUPS = [replayKeys, operatingKeys, worldKeys, lookingKeys, generalKeys];
+export const GROUPS = [replayKeys, operatingKeys, worldKeys, lookingKeys, generalKeys];
 
 export const groupsFor = (view: View): KeyGroup[] => GROUPS.filter((group) => group.unavailable?.(view) === undefined);
-
-export function press(view: View, pressed: string): void {
-  const bound = ({ keys }: Binding): boolean =>
-    keys.includes(pressed) || (keys.includes("typed") && [...pressed].length === 1);
-  // Nothing is operated blind.
-  if (view.isCramped && pressed !== STOP_KEY && pressed !== "q") return;
-  if (view.isCramped || pressed === STOP_KEY) view.dialog = undefined;
-  view.dismissMessage();
-  const bindings = view.dialog ? dialogKeys(view.dialog) : groupsFor(view).flatMap((group) => group.bindings);
-  const binding = bindings.find(bound);
-  const why = GROUPS.map((group) => group.bindings.some(bound) && group.unavailable?.(view)).find(Boolean);
-  if (binding) binding.run(view, pressed);
-  else if (why && !view.dialog) view.say(why, false);
-}

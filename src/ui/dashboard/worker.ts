@@ -1,8 +1,8 @@
 /** The thread that draws: it keeps the view, and answers each input with frames and wishes. */
 import { parentPort, workerData } from "node:worker_threads";
 import { openEasel } from "./easel.js";
-import { press } from "./keys.js";
 import type { Input, Output, Setup } from "./messages.js";
+import { press } from "./press.js";
 import { View } from "./view.js";
 
 if (!parentPort) throw new Error("worker.js runs only as a worker thread");
