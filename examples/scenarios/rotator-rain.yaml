@@ -7,5 +7,5 @@ timeline:
   - wait: 5
   - rain: { mmPerHour: 10, overSeconds: 10 }
   - within: { seconds: 120, routes: { far: [near, bb] } }
-  - wait: 3
-  - expect: { served: 2 }
+  # Steps of 0.01° make each peaking cost 4 dB for a moment.
+  - always: { seconds: 15, graceSeconds: 3, served: 2 }

@@ -1,6 +1,7 @@
 /** Bearings that an operator teaches: typed on the command line, or steered to with the arrow keys. */
-import { on } from "node:events";
+import { on, once } from "node:events";
 import { emitKeypressEvents, type Key } from "node:readline";
+import { createInterface } from "node:readline/promises";
 import type { Bearing, Calibrator } from "../controller/calibration/calibrator.js";
 import { shifted } from "../controller/pointing/mount.js";
 import { InputError, RunError } from "../core/errors.js";
@@ -21,6 +22,8 @@ const FORM = new RegExp(`^([^:=]+):([^:=]+)(?:=(here|${NUMBER}, *${NUMBER}))?$`)
 const STEPS_DEG = [0.001, 0.01, 0.1, 1, 10];
 const ARROWS: Record<string, [right: number, up: number]> = { left: [-1, 0], right: [1, 0], up: [0, 1], down: [0, -1] };
 const CLEAR_LINE = "\r\x1b[K";
+
+const quits = ({ name, ctrl }: Key): boolean => name === "q" || (ctrl === true && name === "c");
 
 export function parseLesson(text: string, network: Network): Lesson {
   const wrong = (why: string): InputError => new InputError(`--teach ${quote(text)}: ${why}`);
@@ -51,19 +54,21 @@ async function steer(calibrator: Calibrator, { terminal, peer }: Lesson, signal:
     const line = `azimuth ${degrees(azimuthUrad)}  elevation ${degrees(elevationUrad)}  step ${STEPS_DEG[stepIndex]}°  ${note}`;
     stderr.write(CLEAR_LINE + line.slice(0, (stderr.columns || 80) - 1));
   };
+  // This hears each key as it comes, even while the loop below waits for a move.
   const stamp = (_: string, key: Key & { atMs?: number }): void => {
     key.atMs = performance.now();
-    if (key.name === "q" || (key.ctrl && key.name === "c")) calibrator.halt("Interrupted.");
+    if (quits(key)) calibrator.halt("Interrupted.");
   };
   stderr.write(
     `Aim ${terminal} at ${peer}; its beam is off.\nArrows move, + and - change the step, Enter stores, q quits.\n`,
   );
+  await calibrator.home(terminal, peer);
   show();
   emitKeypressEvents(stdin);
   stdin.setRawMode(true).on("keypress", stamp).resume();
   try {
     for await (const [, key] of on(stdin, "keypress", { signal })) {
-      if (key.name === "q" || (key.ctrl && key.name === "c")) break;
+      if (quits(key)) break;
       if (key.atMs < idleSinceMs) continue;
       if (key.name === "return" || key.name === "enter") return calibrator.directionOf(terminal);
       if (key.sequence === "+" || key.sequence === "=") stepIndex = Math.min(stepIndex + 1, STEPS_DEG.length - 1);
@@ -97,4 +102,12 @@ export async function learn(calibrator: Calibrator, lesson: Lesson, signal: Abor
   const bearing = { terminal, peer, ...direction };
   calibrator.teach(bearing);
   return bearing;
+}
+
+/** An operator who has been steering may still have a hand in the beam's way. */
+export async function confirmBeams(signal: AbortSignal): Promise<boolean> {
+  const prompt = createInterface({ input: process.stdin, output: process.stderr });
+  const closed = once(prompt, "close").then(() => "");
+  const answer = prompt.question("Light the beams, to peak and measure them? [y/N] ", { signal }).catch(() => "");
+  return /^y/i.test(await Promise.race([answer, closed]).finally(() => prompt.close()));
 }

@@ -1,5 +1,6 @@
 /** A unit's hello and status in words, for the bring-up commands. */
 import { URAD_PER_DEGREE } from "../core/geometry.js";
+import type { Sighting } from "../harness/roll-call.js";
 import type { Hello, Status } from "../protocol/messages.js";
 
 export const degrees = (urad: number, decimals = 3): string => `${(urad / URAD_PER_DEGREE).toFixed(decimals)}°`;
@@ -15,13 +16,21 @@ export function abilitiesText(hello: Hello): string {
   return `azimuth ${travel(azMin, azMax)}, elevation ${travel(elMin, elMax)}, steps of ${step} µrad`;
 }
 
-export function stateText(status: Status): string {
-  const notes = [status.stop !== 0 && "stopped", status.fault === 1 && "hardware fault"].filter(Boolean);
-  const own =
-    status.t === "pose"
-      ? `${status.moving ? "moving" : "at rest"} at ${degrees(status.az)}, ${degrees(status.el)}`
-      : status.t === "loss"
-        ? `set to ${status.cdb / 100} dB`
-        : `beam ${status.beam ? "on" : "off"}, ${status.lock ? "locked, " : ""}${status.rx === undefined ? "no light" : `${status.rx / 100} dBm`}`;
-  return [own, ...notes].join(", ");
+function ownText(status: Status): string {
+  if (status.t === "loss") return `set to ${status.cdb / 100} dB`;
+  if (status.t === "pose") {
+    const place = status.unhomed ? ", not homed" : ` at ${degrees(status.az)}, ${degrees(status.el)}`;
+    return (status.moving ? "moving" : "at rest") + place;
+  }
+  const light = status.rx === undefined ? "no light" : `${status.rx / 100} dBm`;
+  return `beam ${status.beam ? "on" : "off"}, ${status.lock ? "locked, " : ""}${light}`;
+}
+
+export function stateText({ hello, status }: Pick<Sighting, "hello" | "status">): string {
+  const notes = [
+    status?.stop && "stopped",
+    status?.fault && "hardware fault",
+    hello?.holder && `obeys ${hello.holder}`,
+  ];
+  return [status && ownText(status), ...notes].filter(Boolean).join(", ");
 }

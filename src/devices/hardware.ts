@@ -43,6 +43,8 @@ export interface TransceiverHardware extends HardwareBase {
 export interface GimbalReading extends Direction {
   /** True from `moveTo` until it has arrived and settled. */
   moving: boolean;
+  /** True while it does not know where it is. */
+  unhomed?: boolean;
   fault?: boolean;
 }
 

@@ -20,7 +20,7 @@ export interface Role {
   unattended(): void;
 }
 
-const faultFlag = (fault: boolean | undefined): 1 | undefined => (fault ? 1 : undefined);
+const flagIf = (set: boolean | undefined): 1 | undefined => (set ? 1 : undefined);
 /** A running total as it is sent. */
 export const wrapped = (total: number | undefined): number | undefined =>
   total === undefined ? undefined : Math.floor(total) % WRAP;
@@ -47,7 +47,7 @@ function transceiverRole(hardware: TransceiverHardware): Role {
         lease,
         ack,
         stop,
-        fault: faultFlag(reading.fault),
+        fault: flagIf(reading.fault),
         beam: reading.beam ? 1 : 0,
         ch: reading.channel,
         rate: reading.rateKbps,
@@ -99,10 +99,21 @@ function gimbalRole(hardware: GimbalHardware): Role {
   return {
     abilities: { azMin, azMax, elMin, elMax, step, speed },
     status(ms, lease, ack, stop) {
-      const { azimuthUrad, elevationUrad, moving, fault } = hardware.read();
+      const { azimuthUrad, elevationUrad, moving, unhomed, fault } = hardware.read();
       const az = Math.round(azimuthUrad);
       const el = Math.round(elevationUrad);
-      return { t: "pose", ms, lease, ack, stop, fault: faultFlag(fault), az, el, moving: moving ? 1 : 0 };
+      return {
+        t: "pose",
+        ms,
+        lease,
+        ack,
+        stop,
+        fault: flagIf(fault),
+        az,
+        el,
+        moving: moving ? 1 : 0,
+        unhomed: flagIf(unhomed),
+      };
     },
     obey(command, stopped) {
       if (command.t !== "point") return "unsupported";
@@ -126,7 +137,7 @@ function attenuatorRole(hardware: AttenuatorHardware): Role {
     abilities: { cdbMax },
     status(ms, lease, ack, stop) {
       const { lossDb, fault } = hardware.read();
-      return { t: "loss", ms, lease, ack, stop, fault: faultFlag(fault), cdb: Math.round(lossDb * 100) };
+      return { t: "loss", ms, lease, ack, stop, fault: flagIf(fault), cdb: Math.round(lossDb * 100) };
     },
     obey(command, stopped) {
       if (command.t !== "attenuate") return "unsupported";

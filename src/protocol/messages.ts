@@ -131,6 +131,7 @@ export const REPORTS = {
     az: integer("Azimuth, µrad"),
     el: integer("Elevation, µrad"),
     moving: flag("1 until it has arrived and settled"),
+    unhomed: flag("1 while it has yet to find its home, so that az and el mean nothing; absent means 0").optional(),
   }),
   loss: z.object({ t: z.literal("loss"), ...status, cdb: count("Attenuation, 0.01 dB") }),
   refuse: z.object({

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { separationUrad } from "../../src/core/geometry.js";
@@ -19,6 +19,18 @@ const LESSONS = ["--teach", "bb/1:n1=-12.05,1.03", "--teach", "n1/1:bb=30.06,-1"
 function lab(testbed: TestbedInput, cwd = scratchFolder()) {
   writeFileSync(join(cwd, "lab.yaml"), JSON.stringify(testbed));
   return { cwd, env: { TMPDIR: cwd } };
+}
+
+/** The driver process that a test has caused: the one whose socket lies in the test's own folder. */
+function driverProcessOf(folder: string): number {
+  const commandLineOf = (pid: string): string => {
+    try {
+      return readFileSync(`/proc/${pid}/cmdline`, "utf8");
+    } catch {
+      return "";
+    }
+  };
+  return Number(readdirSync("/proc").find((pid) => commandLineOf(pid).includes(`host.js\0${folder}/`)));
 }
 
 /** Two terminals on a table, on real sockets and files. */
@@ -83,6 +95,30 @@ describe("a two-terminal bench, through the driver process", { timeout: 240_000 
     await vi.waitFor(async () => expect(await status()).toMatchObject({ lease: 0, beam: 1, lock: 1 }), PATIENTLY);
     for (const { sfp } of Object.values(table.terminals)) sfp.light = () => -Infinity;
     await vi.waitFor(() => expect(shining()).toEqual([false, false]), PATIENTLY);
+  });
+
+  test("behind a bridge, it gets its weather from fso emulate", async () => {
+    const { table, options } = await twoTerminals();
+    await fso(["calibrate", "lab.yaml", ...LESSONS], options);
+    const emulator = startFso(["emulate", "lab.yaml", "--listen", "127.0.0.1:0"], options);
+    const [url] = await emulator.waitFor(/mqtt:\/\/127\.0\.0\.1:\d+/);
+    startFso(["bridge", "lab.yaml", "--broker", url], options);
+    await startFso(["run", "lab.yaml", "--remote", "--broker", url, "--headless"], options).waitFor(/n1 is served/);
+    const modelDb = 20 * Math.log10((40 + 1500 * SFP_LINK.divergenceMrad) / 200);
+    await vi.waitFor(() => expect(table.receivedDbm("n1/1")).toBeCloseTo(SFP_LINK.txPowerDbm - modelDb, 0), PATIENTLY);
+    for (const { sfp } of Object.values(table.terminals)) sfp.light = () => -Infinity;
+  });
+
+  test("a driver process that is killed is started again, and shuts the beams that it finds on", async () => {
+    const { options } = await twoTerminals();
+    await fso(["calibrate", "lab.yaml", ...LESSONS], options);
+    const run = startFso(["run", "lab.yaml", "--headless", "--trace"], options);
+    await run.waitFor(/n1 is served/);
+    process.kill(driverProcessOf(options.cwd), "SIGKILL");
+    await run.waitFor(/driver process has ended.*n1\/transceiver-1 < \{"t":"light"[^\n]*"beam":0/s);
+    await run.waitFor(/n1\/transceiver-1 has rebooted.*(n1 is served|bb–n1 is up)/s);
+    run.child.kill("SIGINT");
+    await run.finished;
   });
 
   test("each of its drivers passes fso conform", async () => {

@@ -68,6 +68,7 @@ describe("Zaber", () => {
     const { device, hold, pass } = await zaber();
     const { probe, order } = await hold();
     expect(device.heard.filter((words) => /home|move/.test(words))).toEqual([]);
+    expect(probe.status).toMatchObject({ unhomed: 1 });
     await order({ t: "point", az: 409_060, el: -40_906 });
     await pass(3);
     expect(device.stages.map(({ motor }) => motor.shaft)).toEqual([100_000, -10_000]);

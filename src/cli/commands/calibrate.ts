@@ -28,7 +28,7 @@ import { localControllers } from "../local-controllers.js";
 import { examples, numberIn } from "../options.js";
 import { quitSignal } from "../quit.js";
 import { refuseRivalsOnPorts, serialPortsOf } from "../rivals.js";
-import { type Lesson, learn, parseLesson } from "../teaching.js";
+import { confirmBeams, type Lesson, learn, parseLesson } from "../teaching.js";
 import { withTrace } from "../trace-option.js";
 import { degrees } from "../unit-text.js";
 
@@ -122,7 +122,9 @@ async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<
     say(`Taught ${bearingText(bearing)}.`);
     await save();
   }
-  for (const pairing of pairings) {
+  const steered = lessons.some(({ direction }) => direction === "by keys");
+  const declined = steered && pairings.length > 0 && !(await confirmBeams(signal));
+  for (const pairing of declined ? [] : pairings) {
     const measurement = await waitFor(calibrator.measure(pairing));
     measurements.push(measurement);
     say(measurementText(measurement));

@@ -52,10 +52,9 @@ function unitLines({ name, outcome, address, hello, status, problem }: UnitFindi
   if (outcome === "emulated") return [];
   if (outcome === "not tried") return [[span("  --    ", "faint"), span(`${name}: not tried`)]];
   if (problem || !hello) return [[span("  FAIL  ", "bad"), span(`${name}: ${problem}`)]];
-  const state = [status && stateText(status), hello.holder !== undefined && `obeys ${hello.holder}`].filter(Boolean);
   return [
     [span("  ok    ", "good"), span(`${name} on ${address}: ${hello.model}`)],
-    ...[abilitiesText(hello), state.join(", ")].map((text) => [span(`        ${text}`, "faint")]),
+    ...[abilitiesText(hello), stateText({ hello, status })].map((text) => [span(`        ${text}`, "faint")]),
   ];
 }
 

@@ -19,8 +19,7 @@ function portLine({ path, serialNumber, manufacturer, vendorId, productId }: Por
 
 function unitLines({ address, hello, status, problem }: Sighting): string[] {
   if (!hello) return [problem ?? address];
-  const state = [status && stateText(status), hello.holder !== undefined && `obeys ${hello.holder}`].filter(Boolean);
-  const details = [abilitiesText(hello), state.join(", "), problem].filter(Boolean);
+  const details = [abilitiesText(hello), stateText({ hello, status }), problem].filter(Boolean);
   return [`${hello.unit} on ${address}: ${hello.model}, protocol ${hello.v}`, ...details.map((line) => `  ${line}`)];
 }
 

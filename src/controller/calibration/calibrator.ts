@@ -87,7 +87,23 @@ export class Calibrator {
   directionOf(name: string): Direction {
     const { gimbal } = this.#terminal(name);
     if (!gimbal.ready || !gimbal.status) throw new RunError(`${gimbal.spec.name} is ${gimbal.state}.`);
+    if (gimbal.status.unhomed)
+      throw new RunError(`${gimbal.spec.name} has not been homed, so where it stands is not known.`);
     return { azimuthUrad: gimbal.status.az, elevationUrad: gimbal.status.el };
+  }
+
+  /** A gimbal that does not know where it stands finds its home, and goes to the middle of its travel. */
+  async home(name: string, peer: string): Promise<void> {
+    const { status, hello } = this.#terminal(name).gimbal;
+    if (!status?.unhomed) return;
+    const { azMin = 0, azMax = 0, elMin = 0, elMax = 0 } = hello ?? {};
+    const why = await this.turn({
+      terminal: name,
+      peer,
+      azimuthUrad: (azMin + azMax) / 2,
+      elevationUrad: (elMin + elMax) / 2,
+    });
+    if (why) throw new RunError(`${name} cannot be homed: ${why}.`);
   }
 
   /** Turns a terminal, with its beam off. Gives the reason if it cannot go there. */

@@ -74,10 +74,10 @@ export class GimbalDriver extends Driver implements GimbalHardware {
   }
 
   read(): GimbalReading {
-    // The protocol has no word for "unknown". A corner of the travel is where no peer is, so a move will be ordered.
+    // A corner of the travel is where no peer is, so a controller will order a move, and with it the homing.
     const position = this.#seen.position ? this.#mounted(this.#seen.position) : this.min;
     const moving = typeof this.#order === "object" || this.#doing === "going" || this.#seen.moving;
-    return { ...position, moving, fault: this.fault };
+    return { ...position, moving, unhomed: !this.#seen.position, fault: this.fault };
   }
 
   get active(): boolean {

@@ -22,7 +22,9 @@ class Course {
 
   constructor(private readonly trial: Trial) {
     const { azMin = 0, azMax = 0, elMin = 0, elMax = 0, step = 1, speed = 1 } = trial.hello;
-    const { az = 0, el = 0 } = trial.status;
+    const { az = 0, el = 0 } = trial.status.unhomed
+      ? { az: Math.round((azMin + azMax) / 2), el: Math.round((elMin + elMax) / 2) }
+      : trial.status;
     [this.step, this.speed] = [step, speed];
     this.limits = { az: [azMin, azMax], el: [elMin, elMax] };
     this.start = { az: clamp(az, azMin, azMax), el: clamp(el, elMin, elMax) };
@@ -124,5 +126,7 @@ export const GIMBAL_CHECKS: Check[] = [
     }),
   ),
   check("S5", "brakes when its controller falls silent", (course) => course.cutShort()),
-  check("L8", "brakes on a release", (course, trial) => course.cutShort(() => trial.release().then(() => trial.claim()))),
+  check("L8", "brakes on a release", (course, trial) =>
+    course.cutShort(() => trial.release().then(() => trial.claim())),
+  ),
 ];
