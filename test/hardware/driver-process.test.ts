@@ -18,11 +18,13 @@ const LESSONS = ["--teach", "bb/1:n1=-12.05,1.03", "--teach", "n1/1:bb=30.06,-1"
 /** A folder with `lab.yaml`. Its own TMPDIR gives it a driver process of its own. */
 function lab(testbed: TestbedInput, cwd = scratchFolder()) {
   writeFileSync(join(cwd, "lab.yaml"), JSON.stringify(testbed));
+  // A driver whose module has gone while lit waits for it for ever.
+  onTestFinished(() => signalDriverProcess(cwd, "SIGTERM"));
   return { cwd, env: { TMPDIR: cwd } };
 }
 
-/** The driver process that a test has caused: the one whose socket lies in the test's own folder. */
-function driverProcessOf(folder: string): number {
+/** Signals the driver process that a test has caused: the one whose socket lies in the test's own folder. */
+function signalDriverProcess(folder: string, signal: NodeJS.Signals): void {
   const commandLineOf = (pid: string): string => {
     try {
       return readFileSync(`/proc/${pid}/cmdline`, "utf8");
@@ -30,7 +32,9 @@ function driverProcessOf(folder: string): number {
       return "";
     }
   };
-  return Number(readdirSync("/proc").find((pid) => commandLineOf(pid).includes(`host.js\0${folder}/`)));
+  for (const pid of readdirSync("/proc")) {
+    if (commandLineOf(pid).includes(`host.js\0${folder}/`)) process.kill(Number(pid), signal);
+  }
 }
 
 /** Two terminals on a table, on real sockets and files. */
@@ -106,7 +110,6 @@ describe("a two-terminal bench, through the driver process", { timeout: 240_000 
     await startFso(["run", "lab.yaml", "--remote", "--broker", url, "--headless"], options).waitFor(/n1 is served/);
     const modelDb = 20 * Math.log10((40 + 1500 * SFP_LINK.divergenceMrad) / 200);
     await vi.waitFor(() => expect(table.receivedDbm("n1/1")).toBeCloseTo(SFP_LINK.txPowerDbm - modelDb, 0), PATIENTLY);
-    for (const { sfp } of Object.values(table.terminals)) sfp.light = () => -Infinity;
   });
 
   test("a driver process that is killed is started again, and shuts the beams that it finds on", async () => {
@@ -114,11 +117,9 @@ describe("a two-terminal bench, through the driver process", { timeout: 240_000 
     await fso(["calibrate", "lab.yaml", ...LESSONS], options);
     const run = startFso(["run", "lab.yaml", "--headless", "--trace"], options);
     await run.waitFor(/n1 is served/);
-    process.kill(driverProcessOf(options.cwd), "SIGKILL");
-    await run.waitFor(/driver process has ended.*n1\/transceiver-1 < \{"t":"light"[^\n]*"beam":0/s);
-    await run.waitFor(/n1\/transceiver-1 has rebooted.*(n1 is served|bb–n1 is up)/s);
-    run.child.kill("SIGINT");
-    await run.finished;
+    signalDriverProcess(options.cwd, "SIGKILL");
+    const light = String.raw`n1/transceiver-1 < \{"t":"light"[^\n]*`;
+    await run.waitFor(new RegExp(`driver process has ended.*?${light}"beam":0.*?${light}"beam":1[^\\n]*"lock":1`, "s"));
   });
 
   test("each of its drivers passes fso conform", async () => {
