@@ -10,7 +10,7 @@ import { DrivenUnit } from "../../src/devices/drivers/driven-unit.js";
 import type { I2cBus } from "../../src/devices/drivers/i2c.js";
 import { driverPlans } from "../../src/devices/drivers/plan.js";
 import { memoryWiring } from "../../src/protocol/memory-transport.js";
-import type { Transport } from "../../src/protocol/transport.js";
+import type { ConnectionListener, Transport } from "../../src/protocol/transport.js";
 import type { VirtualClock } from "../../src/protocol/virtual-clock.js";
 import type { StandIn } from "./stand-ins/device.js";
 import { SFP_TX_DBM } from "./stand-ins/sfp.js";
@@ -68,16 +68,27 @@ export function virtualDrivers(
   const testbed = testbedSchema.parse(written);
   const { controllerSide, unitSide } = memoryWiring(clock);
   const problems: string[] = [];
+  // As from the driver process, the reason for a fault comes as news of the line.
+  const listeners = new Map<string, ConnectionListener>();
+  const transport: Transport = {
+    connect(unit, listener) {
+      listeners.set(unit, listener);
+      return controllerSide.connect(unit, listener);
+    },
+  };
   for (const plan of driverPlans(testbed)) {
     const { name } = plan;
     const line = (): OpenLine => lineTo(devices[name] as StandIn, clock);
     const driver = driverFor(plan, clock, { serial: line, tcp: line, i2c: () => devices[name] as I2cBus });
-    const onProblem = (problem: string): unknown => problems.push(problem);
+    const onProblem = (problem: string): void => {
+      problems.push(problem);
+      listeners.get(name)?.onDown(problem);
+    };
     new DrivenUnit({ name, driver, clock, transport: unitSide, random: new Random(1, name), onProblem });
   }
   const pass = (seconds: number): Promise<void> =>
     clock.finish(new Promise((resolve) => clock.after(seconds * 1000, resolve)));
-  return { testbed, transport: controllerSide, problems, pass };
+  return { testbed, transport, problems, pass };
 }
 
 /** Serves a stand-in on a free port of 127.0.0.1 until the test ends. */

@@ -1,6 +1,7 @@
 /** `fso calibrate`: finds, or is taught, each terminal's bearings, and measures the clear-air losses. */
 import { randomInt } from "node:crypto";
-import { resolve } from "node:path";
+import { accessSync, constants } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { type Bearing, Calibrator, type Measurement } from "../../controller/calibration/calibrator.js";
 import { type Pairing, pairingsOf } from "../../controller/calibration/pairs.js";
@@ -13,6 +14,7 @@ import { solveNow } from "../../core/solver/solve.js";
 import type { TerminalSpec } from "../../core/units.js";
 import { readState, statePathFor, writeState } from "../../formats/state-file.js";
 import { readTestbed } from "../../formats/testbed-file.js";
+import { fileError } from "../../formats/text-file.js";
 import { Emulation } from "../../harness/emulation.js";
 import { unitsNamed } from "../../harness/faults.js";
 import { type Clock, realClock } from "../../protocol/clock.js";
@@ -145,6 +147,11 @@ async function run(file: string, options: Options): Promise<void> {
   const statePath = options.state ?? statePathFor(file);
   const knowledge = readState(statePath);
   if (knowledge?.stop) throw new RunError(`${statePath}: a stop is in force. Resume it from \`fso run\` first.`);
+  try {
+    accessSync(dirname(statePath), constants.W_OK);
+  } catch (error) {
+    throw fileError(dirname(statePath), error);
+  }
   const writer = localControllers().find((other) => other.statePath === resolve(statePath));
   if (writer) throw new RunError(`${statePath} is in use by ${writer.holder}. Quit that controller first.`);
   const lessons = (options.teach ?? []).map((text) => parseLesson(text, network));

@@ -7,11 +7,12 @@ import { unitsOf } from "../../core/units.js";
 import { FirmwarePrograms } from "../../devices/firmware/programs.js";
 import { readState, statePathFor } from "../../formats/state-file.js";
 import { readTestbed } from "../../formats/testbed-file.js";
+import { textTable } from "../../formats/text-table.js";
 import { faultOf, inspectPaths, type PathFinding, warningsOf } from "../../harness/inspection.js";
 import { identify, type Sighting } from "../../harness/roll-call.js";
 import { realClock } from "../../protocol/clock.js";
 import { distance } from "../../ui/figures.js";
-import { type Line, printed, span } from "../../ui/styled.js";
+import { type Line, printed, type Span, span } from "../../ui/styled.js";
 import { withCleanup } from "../cleanup.js";
 import { addConnectionOptions, type ConnectionOptions, openConnections } from "../connections.js";
 import { examples } from "../options.js";
@@ -59,24 +60,27 @@ function unitLines({ name, outcome, address, hello, status, problem }: UnitFindi
 }
 
 function pathLines(paths: readonly PathFinding[]): Line[] {
-  const width = Math.max(4, ...paths.map(({ between }) => between.join("–").length));
-  const row = (name: string, cells: string[]): string =>
-    `  ${name.padEnd(width)}${cells.map((cell) => cell.padStart(11)).join("")}`;
-  const rows = paths.map((path): Line => {
-    const [name, length] = [path.between.join("–"), distance(path.lengthM)];
-    if ("ruledOut" in path) return [span(row(name, [length])), span(`  never planned: ${path.ruledOut}`, "warn")];
-    const { lossDb, measured, marginDb, topRate, maxRainMmPerHour: rain } = path;
+  const rows = paths.map((path) => {
+    const place = [path.between.join("–"), distance(path.lengthM)];
+    if ("ruledOut" in path) return place;
+    const { lossDb, marginDb, topRate, maxRainMmPerHour: rain } = path;
     const rainText = rain >= 1000 ? "any" : `${rain.toFixed(rain < 100 ? 1 : 0)} mm/h`;
-    const figures = [
-      length,
+    return [
+      ...place,
       `${lossDb.toFixed(1)} dB`,
       `${marginDb.toFixed(1)} dB`,
       topRate ? `${topRate} Gbps` : "none",
       rainText,
     ];
-    return [span(row(name, figures), topRate ? "plain" : "warn"), span(measured ? "  measured" : "", "faint")];
   });
-  return [[span(row("path", ["length", "loss", "margin", "top rate", "rain up to"]), "strong")], ...rows];
+  const [head, ...lines] = textTable([["path", "length", "loss", "margin", "top rate", "rain up to"], ...rows]).split(
+    "\n",
+  );
+  const noteOf = (path: PathFinding): Span =>
+    "ruledOut" in path
+      ? span(`  never planned: ${path.ruledOut}`, "warn")
+      : span(path.measured ? "  measured" : "", "faint");
+  return [[span(head, "strong")], ...paths.map((path, index) => [span(lines[index]), noteOf(path)])];
 }
 
 async function check(file: string, options: Options): Promise<void> {

@@ -96,9 +96,10 @@ export class Witness {
       ...this.#service(conditions, belief),
       ...(mode ? [word("mode", mode, belief()?.mode)] : []),
       ...Object.entries(units).flatMap(([group, state]) =>
-        unitsNamed(this.rig.network, group).map(({ name }) =>
-          word(`units.${name}`, state, belief()?.units.find((unit) => unit.name === name)?.state),
-        ),
+        // Attenuators are the weather's, so the controller knows nothing of them.
+        unitsNamed(this.rig.network, group)
+          .filter(({ name, kind }) => kind !== "attenuator" || name === group)
+          .map(({ name }) => word(`units.${name}`, state, belief()?.units.find((unit) => unit.name === name)?.state)),
       ),
       ...figure("estimatedRainMmPerHour", estimatedRainMmPerHour, () => belief()?.rainMmPerHour),
       ...(event ? [this.#event(event, eventsBefore)] : []),
