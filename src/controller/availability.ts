@@ -54,9 +54,9 @@ export class Availability {
     return backoff.fail(this.changedAtMs, reason);
   }
 
-  /** Gives a fresh start to the paths that have failed only since a time. */
+  /** Gives a fresh start to the paths that have failed since a time. */
   forgive(sinceMs = -Infinity): void {
-    for (const [path, backoff] of this.failed) if (backoff.firstFailedAtMs >= sinceMs) this.failed.delete(path);
+    for (const [path, backoff] of this.failed) if (backoff.failedAtMs >= sinceMs) this.failed.delete(path);
     this.changedAtMs = this.context.clock.nowMs();
   }
 

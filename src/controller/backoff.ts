@@ -8,12 +8,12 @@ export class Backoff {
   failures = 0;
   reason = "";
   retryAtMs = -Infinity;
-  firstFailedAtMs = Infinity;
+  failedAtMs = -Infinity;
 
   /** Returns the wait in seconds. */
   fail(nowMs: number, reason: string): number {
     const waitMs = Math.min(LONGEST_WAIT_MS, FIRST_WAIT_MS * 2 ** this.failures++);
-    this.firstFailedAtMs = Math.min(this.firstFailedAtMs, nowMs);
+    this.failedAtMs = nowMs;
     this.reason = reason;
     this.retryAtMs = nowMs + waitMs;
     return waitMs / 1000;
@@ -21,7 +21,6 @@ export class Backoff {
 
   succeed(): void {
     this.failures = 0;
-    this.firstFailedAtMs = Infinity;
     this.retryAtMs = -Infinity;
   }
 

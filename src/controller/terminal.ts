@@ -220,7 +220,8 @@ export class Terminal {
     const aim = this.#aim;
     if (!aim || !gimbal.ready || this.arrived) return;
     if (transceiver.holds("beam", 0, light.beam) || this.#staysInCone()) {
-      gimbal.ensure(aim.order, aim.key, gimbal.status?.moving ? aim.key : this.#at(aim));
+      // On its way, a gimbal does not say where to.
+      gimbal.ensure(aim.order, aim.key, gimbal.status?.moving ? gimbal.lastOrdered("point") : this.#at(aim));
     }
   }
 

@@ -130,6 +130,11 @@ export class UnitClient<S extends Status = Status> {
     return !sent || this.status.ack >= (sent.value === wanted ? sent.firstId : sent.lastId);
   }
 
+  /** NaN if it never was. */
+  lastOrdered(type: Order["t"]): number {
+    return this.#sent.get(type)?.value ?? Number.NaN;
+  }
+
   /** Orders a setting unless it holds or has just been ordered. Called again and again, this survives any loss. */
   ensure(order: Order, wanted: number, reported: number): void {
     if (!this.#leased || this.#onReleased || this.holds(order.t, wanted, reported)) return;

@@ -81,6 +81,18 @@ describe("a unit", () => {
     bed.within(60, () => /n4\/gimbal-2 does not reach its aim/.test(bed.messages("link-failed").join()));
   });
 
+  test("that is turned back in the middle of a slew is not taken for stalled", () => {
+    let parent = "bb";
+    const policy = { name: "fickle", decide: () => ({ near: "bb", far: parent }) };
+    const nodes = [{ id: "near", x: 2500, y: 3500, transceivers: 2 }, NEAR_AND_FAR[1]];
+    const bed = warmBed({ network: networkOf({ nodes }), policy });
+    parent = "near";
+    bed.within(10, () => bed.world.terminal("far/1").gimbal.blind);
+    parent = "bb";
+    bed.within(6, () => bed.served === 2);
+    expect(bed.messages("link-failed")).toEqual([]);
+  });
+
   test.each(["stuck-reading", "wild-reading"] as const)("with a %s misleads neither estimate nor rates", (kind) => {
     const bed = warmBed();
     bed.fault({ kind, target: "n9" });

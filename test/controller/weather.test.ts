@@ -113,6 +113,13 @@ describe("in rain", () => {
     bed.within(20, () => bed.capacityGbps === 9);
   });
 
+  test("a sudden downpour that darkens the far links is not blamed on their paths", () => {
+    const bed = warmBed();
+    bed.world.setRain(15);
+    bed.wait(60);
+    expect(bed.messages("link-failed")).toEqual([]);
+  });
+
   test("each re-point says why, with the numbers", () => {
     const bed = warmBed();
     bed.world.setRain(7, 60);

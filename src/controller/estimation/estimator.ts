@@ -65,7 +65,10 @@ export class Estimator {
   weatherDb(path: Path, aheadS = 0): number {
     const { dbPerKm, slopeDbPerKmS } = this.#field;
     const trendS = (aheadS * TREND_LIFE_S) / (aheadS + TREND_LIFE_S);
-    const fieldDb = ((dbPerKm[path.index] + slopeDbPerKmS[path.index] * trendS) * path.lengthM) / 1000;
+    // Weather that has hardly moved for a while has no steeper trend than that: the rest is the filter's noise.
+    const steepest = STEADY_DB / this.#longestKm / (this.steadyMs / 1000);
+    const slope = Math.max(-steepest, Math.min(steepest, slopeDbPerKmS[path.index]));
+    const fieldDb = ((dbPerKm[path.index] + slope * trendS) * path.lengthM) / 1000;
     return Math.max(0, fieldDb + this.#ownDb[path.index]);
   }
 
@@ -110,10 +113,11 @@ export class Estimator {
     const fading = Math.exp(-elapsedS / MEMORY_S);
     for (let path = 0; path < this.#ownDb.length; path++) this.#ownDb[path] *= fading;
     for (const observation of observations) this.#setApart(observation);
-    // What a path showed of itself is not forgotten the moment that its link is closed.
+    // A path that was worse than the rest is not trusted again the moment that its link is closed.
     for (const last of this.#observations) {
-      if (!this.sighted || observations.some(({ path }) => path === last.path)) continue;
-      this.#setApart({ ...last, dbPerKm: last.dbPerKm + last.slopeDbPerKmS * elapsedS });
+      const dbPerKm = last.dbPerKm + last.slopeDbPerKmS * elapsedS;
+      const worse = this.sighted && dbPerKm > this.#field.dbPerKm[last.path.index];
+      if (worse && !links.some(({ path }) => path === last.path)) this.#setApart({ ...last, dbPerKm });
     }
     this.#observations = observations;
     for (const link of links) this.#noteDarkness(link, nowMs);

@@ -17,6 +17,8 @@ const LOOKS = [
 const ENTRY_DB = 0.1;
 const SETTLED_ENTRY_DB = 0.03;
 const SETTLED_MS = 30_000;
+/** A link that is being formed is not given up for a waver of the estimate: it will soon be measured. */
+const ON_ITS_WAY_DB = 0.1;
 /** When nothing has changed for this long, whatever looks like a gain is noise. */
 const FROZEN_MS = 75_000;
 /** The solver is asked again when the power on a path that matters has moved this far. */
@@ -89,7 +91,9 @@ export class AdaptivePlanner implements Planner {
     const powersDbm = new Float64Array(network.paths.length);
     for (const path of network.paths) {
       const inUse = present[path.a] === path.b || present[path.b] === path.a;
-      const cautionDb = inUse ? 0 : entryDb + (board.on(path)?.up ? 0 : estimator.doubtDb(path) / 2);
+      const link = board.on(path);
+      const trustDb = link?.lockedAtMs === -Infinity ? ON_ITS_WAY_DB : 0;
+      const cautionDb = inUse ? -trustDb : entryDb + (link?.up ? 0 : estimator.doubtDb(path) / 2);
       const marginDb = network.testbed.control.marginDb + estimator.flickerDb(path) * (inUse ? 0.5 : 1.2);
       powersDbm[path.index] = estimator.powerDbm(path, aheadS) - marginDb - cautionDb;
     }

@@ -105,7 +105,7 @@ export class Keeper {
     return expectedDbm !== undefined && this.#headroomDb(expectedDbm) > HEADROOM_DB + 2;
   }
 
-  /** Returns whether both ends now see light. */
+  /** Returns whether both ends have seen light. */
   *#search(): Script<boolean> {
     const { link, around } = this;
     const weakestDbm = around.network.receiver.sensitivityDbm[link.levels[0]];
@@ -125,7 +125,8 @@ export class Keeper {
     for (const end of link.ends) aim(end);
     yield* look(around.clock, link.ends);
     this.#spendProofs();
-    if (this.#lit()) return true;
+    // Light at the very edge of a beam comes and goes, and is no failure.
+    if (this.#lit() || search.unseen.length === 0) return true;
     const [first, second] = search.unseen;
     if (first && !second) around.onTrouble(link, `no light comes from ${first.terminal.name}`, first.terminal);
     else around.onTrouble(link, "no light passes either way");
