@@ -176,9 +176,11 @@ test("a trend gives the means of its span, with gaps where nothing is known", ()
   expect(trend.means(60_000, 2)).toEqual([null, 1]);
 });
 
-test("a link that is gone leaves no history behind", () => {
+test("a link that is gone keeps its history for two minutes, and no longer", () => {
   const run = new Run(new SampleFeed().header);
   run.add(snapshotAt(0));
   run.add(snapshotAt(500, { n1: 1, n2: 0 }));
+  expect(run.margins.has("bb–n2")).toBe(true);
+  run.add(snapshotAt(121_000, { n1: 1, n2: 0 }));
   expect([...run.margins.keys()]).toEqual(["bb–n1"]);
 });

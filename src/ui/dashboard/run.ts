@@ -74,9 +74,9 @@ export class Run {
   }
 }
 
-/** Keeps a trend for each of the names, and for no other. */
+/** Keeps a trend for each name. One that is gone may come back, so its trend stays for as long as it would show. */
 function follow(trends: Map<string, Trend>, atMs: number, values: Map<string, number | null>): void {
-  for (const name of trends.keys()) if (!values.has(name)) trends.delete(name);
+  for (const [name, trend] of trends) if (trend.isPast(atMs)) trends.delete(name);
   for (const [name, value] of values) {
     const trend = trends.get(name) ?? new Trend(SPARKLINE.spanMs, SPARKLINE.bins);
     trends.set(name, trend);

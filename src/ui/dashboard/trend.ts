@@ -25,6 +25,11 @@ export class Trend {
     this.#counts[bin % this.bins]++;
   }
 
+  /** Whether all that it holds is older than its span. */
+  isPast(atMs: number): boolean {
+    return this.#lastBin <= this.#binOf(atMs) - this.bins;
+  }
+
   /**
    * The span that ends at `toMs` as `count` means, oldest first, with null where nothing is known. Their bounds are
    * fixed in time, so a graph moves along without shimmering.

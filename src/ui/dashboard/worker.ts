@@ -1,4 +1,5 @@
 /** The thread that draws: it keeps the view, and answers each input with frames and wishes. */
+import { getPriority, setPriority } from "node:os";
 import { parentPort, workerData } from "node:worker_threads";
 import { openEasel } from "./easel.js";
 import type { Input, Output, Setup } from "./messages.js";
@@ -16,6 +17,9 @@ const GATHER_MS = 15;
 const SHARE_OF_CORE = 0.06;
 /** What comes this soon after a key is its answer, and is drawn at once. */
 const ANSWER_MS = 300;
+
+// When cores are short, the controller goes first. Only on Linux does this touch one thread and not the whole process.
+if (process.platform === "linux") setPriority(Math.min(19, getPriority() + 10));
 
 const { role, colours, size }: Setup = workerData;
 const nowMs = (): number => performance.now();
