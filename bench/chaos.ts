@@ -1,7 +1,7 @@
 /** A thousand synthetic storms of ten minutes, each with faults of every kind. */
-import { SCHEMES } from "../src/core/solver/problem.js";
-import { syntheticStorm } from "../src/core/synthetic-storm.js";
-import { simulate } from "../src/harness/simulation.js";
+import { SCHEMES } from "../dist/core/solver/problem.js";
+import { syntheticStorm } from "../dist/core/synthetic-storm.js";
+import { simulate } from "../dist/harness/simulation.js";
 import { paper, seeds, startTable } from "./support/runs.js";
 
 const counts = { seeds: 0, faults: 0, violations: 0, crashes: 0, unrecovered: 0 };

@@ -4,9 +4,9 @@ import { createHash } from "node:crypto";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { RainSeries } from "../src/core/rain-series.js";
-import { syntheticStorm } from "../src/core/synthetic-storm.js";
-import { simulate } from "../src/harness/simulation.js";
+import { RainSeries } from "../dist/core/rain-series.js";
+import { syntheticStorm } from "../dist/core/synthetic-storm.js";
+import { simulate } from "../dist/harness/simulation.js";
 import { inTurn, mean, paper, seeds, startTable, storms } from "./support/runs.js";
 
 const DAY_SECONDS = 86_400;

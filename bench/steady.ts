@@ -1,7 +1,7 @@
 /** Calm in steady weather: an hour of rain at each switching point and between them, and a day of clear air. */
-import { RainSeries } from "../src/core/rain-series.js";
-import { SCHEMES, type Scheme } from "../src/core/solver/problem.js";
-import { simulate } from "../src/harness/simulation.js";
+import { RainSeries } from "../dist/core/rain-series.js";
+import { SCHEMES, type Scheme } from "../dist/core/solver/problem.js";
+import { simulate } from "../dist/harness/simulation.js";
 import { inTurn, paper, reference, SCORE_COLUMNS, scoreCells, seeds, startTable } from "./support/runs.js";
 
 const HOUR_SECONDS = 3600;

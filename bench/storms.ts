@@ -1,7 +1,7 @@
 /** Service through storms on the paper's network: each policy, with wind, and over a bad wire. */
-import { SCHEMES, type Scheme } from "../src/core/solver/problem.js";
-import type { Score } from "../src/harness/emulation.js";
-import { type SimulationOptions, simulate } from "../src/harness/simulation.js";
+import { SCHEMES, type Scheme } from "../dist/core/solver/problem.js";
+import type { Score } from "../dist/harness/emulation.js";
+import { type SimulationOptions, simulate } from "../dist/harness/simulation.js";
 import { inTurn, paper, reference, SCORE_COLUMNS, scoreCells, seeds, startTable, storms } from "./support/runs.js";
 
 const WIND = { metresPerSecond: 10, fromDegrees: 270 };

@@ -1,13 +1,16 @@
-/** What the benchmarks of the closed loop share: their options, their storms, and the way that scores are told. */
+/**
+ * What the benchmarks of the closed loop share: their options, their storms, and the way that scores are told.
+ * They run the build, as users do: through tsx, which names each closure as it is made, the loop is far slower.
+ */
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { Network } from "../../src/core/network.js";
-import { paperNetwork } from "../../src/core/paper-network.js";
-import type { RainSeries } from "../../src/core/rain-series.js";
-import { syntheticStorm } from "../../src/core/synthetic-storm.js";
-import { readRain } from "../../src/formats/rain/index.js";
-import type { Score } from "../../src/harness/emulation.js";
+import { Network } from "../../dist/core/network.js";
+import { paperNetwork } from "../../dist/core/paper-network.js";
+import type { RainSeries } from "../../dist/core/rain-series.js";
+import { syntheticStorm } from "../../dist/core/synthetic-storm.js";
+import { readRain } from "../../dist/formats/rain/index.js";
+import type { Score } from "../../dist/harness/emulation.js";
 
 const { values } = parseArgs({ strict: false, options: { storms: { type: "string" }, seeds: { type: "string" } } });
 
