@@ -14,7 +14,10 @@ const SERVED = /\bis (served|up)\b/;
 
 const home = newHome();
 const clone = join(home, "fso-testbed");
-const lines = commandLines(readFileSync(join(ROOT, "README.md"), "utf8"), "sh");
+const lines = commandLines(readFileSync(join(ROOT, "README.md"), "utf8"), "sh").filter(
+  // CI runs this one itself, and counts its results.
+  (line) => line !== "npm test",
+);
 
 beforeAll(() => void execFileSync("git", ["clone", "--quiet", ROOT, clone]));
 

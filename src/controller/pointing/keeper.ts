@@ -193,9 +193,7 @@ export class Keeper {
     const marginDb = (link.powerDbm(1500, 2) ?? -Infinity) - this.around.network.receiver.sensitivityDbm[link.level];
     // A beam that is already off centre loses more than the dither's own share on its far side.
     const spareDb = Math.max(0, Math.sqrt(Math.max(0, marginDb) + driftDb) - Math.sqrt(driftDb)) ** 2;
-    // A coarse gimbal cannot dither by less than two steps.
-    const leastDb = Math.max(this.#leastDitherDb, this.#dbPerUrad2 * (2 * Math.max(a.stepUrad, b.stepUrad)) ** 2);
-    if (spareDb >= leastDb) return Math.min(spareDb, FULL_DITHER_DB);
+    if (spareDb >= this.#leastDitherDb) return Math.min(spareDb, FULL_DITHER_DB);
     return lopsided || driftDb > OVERDUE * this.#dueDb ? FORCED_DITHER_DB : 0;
   }
 
