@@ -65,9 +65,10 @@ test("the report of a storm agrees with the world's own score, and explains ever
 });
 
 test("an outage has its time, the controller's reason, and the fault that came before it", () => {
-  const fault = eventAt(39_000, "Fault at bb-n2: a crane is in the way.", { kind: "fault" });
+  const fault = eventAt(39_000, "Fault at bb-n2: a crane is in the way.", { kind: "fault", subject: "bb-n2" });
+  const elsewhere = eventAt(39_500, "Fault at bb-n1: a bird is in the way.", { kind: "fault", subject: "bb-n1" });
   const drop = eventAt(40_400, "n2 is dropped as bb–n2 is down.", { kind: "node-dropped", subject: "n2" });
-  const digest = digestOf([...seconds(101, outIn(40, 60)), fault, drop]);
+  const digest = digestOf([...seconds(101, outIn(40, 60)), fault, elsewhere, drop]);
   expect(digest.outages.finish()).toEqual([
     {
       node: "n2",
@@ -93,6 +94,17 @@ test("setting up and the blink of a rate change are no outages, but one that the
     "The controller believed it served, but nothing was delivered.",
   ]);
   expect(causes(seconds(60, outIn(0, 60)))).toEqual(["It had no service when the report starts."]);
+});
+
+test("an outage in a stop is put down to the stop alone", () => {
+  const items = seconds(60, outIn(20, 40)).map((item) =>
+    item.type === "snapshot" && item.atMs >= 20_000 && item.atMs < 35_000
+      ? { ...item, mode: "stopped" as const }
+      : item,
+  );
+  expect(digestOf([...items, eventAt(19_000, "A fault.", { kind: "fault" })]).outages.finish()).toEqual([
+    { node: "n2", fromMs: 20_000, toMs: 40_000, cause: "The testbed was stopped." },
+  ]);
 });
 
 test("of very many outages the longest are listed, and all are counted", () => {

@@ -1,4 +1,5 @@
 /** Plays a recording against a clock, with pause, speed and seek. It holds one item in memory at a time. */
+import { clamp } from "../../core/clamp.js";
 import { InputError } from "../../core/errors.js";
 import type { FeedHeader, FeedItem } from "../../harness/feed.js";
 import type { Clock, Timer } from "../../protocol/clock.js";
@@ -29,8 +30,6 @@ const STEP_MS = 250;
 /** After a seek, so much of what came before is read again, to fill the graphs and the log. */
 const RUN_UP_MS = 300_000;
 
-const within = (value: number, least: number, most: number): number => Math.min(most, Math.max(least, value));
-
 export class Player {
   #listener: ((update: PlayerUpdate) => void) | undefined;
   #items: AsyncGenerator<FeedItem> | undefined;
@@ -49,7 +48,7 @@ export class Player {
     private readonly clock: Clock,
     { speed = 1, fromMs = 0, paused = false } = {},
   ) {
-    this.#atMs = within(fromMs, recording.startMs, recording.endMs);
+    this.#atMs = clamp(fromMs, recording.startMs, recording.endMs);
     this.#speed = speed;
     this.#paused = paused;
   }
@@ -76,7 +75,7 @@ export class Player {
         return this.#goTo(again ? this.recording.startMs : this.#atMs);
       }
       case "speed":
-        this.#speed = within(this.#speed * move.times, SPEEDS.least, SPEEDS.most);
+        this.#speed = clamp(this.#speed * move.times, SPEEDS.least, SPEEDS.most);
         return this.#goTo(this.#atMs);
       case "skip":
         return this.#goTo(this.#atMs + move.byMs);
@@ -93,7 +92,7 @@ export class Player {
   }
 
   #goTo(atMs: number): Promise<void> {
-    this.#atMs = within(atMs, this.recording.startMs, this.recording.endMs);
+    this.#atMs = clamp(atMs, this.recording.startMs, this.recording.endMs);
     this.#reading ??= this.#catchUp();
     return this.#reading;
   }

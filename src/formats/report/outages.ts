@@ -12,7 +12,7 @@ export interface Outage {
   cause?: string;
   /** Its word on why the node stayed out, once the outage had lasted a while. */
   why?: string;
-  /** The last fault, lost unit or change of route before it. */
+  /** The change of route, or the last fault or command on its way, that came shortly before it. */
   before?: TestbedEvent;
 }
 
@@ -26,9 +26,17 @@ const SETTLED_MS = 3000;
 const START_UP_MS = 30_000;
 /** A link carries nothing for an instant at each change of rate. One sample of that is no outage. */
 const BLINK_MS = 1100;
+const KEPT_UPHEAVALS = 50;
+const STOPPED = "The testbed was stopped.";
 const UPHEAVALS = new Set(["fault", "unit-lost", "unit-rebooted", "unit-faulty", "operator"]);
 
 export const lengthMs = ({ fromMs, toMs }: Outage): number => toMs - fromMs;
+
+/** Whether an event's subject is everything, a site on a way or a unit there, or a path between two of its sites. */
+function touches(subject: string, way: readonly string[]): boolean {
+  const paths = way.flatMap((from) => way.map((to) => `${from}-${to}`));
+  return ["", "all", ...way, ...paths].includes(subject.split("/")[0].replace("–", "-"));
+}
 
 export class Outages {
   /** By node, of all outages, also those that are not kept. */
@@ -38,11 +46,13 @@ export class Outages {
   readonly #drops = new Map<string, TestbedEvent>();
   readonly #repoints = new Map<string, TestbedEvent>();
   readonly #everServed = new Set<string>();
-  #upheaval: TestbedEvent | undefined;
+  /** By node: itself and the sites on its way, when it last had one. */
+  readonly #ways = new Map<string, string[]>();
+  #upheavals: TestbedEvent[] = [];
   #snapshot: Snapshot | undefined;
 
   hear(event: TestbedEvent): void {
-    if (UPHEAVALS.has(event.kind)) this.#upheaval = event;
+    if (UPHEAVALS.has(event.kind)) this.#upheavals = [...this.#upheavals.slice(1 - KEPT_UPHEAVALS), event];
     if (event.kind === "repoint") this.#repoints.set(event.subject, event);
     if (event.kind !== "node-dropped") return;
     this.#drops.set(event.subject, event);
@@ -53,6 +63,7 @@ export class Outages {
   see(snapshot: Snapshot): void {
     this.#snapshot = snapshot;
     for (const node of snapshot.nodes) {
+      if (node.route.length > 0) this.#ways.set(node.id, [node.id, ...node.route]);
       const outage = this.#open.get(node.id);
       if (outage) this.#explain(outage, node, snapshot);
     }
@@ -77,13 +88,15 @@ export class Outages {
     const recent = (event: TestbedEvent | undefined, withinMs: number): TestbedEvent | undefined =>
       event && atMs - event.atMs <= withinMs ? event : undefined;
     const cause = recent(this.#drops.get(node), SAME_MOMENT_MS)?.message;
-    const before = recent(this.#repoints.get(node), SAME_MOMENT_MS) ?? recent(this.#upheaval, SHORTLY_BEFORE_MS);
+    const upheaval = this.#upheavals.findLast(({ subject }) => touches(subject, this.#ways.get(node) ?? [node]));
+    const before = recent(this.#repoints.get(node), SAME_MOMENT_MS) ?? recent(upheaval, SHORTLY_BEFORE_MS);
     this.#open.set(node, { node, fromMs: atMs, toMs: atMs, cause, before });
   }
 
   #explain(outage: Outage, { rateGbps, why }: NodeView, { atMs, mode }: Snapshot): void {
     const lastedMs = atMs - outage.fromMs;
-    if (mode === "stopped" && lastedMs <= SAME_MOMENT_MS) outage.cause = "The testbed was stopped.";
+    if (mode === "stopped" && lastedMs <= SAME_MOMENT_MS) Object.assign(outage, { cause: STOPPED, before: undefined });
+    if (outage.cause === STOPPED) return;
     const settledMs = this.#everServed.has(outage.node) ? SETTLED_MS : START_UP_MS;
     if (mode !== "stopped" && rateGbps === 0 && lastedMs >= settledMs) outage.why ??= why.join(" ");
   }

@@ -1,4 +1,5 @@
 /** The keys of each dialog, which take the place of the usual ones while it is open. */
+import { clamp } from "../../core/clamp.js";
 import { helpOverflow } from "../widgets/help.js";
 import { type Binding, key, pair } from "./binding.js";
 import { type Dialog, JOG_STEPS_URAD, type Menu } from "./dialogs.js";
@@ -6,8 +7,6 @@ import type { View } from "./view.js";
 
 const MAX_TYPED = 40;
 const MENU_PAGE = 10;
-
-const within = (value: number, most: number): number => Math.max(0, Math.min(most, value));
 
 function close(view: View): void {
   view.dialog = undefined;
@@ -30,7 +29,7 @@ function typing(change: (view: View, edit: (text: string) => string) => void): B
 function menuKeys(menu: Menu): Binding[] {
   const choices = menu.choices(menu.typed);
   const move = (rows: number): void => {
-    menu.cursor = within(menu.cursor + rows, choices.length - 1);
+    menu.cursor = clamp(menu.cursor + rows, 0, choices.length - 1);
   };
   const choose = (view: View): void => {
     if (choices.length === 0) return;
@@ -53,7 +52,7 @@ function jogKeys(dialog: Extract<Dialog, { kind: "jog" }>): Binding[] {
     view.send({ do: "jog", terminal: dialog.terminal, azimuthUrad: right * stepUrad, elevationUrad: up * stepUrad });
   };
   const changeStep = (_: View, sign: number): void => {
-    dialog.step = within(dialog.step + sign, JOG_STEPS_URAD.length - 1);
+    dialog.step = clamp(dialog.step + sign, 0, JOG_STEPS_URAD.length - 1);
   };
   return [
     { ...pair("←→", ["left", "h"], ["right", "l"], (view, sign) => jog(view, sign, 0)), hint: "azimuth" },
@@ -78,7 +77,7 @@ function filterKeys(): Binding[] {
 
 function helpKeys(dialog: Extract<Dialog, { kind: "help" }>): Binding[] {
   const scroll = (view: View, rows: number): void => {
-    dialog.top = within(dialog.top + rows, helpOverflow(view));
+    dialog.top = clamp(dialog.top + rows, 0, helpOverflow(view));
   };
   return [
     { ...pair("↑↓", ["up", "k"], ["down", "j"], scroll), hint: (view) => helpOverflow(view) > 0 && "scroll" },

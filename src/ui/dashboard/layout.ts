@@ -1,4 +1,5 @@
 /** Where each part of the dashboard goes, for any size of terminal. */
+import { clamp } from "../../core/clamp.js";
 import type { Size } from "../styled.js";
 import type { TableName } from "./tables.js";
 
@@ -47,11 +48,9 @@ function beside(rect: Rect, columns: number): [Rect, Rect] {
   ];
 }
 
-const within = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
-
 function expandedLayout(body: Rect, part: TableName | "map", { detailRows }: Needs): Layout {
   if (detailRows === 0) return { [part]: body };
-  const [main, details] = above(body, body.rows - within(detailRows, 6, Math.floor(body.rows / 2)));
+  const [main, details] = above(body, body.rows - clamp(detailRows, 6, Math.floor(body.rows / 2)));
   return { [part]: main, details };
 }
 
@@ -66,7 +65,7 @@ function upperLayout(upper: Rect, tall: boolean, { focus, nodeCount }: Needs): L
     return { map, nodes, [table === "nodes" ? "links" : table]: other };
   }
   const wantedRows = Math.ceil(1.4 * nodeCount) + TABLE_TRIM_ROWS;
-  const [first, second] = above(tables, within(wantedRows, 0.3 * tables.rows, 0.62 * tables.rows));
+  const [first, second] = above(tables, clamp(wantedRows, 0.3 * tables.rows, 0.62 * tables.rows));
   const [nodes, links] = beside(first, 0.44 * tables.columns);
   const [terminals, units] = beside(second, 0.44 * tables.columns);
   return { map, nodes, links, terminals, units };
@@ -74,9 +73,9 @@ function upperLayout(upper: Rect, tall: boolean, { focus, nodeCount }: Needs): L
 
 /** Heights follow the whole screen, so that a banner takes its rows from the bottom panels and reshapes nothing else. */
 function overviewLayout(body: Rect, screenRows: number, needs: Needs): Layout {
-  const [vitals, rest] = above(body, within(screenRows / 6.5, 3, 9));
+  const [vitals, rest] = above(body, clamp(screenRows / 6.5, 3, 9));
   const usualRows = screenRows - 2 - vitals.rows;
-  const upperRows = usualRows - within(usualRows * 0.3, 6, 18);
+  const upperRows = usualRows - clamp(usualRows * 0.3, 6, 18);
   const [upper, lower] = above(rest, Math.min(upperRows, rest.rows - LEAST_PANEL_ROWS));
   const panels = upperLayout(upper, usualRows >= TALL_ROWS, needs);
   if (body.columns >= WIDE_COLUMNS) {

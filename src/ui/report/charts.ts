@@ -46,7 +46,7 @@ export async function lineChart(
   { width = WIDTH, height = 260 } = {},
 ): Promise<Markup> {
   const series = curves.filter(([, bins]) => bins.whole()).map(seriesOf);
-  const chart = { title: y.label, x: timeAxis(stretch, width / 100), y, series };
+  const chart = { title: y.label, x: timeAxis(stretch, Math.max(5, width / 100)), y, series };
   return new Markup(await chartSvg(chart, { width, height, hideTitle: true }));
 }
 

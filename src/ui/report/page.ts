@@ -146,8 +146,8 @@ function outageList(digest: Digest, outages: readonly Outage[]): Section {
     { title: "Node", cell: ({ node }) => node },
     { title: "Cause", cell: causeCell },
   ]);
-  const cut = count > outages.length && html`<p>The ${outages.length} longest of ${count}.</p>`;
-  return ["Outages", [cut, list]];
+  const which = count > outages.length ? `The ${outages.length} longest of ${count}` : counted(count, "outage");
+  return ["Outages", [html`<p>${which}, in order of time.</p>`, list]];
 }
 
 function events({ notable: { events, count } }: Digest): Section[] {
