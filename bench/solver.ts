@@ -123,6 +123,7 @@ function limits(): void {
   };
   // The 36-node reference network has one node to a square kilometre.
   for (const seed of [1, 2, 3]) run(`100 nodes, seed ${seed}`, townNetwork(seed, 100, 10_000), 2);
+  run("100 nodes, seed 1", townNetwork(1, 100, 10_000));
   run("200 nodes", townNetwork(1, 200, 14_142));
   const ratesGbps = Array.from({ length: 32 }, (_, rung) => `${rung + 1}/32`);
   const fine = { ...paper.testbed, link: { ...paper.testbed.link, ratesGbps } };

@@ -45,7 +45,7 @@ test("`fso --help` lists the commands that there are, and loads no package but c
       .matchAll(/^ {2}(\w+)/gm),
   ].map(([, name]) => name);
   expect(listed.sort()).toEqual([...COMMANDS, "help"].sort());
-  expect([...new Set(stderr.match(/(?<=node_modules\/)[^/]+/g))]).toEqual(["commander"]);
+  expect([...new Set(stderr.match(/(?<=node_modules\/)[\w@.-]+/g))]).toEqual(["commander"]);
 });
 
 test.each(COMMANDS)("the help of `fso %s` has an example, and the command takes it", async (name) => {
