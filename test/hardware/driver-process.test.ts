@@ -87,19 +87,23 @@ describe("a two-terminal bench, through the driver process", { timeout: 240_000 
     await vi.waitFor(() => expect([strays, shining()]).toEqual([new Set(), [false, false]]), PATIENTLY);
   });
 
-  test("after kill -9 of the controller a locked link carries on, and the watchdog shuts it once it is cut", async () => {
-    const { table, shining, options } = await twoTerminals();
-    await fso(["calibrate", "lab.yaml", ...LESSONS], options);
-    const run = startFso(["run", "lab.yaml", "--headless"], options);
-    await run.waitFor(/n1 is served/);
-    await vi.waitFor(() => expect(table.receivedDbm("n1/1")).toBeGreaterThan(-27), PATIENTLY);
-    run.child.kill("SIGKILL");
-    const status = async () =>
-      JSON.parse((await fso(["send", "lab.yaml", "--unit", "n1/transceiver-1", "poll"], options)).stdout);
-    await vi.waitFor(async () => expect(await status()).toMatchObject({ lease: 0, beam: 1, lock: 1 }), PATIENTLY);
-    for (const { sfp } of Object.values(table.terminals)) sfp.light = () => -Infinity;
-    await vi.waitFor(() => expect(shining()).toEqual([false, false]), PATIENTLY);
-  });
+  test.each(["its light is cut", "the driver process is told to end"])(
+    "after kill -9 of the controller a locked link carries on, until %s",
+    async (ending) => {
+      const { table, shining, options } = await twoTerminals();
+      await fso(["calibrate", "lab.yaml", ...LESSONS], options);
+      const run = startFso(["run", "lab.yaml", "--headless"], options);
+      await run.waitFor(/n1 is served/);
+      await vi.waitFor(() => expect(table.receivedDbm("n1/1")).toBeGreaterThan(-27), PATIENTLY);
+      run.child.kill("SIGKILL");
+      const status = async () =>
+        JSON.parse((await fso(["send", "lab.yaml", "--unit", "n1/transceiver-1", "poll"], options)).stdout);
+      await vi.waitFor(async () => expect(await status()).toMatchObject({ lease: 0, beam: 1, lock: 1 }), PATIENTLY);
+      if (ending.includes("driver")) signalDriverProcess(options.cwd, "SIGTERM");
+      else for (const { sfp } of Object.values(table.terminals)) sfp.light = () => -Infinity;
+      await vi.waitFor(() => expect(shining()).toEqual([false, false]), PATIENTLY);
+    },
+  );
 
   test("behind a bridge, it gets its weather from fso emulate", async () => {
     const { table, options } = await twoTerminals();
