@@ -1,5 +1,6 @@
 /** The one pass over a file: each row's time and value, kept as bare numbers so that years of rows fit in memory. */
 import { listOf, quote } from "../../core/spelling.js";
+import { sameWord } from "../../core/tidy.js";
 import { type Column, columnText, type Head } from "./head.js";
 import { counted, DATE_ORDERS, type DateOrder, type Inquiry } from "./options.js";
 import type { RainSource } from "./rain-column.js";
@@ -152,7 +153,7 @@ export class RowReader {
     }
     for (const column of this.#seriesColumns) {
       const [first, now] = [column.sample[0], cleanCell(cells[column.index])];
-      if (now === first || now === "") continue;
+      if (now === first || now === "" || sameWord(now, first)) continue;
       const cause = `${columnText(column)} changes from ${quote(first)} to ${quote(now)}`;
       this.inquiry.refuse(`${cause}. Keep only the rain of one station.`, line);
     }
