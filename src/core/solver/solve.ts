@@ -13,7 +13,7 @@ import { SUBSET_SEARCH_NODES, searchSubsets } from "./subset-search.js";
 import { EMPTY_PLAN, extend, isBetter, limbBers, type Subtree, solutionOf } from "./subtree.js";
 
 /** Shares of the time that is left. After a listing that was cut short, the local search needs some too. */
-const LISTING_TIME_SHARE = 0.4;
+const LISTING_TIME_SHARE = 0.5;
 const CUT_LIST_TIME_SHARE = 0.4;
 
 /** Call once before solving a network of this many nodes. */
