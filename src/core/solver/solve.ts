@@ -29,6 +29,18 @@ function directAmong(branches: readonly Branch[], most: number): Branch[] {
     .slice(0, most);
 }
 
+/** The richest branches first, while they fit. It is all that a search with hardly any time has to show. */
+function greedyAmong(branches: readonly Branch[], most: number): Branch[] {
+  const ranked = branches.map((branch) => ({ branch, score: Number(branch.limb.score) }));
+  const [plan, taken] = [[] as Branch[], new Set<number>()];
+  for (const { branch } of ranked.sort((a, b) => b.score - a.score)) {
+    if (plan.length === most || branch.nodes.some((node) => taken.has(node))) continue;
+    for (const node of branch.nodes) taken.add(node);
+    plan.push(branch);
+  }
+  return plan;
+}
+
 const planWith = (branches: readonly Branch[]): Subtree =>
   branches.reduce((plan, { limb }) => extend(plan, limb), EMPTY_PLAN);
 
@@ -63,7 +75,7 @@ class Search {
     const districts = districtsOf(this.#listed);
     for (const { branches } of districts.filter(({ nodeCount }) => nodeCount <= SUBSET_SEARCH_NODES)) {
       const { chosen, complete } = searchSubsets(branches, most, this.#byBer, allow);
-      this.#takeBest(complete ? [chosen] : [chosen, directAmong(branches, most)]);
+      this.#chosen.push(...(complete ? chosen : this.#bestOf(chosen, this.#quickPlan(branches))));
       this.#complete &&= complete;
     }
     const large = districts.filter(({ nodeCount }) => nodeCount > SUBSET_SEARCH_NODES);
@@ -84,8 +96,8 @@ class Search {
   #pack(branches: readonly Branch[], leftMs: Countdown): void {
     const { problem, options } = this;
     const { scheme, tieBreak, exact = false } = options;
-    const direct = directAmong(branches, this.#listed.most);
-    const packing = new Packing(branches, direct, problem.transceivers.length, this.#listed.most, leftMs);
+    const start = this.#quickPlan(branches);
+    const packing = new Packing(branches, start, problem.transceivers.length, this.#listed.most, leftMs);
     const plain = plainBounds(problem, scheme, this.#reach);
     this.#bounds = branchGoals(problem, scheme).map((goal, index) => {
       const elsewhere = worthOf(goal, this.#chosen);
@@ -96,13 +108,16 @@ class Search {
     if (typeof tieBreak === "object") stayNear(packing, tieBreak.nearest);
     if (this.#byBer && !exact) easeBers(packing, problem.log10MaxBer);
     this.#bersProven &&= exact && this.#complete && minimiseBers(packing);
-    this.#takeBest([packing.branches, byRates, direct]);
+    this.#chosen.push(...this.#bestOf(packing.branches, byRates, start));
   }
 
-  #takeBest(choices: readonly (readonly Branch[])[]): void {
-    this.#chosen.push(
-      ...choices.reduce((best, other) => (isBetter(planWith(other), planWith(best), this.#byBer) ? other : best)),
-    );
+  #quickPlan(branches: readonly Branch[]): Branch[] {
+    const { most } = this.#listed;
+    return this.#bestOf(directAmong(branches, most), greedyAmong(branches, most));
+  }
+
+  #bestOf(...plans: Branch[][]): Branch[] {
+    return plans.reduce((best, other) => (isBetter(planWith(other), planWith(best), this.#byBer) ? other : best));
   }
 
   /** The first goal at which a better plan may exist. */
