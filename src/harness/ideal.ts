@@ -146,13 +146,17 @@ export class Ideal {
   #solve(scheme: Scheme, losses: Losses, keep: (optimum: Optimum) => void): void {
     let returned = false;
     this.#solving = true;
-    this.solver(problemOf(this.network, losses), { scheme, tieBreak: "none", timeLimitMs: SOLVE_LIMIT_MS }, ({ levels }) => {
-      const served = levels.filter((level) => level !== NO_LEVEL).sort((a, b) => a - b);
-      const gbps = served.reduce((sum, level) => sum + gbpsAt(this.network.ladder, level), 0);
-      keep({ gbps, served: served.length, rates: served.join() });
-      this.#solving = false;
-      if (returned) this.#work();
-    });
+    this.solver(
+      problemOf(this.network, losses),
+      { scheme, tieBreak: "none", timeLimitMs: SOLVE_LIMIT_MS },
+      ({ levels }) => {
+        const served = levels.filter((level) => level !== NO_LEVEL).sort((a, b) => a - b);
+        const gbps = served.reduce((sum, level) => sum + gbpsAt(this.network.ladder, level), 0);
+        keep({ gbps, served: served.length, rates: served.join() });
+        this.#solving = false;
+        if (returned) this.#work();
+      },
+    );
     returned = true;
   }
 }
