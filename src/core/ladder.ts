@@ -54,11 +54,6 @@ export function ladderOf(ratesGbps: readonly string[]): Ladder {
   };
 }
 
-/** The lowest level that holds a load, or `NO_LEVEL` if none does. */
-export function levelHolding(ladder: Ladder, loadParts: number): Level {
-  return ladder.parts.findIndex((parts) => parts >= loadParts);
-}
-
 export function gbpsAt(ladder: Ladder, level: Level): number {
   return level === NO_LEVEL ? 0 : ladder.gbps[level];
 }

@@ -6,7 +6,7 @@ import { InputError } from "../core/errors.js";
 import { testbedSchema } from "../core/testbed.js";
 
 /** What a reader must know before the first item. */
-export const feedHeaderSchema = z.object({
+const feedHeaderSchema = z.object({
   type: z.literal("header"),
   /** Of the stream's format, and so of recordings. */
   version: z.literal(1),
@@ -36,7 +36,7 @@ export function parseHeader(value: unknown): FeedHeader {
 }
 
 /** What really happens in an emulated world. Readers may show it; the controller never sees it. */
-export const truthSchema = z.object({
+const truthSchema = z.object({
   type: z.literal("truth"),
   atMs: z.number(),
   rainMmPerHour: z.number(),

@@ -20,7 +20,7 @@ const CLOSING_STEP_MS = 50;
 const TURN_MS = 20_000;
 
 /** The same network with an emulated unit in the place of each real one. */
-export function fullyEmulated(network: Network): Network {
+function fullyEmulated(network: Network): Network {
   const { testbed } = network;
   return Object.keys(testbed.hardware).length === 0 ? network : new Network({ ...testbed, hardware: {} });
 }

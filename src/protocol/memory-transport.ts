@@ -1,11 +1,7 @@
 /** Serial lines in memory, for virtual time. They carry bytes, and the bytes take as long as on a real line. */
 import type { Clock } from "./clock.js";
+import { LinePace } from "./line-pace.js";
 import type { ConnectionListener, Transport, Wiring } from "./transport.js";
-
-/** A start bit, eight data bits and a stop bit. */
-const BITS_PER_BYTE = 10;
-/** A line with more than this waiting is choked, and drops what it is given. */
-const MAX_BACKLOG_MS = 500;
 
 interface End {
   listener?: ConnectionListener;
@@ -18,20 +14,17 @@ function endOf(ends: Map<string, End>, unit: string): End {
 }
 
 export function memoryWiring(clock: Clock, baud = 115_200): Wiring {
-  const msPerByte = (BITS_PER_BYTE * 1000) / baud;
   const side = (nearEnds: Map<string, End>, farEnds: Map<string, End>): Transport => ({
     connect(unit, listener) {
       const [near, far] = [endOf(nearEnds, unit), endOf(farEnds, unit)];
-      let freeAtMs = 0;
+      const pace = new LinePace(baud);
       near.listener = listener;
       clock.after(0, () => near.listener === listener && listener.onOpen());
       return {
         address: `memory:${unit}`,
         send(bytes) {
-          const nowMs = clock.nowMs();
-          if (near.listener !== listener || freeAtMs - nowMs > MAX_BACKLOG_MS) return;
-          freeAtMs = Math.max(freeAtMs, nowMs) + bytes.length * msPerByte;
-          clock.after(freeAtMs - nowMs, () => far.listener?.onData(bytes, false));
+          const delayMs = near.listener === listener ? pace.book(clock.nowMs(), bytes.length) : undefined;
+          if (delayMs !== undefined) clock.after(delayMs, () => far.listener?.onData(bytes, false));
         },
         async close() {
           if (near.listener === listener) near.listener = undefined;

@@ -13,7 +13,7 @@ export const LINK_STYLES = {
   down: { tone: "bad", pattern: "#...", mark: "×" },
 } as const satisfies Record<string, { tone: Tone; pattern: string; mark: string }>;
 
-export const SITE_STYLES = {
+const SITE_STYLES = {
   backbone: { tone: "strong", mark: "◆" },
   served: { tone: "plain", mark: "●" },
   dropped: { tone: "bad", mark: "○" },

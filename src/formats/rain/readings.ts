@@ -216,7 +216,7 @@ export class RowReader {
   }
 }
 
-export function firstOf({ times, values, lines }: Readings, count: number): Readings {
+function firstOf({ times, values, lines }: Readings, count: number): Readings {
   return { times: times.subarray(0, count), values: values.subarray(0, count), lines: lines.subarray(0, count) };
 }
 

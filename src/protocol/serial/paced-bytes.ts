@@ -1,16 +1,11 @@
 /** One direction of a serial line. A pseudo-terminal has no baud rate, so the time that bytes take is added here. */
 import type { Clock } from "../clock.js";
-
-/** A start bit, eight data bits and a stop bit. */
-const BITS_PER_BYTE = 10;
-/** A line with more than this waiting is choked, and drops what it is given. */
-const MAX_BACKLOG_MS = 500;
+import { LinePace } from "../line-pace.js";
 
 export class PacedBytes {
-  readonly #msPerByte: number;
+  readonly #pace: LinePace;
   /** Real timers are rounded, so two may change places. Each takes the oldest bytes. */
   readonly #waiting: Uint8Array[] = [];
-  #freeAtMs = 0;
   #onDrained: (() => void)[] = [];
 
   constructor(
@@ -18,15 +13,14 @@ export class PacedBytes {
     baud: number,
     private readonly deliver: (bytes: Uint8Array) => void,
   ) {
-    this.#msPerByte = (BITS_PER_BYTE * 1000) / baud;
+    this.#pace = new LinePace(baud);
   }
 
   push(bytes: Uint8Array): void {
-    const nowMs = this.clock.nowMs();
-    if (this.#freeAtMs - nowMs > MAX_BACKLOG_MS) return;
-    this.#freeAtMs = Math.max(this.#freeAtMs, nowMs) + bytes.length * this.#msPerByte;
+    const delayMs = this.#pace.book(this.clock.nowMs(), bytes.length);
+    if (delayMs === undefined) return;
     this.#waiting.push(bytes);
-    this.clock.after(this.#freeAtMs - nowMs, () => {
+    this.clock.after(delayMs, () => {
       this.deliver(this.#waiting.shift() as Uint8Array);
       if (this.#waiting.length === 0) for (const resolve of this.#onDrained.splice(0)) resolve();
     });
