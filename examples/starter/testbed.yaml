@@ -14,7 +14,6 @@ link:
   rainModel: japan # or france
   # A real receiver: for each rate, the power in dBm that gives maxBer. It takes the place of the photon-counting model.
   # sensitivityDbm: { 1/4: -38, 1/3: -37, 1/2: -36, 2/3: -35, 3/4: -34.5, 1: -34 }
-
 # Metres east (x), north (y) and up (z). A node with two transceivers can relay for another.
 backbone: { id: bb, x: 0, y: 0 }
 nodes:
