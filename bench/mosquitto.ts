@@ -79,7 +79,8 @@ async function measure(folder: string, mosquitto: Mosquitto, children: ChildProc
   writeFileSync(rain, `time,rain_mm_per_h\n${rows.join("")}`);
   const start = (role: Role, ...args: string[]): { child: ChildProcess; output: Promise<string[]> } => {
     const env = { ...process.env, ...mosquitto.login(role) };
-    const child = spawn(process.execPath, [FSO, ...args, ...mosquitto.options, "--json"], { env });
+    // Each is in a session of its own, as a service is. Linux shares a busy machine out by session.
+    const child = spawn(process.execPath, [FSO, ...args, ...mosquitto.options, "--json"], { env, detached: true });
     children.push(child);
     return { child, output: Promise.all([text(child.stdout), text(child.stderr)]) };
   };
@@ -95,12 +96,15 @@ async function measure(folder: string, mosquitto: Mosquitto, children: ChildProc
     unitTrace,
   );
   const controller = start("control", "run", file, "--remote", "--no-state", "--trace", controlTrace);
-  const shareOfCore = async (seconds: number): Promise<string> => {
-    const before = cpuSecondsOf(controller.child.pid);
+  const sharesOfCore = async (seconds: number): Promise<string> => {
+    const used = (): number[] => [controller, emulator].map(({ child }) => cpuSecondsOf(child.pid));
+    const before = used();
     await pause(seconds * 1000);
-    return `${((100 * (cpuSecondsOf(controller.child.pid) - before)) / seconds).toFixed(0)}%`;
+    return used()
+      .map((after, index) => `${((100 * (after - before[index])) / seconds).toFixed(0)}%`)
+      .join(", ");
   };
-  const cpu = [await shareOfCore(LEAD_IN_SECONDS), await shareOfCore(RUN_SECONDS - LEAD_IN_SECONDS)];
+  const cpu = [await sharesOfCore(LEAD_IN_SECONDS), await sharesOfCore(RUN_SECONDS - LEAD_IN_SECONDS)];
   const [score, problems] = await emulator.output;
   controller.child.kill("SIGINT");
   await controller.output;
@@ -123,7 +127,7 @@ async function measure(folder: string, mosquitto: Mosquitto, children: ChildProc
   for (const [name, gaps] of Object.entries(heartbeats))
     tell(name, gaps, gaps.filter((gapMs) => gapMs >= MISSED_MS).length);
   tell("From a command to its answer", await latenciesMs(controlTrace));
-  const summary = startTable("Units", "Controller's CPU, from cold", "In the shower", ...SCORE_COLUMNS);
+  const summary = startTable("Units", "CPU of controller and emulator, from cold", "In the shower", ...SCORE_COLUMNS);
   summary(unitsOf(testbedSchema.parse(testbed)).length, ...cpu, ...scoreCells([JSON.parse(score) as Score]));
   console.log(`\nLoad average over the last five minutes: ${loadavg()[1].toFixed(1)}`);
 }
@@ -133,9 +137,10 @@ else {
   const folder = mkdtempSync(join(tmpdir(), "fso-bench-"));
   const mosquitto = new Mosquitto(join(folder, "broker"), await freePort());
   const children: ChildProcess[] = [];
+  const interrupted = Promise.race(["SIGINT", "SIGTERM", "SIGHUP"].map((signal) => once(process, signal)));
   try {
     await mosquitto.start();
-    await measure(folder, mosquitto, children);
+    await Promise.race([measure(folder, mosquitto, children), interrupted.then(() => Promise.reject("Interrupted."))]);
   } finally {
     await Promise.all(children.filter((child) => child.kill("SIGKILL")).map((child) => once(child, "close")));
     await mosquitto.close();
