@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const TESTS = "**/*.test.{ts,tsx}";
@@ -7,6 +8,8 @@ const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
 
 export default defineConfig({
   test: {
+    // Many tests wait on real ports, so even two cores have room for two workers.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     globalSetup: "test/support/build.ts",
     projects: [
       {
