@@ -16,6 +16,8 @@ export default defineConfig({
         test: {
           ...limits,
           name: "main",
+          // Files share a worker's modules, which saves loading and warming them up for each.
+          isolate: false,
           include: [`test/${TESTS}`, `examples/${TESTS}`],
           exclude: APART.map((name) => `test/${name}/**`),
         },

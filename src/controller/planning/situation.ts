@@ -1,7 +1,14 @@
 /** What planning works from, and what it hands back. */
 import type { Level } from "../../core/ladder.js";
 import type { Path } from "../../core/network.js";
-import type { Problem, Scheme, Solution, Solver, Tree } from "../../core/solver/problem.js";
+import {
+  NO_PARENT,
+  type Problem,
+  type Scheme,
+  type Solution,
+  type Solver,
+  type Tree,
+} from "../../core/solver/problem.js";
 import { clockTime } from "../../core/text.js";
 import type { Availability } from "../availability.js";
 import type { Context } from "../context.js";
@@ -43,13 +50,18 @@ export function reroute(
   numbers: Record<string, number> = {},
 ): void {
   const { network, clock, target, reasons, emit } = situation;
-  const id = (site: number): string => network.sites[site]?.id ?? "nowhere";
+  const id = (site: number): string => network.sites[site].id;
+  const step = (site: number): string =>
+    to[site] === NO_PARENT ? `drop ${id(site)}` : `${id(site)} to ${id(to[site])}`;
+  const sentence = (steps: string): string =>
+    `${steps.startsWith("drop ") ? `D${steps.slice(1)}` : `Route ${steps}`}: ${why}.`;
   const moved = nodes.filter((site) => to[site] !== target[site]);
   if (moved.length === 0) return;
   situation.target = target.map((parent, site) => (moved.includes(site) ? to[site] : parent));
-  const message = `Route ${moved.map((site) => `${id(site)} to ${id(to[site])}`).join(", ")}: ${why}.`;
-  for (const site of moved) reasons[site] = `Decided at ${clockTime(clock.nowMs())}. ${message}`;
-  emit("repoint", "info", id(moved[0]), message, numbers);
+  const others = moved.length === 1 ? "" : `, in a change for ${moved.length} nodes`;
+  for (const site of moved) reasons[site] = `Decided at ${clockTime(clock.nowMs())}. ${sentence(step(site) + others)}`;
+  const dropsLast = moved.toSorted((a, b) => Number(to[a] === NO_PARENT) - Number(to[b] === NO_PARENT));
+  emit("repoint", "info", id(dropsLast[0]), sentence(dropsLast.map(step).join(", ")), numbers);
 }
 
 /** The levels at which a path can be used: those of its link if that is up, and else those of a new one. */
