@@ -142,7 +142,7 @@ export function describe(situation: Situation, mode: Snapshot["mode"], policy: s
     mode,
     scheme,
     policy,
-    rainMmPerHour: (estimator.sighted ? estimator.rainMmPerHour : undefined) ?? null,
+    rainMmPerHour: (estimator.sighted && mode !== "stopped" ? estimator.rainMmPerHour : undefined) ?? null,
     capacityGbps: ratesGbps.reduce((total, rate) => total + rate, 0),
     served: ratesGbps.filter((rate) => rate > 0).length,
     fairness: jainIndex(ratesGbps),
