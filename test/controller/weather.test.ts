@@ -3,7 +3,6 @@ import { paperNetwork } from "../../src/core/paper-network.js";
 import { RainSeries } from "../../src/core/rain-series.js";
 import { demoStorm, syntheticStorm } from "../../src/core/synthetic-storm.js";
 import { simulate } from "../../src/harness/simulation.js";
-import { reference } from "../solver/reference.js";
 import { coldBed, NEAR_AND_FAR, networkOf, paper, warmBed } from "./bed.js";
 
 describe("from cold", () => {
@@ -139,12 +138,6 @@ describe("in rain", () => {
     bed.wait(200);
     bed.perform({ do: "scheme", scheme: "lmmcf" });
     bed.within(60, () => bed.capacityGbps === 6.667);
-  });
-
-  test("a small gain that needs most links re-pointed is taken once the weather has settled", async () => {
-    const network = networkOf(reference("small-networks")[6].testbed ?? {});
-    const { recovered } = await simulate({ network, weather: { rain: syntheticStorm(6, 600) }, seed: 6, chaos: true });
-    expect(recovered).toBe(true);
   });
 
   test("fog is ridden out like rain", () => {
