@@ -2,6 +2,7 @@
  * A transceiver on a gimbal. The rest of the controller says what it wants of a terminal; this alone orders the two
  * units about, and so this is where the beam is kept from sweeping.
  */
+import { clamp } from "../core/clamp.js";
 import { bearing, type Direction, FULL_TURN_URAD } from "../core/geometry.js";
 import type { Level } from "../core/ladder.js";
 import { allowedTravel, isOnBench, keptOut, type Travel } from "../core/reach.js";
@@ -23,8 +24,6 @@ interface Aim {
   /** The order as one number, to compare. */
   readonly key: number;
 }
-
-const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
 
 export class Terminal {
   readonly name: string;

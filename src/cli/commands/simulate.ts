@@ -1,7 +1,9 @@
 /** `fso simulate`: a storm in virtual time, and its score. */
+
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import type { TestbedEvent } from "../../controller/events.js";
+import { POLICIES, type PolicyName } from "../../controller/policy.js";
 import { InputError, RunError } from "../../core/errors.js";
 import { Network } from "../../core/network.js";
 import { RainSeries } from "../../core/rain-series.js";
@@ -18,7 +20,7 @@ import { scoresText } from "../score-text.js";
 import { addTraceOption, type TraceOptions, withTrace } from "../trace-option.js";
 import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../weather-options.js";
 
-const POLICIES = ["direct", "table", "adaptive"] as const;
+const SIMPLEST_FIRST = POLICIES.toReversed();
 const USUAL_SECONDS = 600;
 const VIOLATIONS_SHOWN = 10;
 
@@ -27,7 +29,7 @@ interface Options extends WeatherOptions, RecordOptions, TraceOptions {
   synthetic?: boolean;
   seconds?: number;
   scheme: Scheme;
-  policy: (typeof POLICIES)[number];
+  policy: PolicyName;
   compare?: boolean;
   seed: number;
   chaos?: boolean;
@@ -67,7 +69,7 @@ async function run(file: string, options: Options): Promise<void> {
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interrupt.abort());
   const scores: Record<string, SimulationScore> = {};
   try {
-    for (const policy of options.compare ? POLICIES : [options.policy]) {
+    for (const policy of options.compare ? SIMPLEST_FIRST : [options.policy]) {
       const progress = progressOf(policy);
       let violations = 0;
       const onEvent = (event: TestbedEvent): void => {
@@ -110,7 +112,9 @@ export function define(command: Command): void {
         .conflicts("weather"),
     )
     .addOption(new Option("--scheme <scheme>", "what the best plan is").choices(SCHEMES).default("lmmf"))
-    .addOption(new Option("--policy <policy>", "how the controller follows it").choices(POLICIES).default("adaptive"))
+    .addOption(
+      new Option("--policy <policy>", "how the controller follows it").choices(SIMPLEST_FIRST).default("adaptive"),
+    )
     .addOption(new Option("--compare", "run each policy through the same weather").conflicts(["policy", "record"]))
     .option("--seed <number>", "the same seed gives the same run", numberIn(0, 2 ** 31 - 1, { whole: true }), 1)
     .option("--chaos", "throw random faults, heal them, and check the recovery")

@@ -1,4 +1,5 @@
 /** The checks that move a gimbal. Each ends where it began. */
+import { clamp } from "../../core/clamp.js";
 import type { Fields } from "../../protocol/frame.js";
 import { BEAT_MS, LEASE_MS, WRAP } from "../../protocol/messages.js";
 import { type Check, type Trial, Untestable } from "./trial.js";
@@ -11,8 +12,6 @@ const HOMING_MS = 90_000;
 const BRAKING_MS = 5000;
 /** A move that is to be cut short takes this long at top speed, or at least the second figure. */
 const [LONG_MOVE_S, LEAST_LONG_MOVE_S] = [4, 3];
-
-const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
 
 class Course {
   readonly start: Place;
