@@ -1,6 +1,7 @@
 /** What goes wrong with serial ports in the field, on real pseudo-terminals where those can show it. */
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { autoDetect, type BindingInterface } from "@serialport/bindings-cpp";
+import type { BindingInterface } from "@serialport/bindings-cpp";
+import { SerialPort } from "serialport";
 import { expect, test } from "vitest";
 import { encodeFrame } from "../../src/protocol/frame.js";
 import type { Report } from "../../src/protocol/messages.js";
@@ -20,7 +21,7 @@ const refusal = (id: number): string => Buffer.from(encodeFrame({ t: "refuse", i
 function usbBinding(plugged: () => Record<string, string>): BindingInterface {
   const list = async (): Promise<object[]> =>
     Object.entries(plugged()).map(([path, serialNumber]) => ({ path, serialNumber }));
-  return { ...autoDetect(), list } as BindingInterface;
+  return { ...SerialPort.binding, list } as BindingInterface;
 }
 
 test.each([

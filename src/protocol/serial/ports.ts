@@ -1,7 +1,8 @@
 /** The serial ports of this machine. Listing them opens none. */
 import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
+import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { autoDetect, type BindingInterface } from "@serialport/bindings-cpp";
+import type { BindingInterface } from "@serialport/bindings-cpp";
 
 export interface PortInfo {
   readonly path: string;
@@ -9,6 +10,12 @@ export interface PortInfo {
   readonly manufacturer?: string;
   readonly vendorId?: string;
   readonly productId?: string;
+}
+
+/** What serialport opens and lists ports with. It is loaded on first use, since it brings a native addon. */
+export function systemBinding(): BindingInterface {
+  const { SerialPort }: typeof import("serialport") = createRequire(import.meta.url)("serialport");
+  return SerialPort.binding;
 }
 
 function attribute(folder: string | undefined, name: string): string | undefined {
@@ -41,6 +48,6 @@ export function portsInSysfs(ttys = "/sys/class/tty"): PortInfo[] {
 }
 
 /** On Linux serialport asks `udevadm`, which containers and small images lack. */
-export function listPorts(binding: BindingInterface = autoDetect()): Promise<PortInfo[]> {
+export function listPorts(binding: BindingInterface = systemBinding()): Promise<PortInfo[]> {
   return binding.list().catch(() => portsInSysfs());
 }

@@ -1,5 +1,5 @@
 /** Units on serial ports. A port that is missing, busy or unplugged is tried again until it opens. */
-import { autoDetect, type BindingInterface, type BindingPortInterface } from "@serialport/bindings-cpp";
+import type { BindingInterface, BindingPortInterface } from "@serialport/bindings-cpp";
 import { portName } from "../../core/driver-settings.js";
 import { messageOf } from "../../core/errors.js";
 import { printable } from "../../core/text.js";
@@ -7,7 +7,7 @@ import { BackOff } from "../back-off.js";
 import type { Clock, Timer } from "../clock.js";
 import type { Connection, ConnectionListener, Transport } from "../transport.js";
 import { type Line, lineOver } from "./line.js";
-import { listPorts } from "./ports.js";
+import { listPorts, systemBinding } from "./ports.js";
 
 /** One of `path` and `usbSerial`. */
 export interface SerialAddress {
@@ -104,7 +104,7 @@ class SerialConnection implements Connection {
 export function serialTransport(
   clock: Clock,
   addressOf: (unit: string) => SerialAddress,
-  binding: BindingInterface = autoDetect(),
+  binding: BindingInterface = systemBinding(),
 ): Transport {
   return { connect: (unit, listener) => new SerialConnection(clock, binding, addressOf(unit), listener) };
 }
