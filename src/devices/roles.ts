@@ -3,17 +3,43 @@ import {
   type Hello,
   type LeasedCommand,
   MAX_RATES_TEXT,
+  type MessageOf,
   type Refusal,
   type Status,
   WRAP,
 } from "../protocol/messages.js";
 import type { AttenuatorHardware, GimbalHardware, Hardware, TransceiverHardware } from "./hardware.js";
 
+/** Who carries out each command. One that is missing here, or among its owner's handlers, does not compile. */
+interface CommandOwners {
+  claim: "server";
+  beat: "server";
+  poll: "server";
+  release: "server";
+  resume: "server";
+  beam: "transceiver";
+  channel: "transceiver";
+  rate: "transceiver";
+  share: "transceiver";
+  point: "gimbal";
+  attenuate: "attenuator";
+}
+
+type Name = LeasedCommand["t"];
+type Owner = Hardware["kind"] | "server";
+/** Carries out a command, or says why not. */
+type Handler<T extends Name> = (command: MessageOf<T>, stopped: boolean) => Refusal | undefined;
+export type HandlersOf<O extends Owner> = {
+  readonly [T in Name as CommandOwners[T] extends O ? T : never]: Handler<T>;
+};
+export type Handlers = { readonly [T in Name]?: Handler<T> };
+
+export const handlerFor = <T extends Name>(handlers: Handlers, name: T): Handler<T> | undefined => handlers[name];
+
 export interface Role {
   readonly abilities: Partial<Hello>;
   status(ms: number, lease: number, ack: number, stop: number): Status;
-  /** Carries out a command of this kind of unit, or says why not. */
-  obey(command: LeasedCommand, stopped: boolean): Refusal | undefined;
+  readonly handlers: Handlers;
   /** At boot, on a stop and on a release. */
   makeSafe(): void;
   /** When a lease lapses, and on each change while there is none. */
@@ -58,29 +84,29 @@ function transceiverRole(hardware: TransceiverHardware): Role {
         errs: wrapped(reading.errors),
       };
     },
-    obey(command, stopped) {
-      switch (command.t) {
-        case "beam":
-          if (command.on && stopped) return "stopped";
-          if (command.on && hardware.read().fault) return "fault";
-          hardware.setBeam(command.on === 1);
-          return undefined;
-        case "channel":
-          if (command.ch >= hardware.channels) return "range";
-          hardware.setChannel(command.ch);
-          return undefined;
-        case "rate":
-          if (!ratesKbps.includes(command.kbps)) return "range";
-          hardware.setRate(command.kbps);
-          return undefined;
-        case "share":
-          if (command.kbps > Math.max(...ratesKbps)) return "range";
-          hardware.setShare(command.kbps);
-          return undefined;
-        default:
-          return "unsupported";
-      }
-    },
+    handlers: {
+      beam({ on }, stopped) {
+        if (on && stopped) return "stopped";
+        if (on && hardware.read().fault) return "fault";
+        hardware.setBeam(on === 1);
+        return undefined;
+      },
+      channel({ ch }) {
+        if (ch >= hardware.channels) return "range";
+        hardware.setChannel(ch);
+        return undefined;
+      },
+      rate({ kbps }) {
+        if (!ratesKbps.includes(kbps)) return "range";
+        hardware.setRate(kbps);
+        return undefined;
+      },
+      share({ kbps }) {
+        if (kbps > Math.max(...ratesKbps)) return "range";
+        hardware.setShare(kbps);
+        return undefined;
+      },
+    } satisfies HandlersOf<"transceiver">,
     makeSafe,
     unattended() {
       const { beam, lock, shareKbps, fault } = hardware.read();
@@ -115,14 +141,15 @@ function gimbalRole(hardware: GimbalHardware): Role {
         unhomed: flagIf(unhomed),
       };
     },
-    obey(command, stopped) {
-      if (command.t !== "point") return "unsupported";
-      if (stopped) return "stopped";
-      if (command.az < azMin || command.az > azMax || command.el < elMin || command.el > elMax) return "range";
-      if (hardware.read().fault) return "fault";
-      hardware.moveTo({ azimuthUrad: command.az, elevationUrad: command.el });
-      return undefined;
-    },
+    handlers: {
+      point(command, stopped) {
+        if (stopped) return "stopped";
+        if (command.az < azMin || command.az > azMax || command.el < elMin || command.el > elMax) return "range";
+        if (hardware.read().fault) return "fault";
+        hardware.moveTo({ azimuthUrad: command.az, elevationUrad: command.el });
+        return undefined;
+      },
+    } satisfies HandlersOf<"gimbal">,
     makeSafe: () => hardware.brake(),
     unattended() {
       if (hardware.read().moving) hardware.brake();
@@ -139,14 +166,15 @@ function attenuatorRole(hardware: AttenuatorHardware): Role {
       const { lossDb, fault } = hardware.read();
       return { t: "loss", ms, lease, ack, stop, fault: flagIf(fault), cdb: Math.round(lossDb * 100) };
     },
-    obey(command, stopped) {
-      if (command.t !== "attenuate") return "unsupported";
-      if (stopped) return "stopped";
-      if (command.cdb > cdbMax) return "range";
-      if (hardware.read().fault) return "fault";
-      hardware.setLoss(command.cdb / 100);
-      return undefined;
-    },
+    handlers: {
+      attenuate(command, stopped) {
+        if (stopped) return "stopped";
+        if (command.cdb > cdbMax) return "range";
+        if (hardware.read().fault) return "fault";
+        hardware.setLoss(command.cdb / 100);
+        return undefined;
+      },
+    } satisfies HandlersOf<"attenuator">,
     makeSafe() {},
     unattended() {},
   };

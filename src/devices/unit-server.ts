@@ -17,7 +17,7 @@ import {
 } from "../protocol/messages.js";
 import type { OpenPort, Port } from "../protocol/port.js";
 import type { Hardware } from "./hardware.js";
-import { type Role, roleOf } from "./roles.js";
+import { type Handlers, type HandlersOf, handlerFor, type Role, roleOf } from "./roles.js";
 
 export interface UnitOptions {
   name: string;
@@ -36,6 +36,7 @@ const NO_LEASE = { token: 0, lastId: 0, holder: "" };
 export class UnitServer {
   readonly #clock: Clock;
   readonly #role: Role;
+  readonly #handlers: Handlers;
   readonly #port: Port<Report>;
   readonly #bootedAtMs: number;
   readonly #statusTimer: Timer;
@@ -52,6 +53,7 @@ export class UnitServer {
     this.#clock = options.clock;
     this.#bootedAtMs = this.#clock.nowMs();
     this.#role = roleOf(options.hardware);
+    this.#handlers = { ...this.#role.handlers, ...this.#ownHandlers() };
     this.#act(() => this.#role.makeSafe());
     this.#port = options.openPort({
       onMessage: (command, retained) => this.#receive(command, retained),
@@ -101,22 +103,28 @@ export class UnitServer {
   }
 
   #obey(command: LeasedCommand): Refusal | undefined {
-    switch (command.t) {
-      case "claim":
-      case "beat":
-      case "poll":
-        return undefined;
-      case "release":
+    const handler = handlerFor(this.#handlers, command.t);
+    return handler ? this.#act(() => handler(command, this.#stopToken !== 0)) : "unsupported";
+  }
+
+  #ownHandlers(): HandlersOf<"server"> {
+    // Being admitted is all that these ask for.
+    const admitted = (): undefined => undefined;
+    return {
+      claim: admitted,
+      beat: admitted,
+      poll: admitted,
+      release: () => {
         this.#endLease();
-        this.#act(() => this.#role.makeSafe());
+        this.#role.makeSafe();
         return undefined;
-      case "resume":
-        if (this.#stopToken !== 0 && this.#stopToken !== command.stop) return "stopped";
+      },
+      resume: ({ stop }) => {
+        if (this.#stopToken !== 0 && this.#stopToken !== stop) return "stopped";
         this.#stopToken = 0;
         return undefined;
-      default:
-        return this.#act(() => this.#role.obey(command, this.#stopToken !== 0));
-    }
+      },
+    };
   }
 
   #stop(token: number): void {
