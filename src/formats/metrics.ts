@@ -1,6 +1,8 @@
 /** A feed as Prometheus metrics. They are in base units, and what is not known is left out. */
+
 import { Counter, collectDefaultMetrics, Gauge, Registry } from "prom-client";
 import { type Snapshot, snapshotSchema } from "../controller/snapshot.js";
+import { plainPathName } from "../core/path-names.js";
 import type { Feed, Truth } from "../harness/feed.js";
 
 type Sample = [labels: Record<string, string>, value: number | boolean | null];
@@ -9,7 +11,7 @@ interface Metric<Item> {
   readonly name: string;
   readonly help: string;
   readonly labels?: readonly string[];
-  samples(item: Item): Sample[];
+  samples(item: Item, siteIds: readonly string[]): Sample[];
 }
 
 const scaled = (value: number | null, factor: number): number | null => (value === null ? null : value * factor);
@@ -20,10 +22,14 @@ function single<Item>(name: string, help: string, value: (item: Item) => Sample[
 }
 
 /** Makes metrics that have a sample for each row of one of the snapshot's tables. */
-function perRow<Row>(label: string, rowsOf: (snapshot: Snapshot) => readonly Row[], nameOf: (row: Row) => string) {
+function perRow<Row>(
+  label: string,
+  rowsOf: (snapshot: Snapshot) => readonly Row[],
+  nameOf: (row: Row, siteIds: readonly string[]) => string,
+) {
   return (name: string, help: string, value: (row: Row) => Sample[1]): Metric<Snapshot> => ({
     ...{ name: `${label}_${name}`, help, labels: [label] },
-    samples: (snapshot) => rowsOf(snapshot).map((row) => [{ [label]: nameOf(row) }, value(row)]),
+    samples: (snapshot, siteIds) => rowsOf(snapshot).map((row) => [{ [label]: nameOf(row, siteIds) }, value(row)]),
   });
 }
 
@@ -35,7 +41,7 @@ const perNode = perRow(
 const perLink = perRow(
   "link",
   ({ links }) => links,
-  ({ between }) => between.join("-"),
+  ({ between }, siteIds) => plainPathName(siteIds, between),
 );
 const perTerminal = perRow(
   "terminal",
@@ -90,7 +96,12 @@ const OF_TRUTHS: readonly Metric<Truth>[] = [
 ];
 
 /** Reads the item only when it is scraped, so a run that nobody scrapes pays nothing. */
-function register<Item>(registry: Registry, metric: Metric<Item>, latest: () => Item | undefined): void {
+function register<Item>(
+  registry: Registry,
+  metric: Metric<Item>,
+  latest: () => Item | undefined,
+  siteIds: readonly string[] = [],
+): void {
   const Kind = metric.name.endsWith("_total") ? Counter : Gauge;
   const made = new Kind({
     ...{ name: `fso_${metric.name}`, help: metric.help, labelNames: metric.labels ?? [], registers: [registry] },
@@ -99,7 +110,7 @@ function register<Item>(registry: Registry, metric: Metric<Item>, latest: () => 
       made.reset();
       // A metric with no labels would otherwise read 0.
       if (!metric.labels) made.remove();
-      for (const [labels, value] of item ? metric.samples(item) : [])
+      for (const [labels, value] of item ? metric.samples(item, siteIds) : [])
         if (value !== null) made.inc(labels, Number(value));
     },
   });
@@ -107,7 +118,8 @@ function register<Item>(registry: Registry, metric: Metric<Item>, latest: () => 
 
 export function metricsOf(feed: Feed): Registry {
   const registry = new Registry();
-  const { release, title, emulated } = feed.header;
+  const { release, title, emulated, testbed } = feed.header;
+  const siteIds = [testbed.backbone, ...testbed.nodes].map(({ id }) => id);
   const latest: { snapshot?: Snapshot; truth?: Truth; snapshotAtMs?: number } = {};
   const info: Metric<unknown> = {
     ...{ name: "info", help: "What runs", labels: ["release", "title"] },
@@ -120,7 +132,7 @@ export function metricsOf(feed: Feed): Registry {
     single("snapshot_age_seconds", ageHelp, (atMs: number) => (performance.now() - atMs) / 1000),
     () => latest.snapshotAtMs,
   );
-  for (const metric of OF_SNAPSHOTS) register(registry, metric, () => latest.snapshot);
+  for (const metric of OF_SNAPSHOTS) register(registry, metric, () => latest.snapshot, siteIds);
   for (const metric of emulated ? OF_TRUTHS : []) register(registry, metric, () => latest.truth);
   const events = new Counter({
     ...{ name: "fso_events_total", help: "Events, such as repoint and node-dropped" },

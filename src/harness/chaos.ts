@@ -3,6 +3,7 @@ import { planOf } from "../core/plan.js";
 import { Random } from "../core/random.js";
 import type { Scheme } from "../core/solver/problem.js";
 import type { World } from "../devices/emulated/world.js";
+import { type Dice, EFFECTS } from "./fault-effects.js";
 import { FAULTS, type FaultInput, type FaultKind, targetsFor } from "./faults.js";
 import type { VirtualRig } from "./virtual-rig.js";
 
@@ -35,38 +36,16 @@ function targetOf(kind: FaultKind, world: World, random: Random): string {
 function faultOf(kind: FaultKind, world: World, random: Random): FaultInput {
   const logUniform = (low: number, high: number): number =>
     Number((low * (high / low) ** random.next()).toPrecision(2));
-  if (kind === "broker-restart" || kind === "kill-controller") return { kind, seconds: logUniform(0.5, 20) };
-  const [one, seconds, reach] = [targetOf(kind, world, random), logUniform(1, 120), random.next()];
-  const node = one.split("/")[0];
-  const wide = reach < 0.2 ? "all" : reach < 0.5 ? node : one;
-  switch (kind) {
-    case "loss":
-    case "corruption":
-    case "half-frames":
-      return { kind, target: wide, seconds, fraction: logUniform(0.02, 0.6) };
-    case "duplication":
-    case "split-frames":
-      return { kind, target: wide, seconds, fraction: logUniform(0.2, 1) };
-    case "delay":
-      return { kind, target: wide, seconds, delayMs: logUniform(20, 3000) };
-    case "boot-noise":
-      return { kind, target: wide };
-    case "swap": {
-      const others = targetsFor(world.network, kind).filter((name) => name !== one);
-      return { kind, target: one, with: random.pick(others), seconds };
-    }
-    case "unplug":
-    case "hang":
-      return { kind, target: reach < 0.2 ? node : one, seconds };
-    case "reboot":
-      return { kind, target: reach < 0.2 ? node : one, seconds: logUniform(0.2, 10) };
-    case "knock":
-    case "bird":
-    case "crane":
-      return { kind, target: one };
-    default:
-      return { kind, target: one, seconds };
-  }
+  const dice: Dice = {
+    logUniform,
+    aim(spread = { all: 0, node: 0 }) {
+      const [one, seconds, reach] = [targetOf(kind, world, random), logUniform(1, 120), random.next()];
+      return { target: reach < spread.all ? "all" : reach < spread.node ? one.split("/")[0] : one, seconds };
+    },
+    otherThan: (target) => random.pick(targetsFor(world.network, kind).filter((name) => name !== target)),
+  };
+  // The table's type holds each kind to its own settings.
+  return { kind, ...EFFECTS[kind].draw(dice) } as FaultInput;
 }
 
 /** Sets the faults going. They start with the weather, and are all healed when it ends. */

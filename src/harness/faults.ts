@@ -1,7 +1,9 @@
 /** Every fault that can be thrown at a testbed, and what each can be aimed at. */
+
 import { z } from "zod";
 import { InputError } from "../core/errors.js";
-import type { Network, Path } from "../core/network.js";
+import type { Network } from "../core/network.js";
+import { pathNamed } from "../core/path-names.js";
 import { didYouMean, quote } from "../core/spelling.js";
 import { type UnitSpec, unitsOf } from "../core/units.js";
 
@@ -51,6 +53,7 @@ export type Fault = z.output<typeof faultSchema>;
 /** A fault as it may be written, with defaults left out. */
 export type FaultInput = z.input<typeof faultSchema>;
 export type FaultKind = Fault["kind"];
+export type FaultOf<Kind extends FaultKind> = Extract<Fault, { kind: Kind }>;
 
 interface FaultFacts {
   readonly place: "wire" | "unit" | "air" | "controller";
@@ -88,15 +91,6 @@ export function targetsFor(network: Network, kind: FaultKind): string[] {
   return unitsOf(network.testbed)
     .filter((each) => aim === "unit" || aim === each.kind)
     .map((each) => each.name);
-}
-
-/** By a name such as `bb-n4`, with its ends in either order. */
-export function pathNamed({ paths, sites }: Network, name: string): Path {
-  const namesOf = ({ a, b }: Path): string[] => [`${sites[a].id}-${sites[b].id}`, `${sites[b].id}-${sites[a].id}`];
-  const path = paths.find((each) => namesOf(each).includes(name.replace("–", "-")));
-  if (path) return path;
-  const hint = didYouMean(name, paths.flatMap(namesOf)) ?? `Paths have names like "${namesOf(paths[0])[0]}".`;
-  throw new InputError(`There is no path ${quote(name)}. ${hint}`);
 }
 
 /** The units that a name stands for: a unit, a terminal, a node or `all`. */

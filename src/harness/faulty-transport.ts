@@ -3,7 +3,7 @@ import type { Random } from "../core/random.js";
 import type { Clock } from "../protocol/clock.js";
 import { MAX_LINE_BYTES } from "../protocol/messages.js";
 import type { Connection, ConnectionListener, Transport } from "../protocol/transport.js";
-import type { Fault } from "./faults.js";
+import type { Fault, FaultOf } from "./faults.js";
 
 /** A fault that acts on each frame. */
 export type FrameFault = Extract<Fault, { fraction: number } | { kind: "delay" | "unplug" }>;
@@ -15,6 +15,34 @@ const PIECE_GAP_MS = 2;
 /** Frames and pieces that one direction of a line may hold back. It drops any more. */
 const MOST_HELD = 512;
 const BOOT_TEXT = 'ets Jan  8 2013,rst cause:2\r\n{"t":"hel';
+
+/** What becomes of one frame. */
+interface Fate {
+  frame: Uint8Array;
+  /** None if it is lost. */
+  copies: number;
+  delayMs: number;
+  split: boolean;
+}
+
+type Harm<Kind extends FrameFault["kind"]> = (fate: Fate, fault: FaultOf<Kind>, random: Random) => Partial<Fate>;
+
+const HARMS: { readonly [Kind in FrameFault["kind"]]: Harm<Kind> } = {
+  loss: () => ({ copies: 0 }),
+  unplug: () => ({ copies: 0 }),
+  duplication: ({ copies }) => ({ copies: copies + 1 }),
+  delay: ({ delayMs }, fault) => ({ delayMs: delayMs + fault.delayMs }),
+  "split-frames": () => ({ split: true }),
+  "half-frames": ({ frame }, _, random) => ({
+    frame: frame.subarray(0, random.integer(1, Math.max(1, frame.length - 2))),
+  }),
+  corruption({ frame }, _, random) {
+    frame[random.integer(0, frame.length - 1)] ^= 1 << random.integer(0, 7);
+    return { frame };
+  },
+};
+
+const harmOf = <Kind extends FrameFault["kind"]>(kind: Kind): Harm<Kind> => HARMS[kind];
 
 /** One direction of one line. */
 class Lane {
@@ -46,18 +74,13 @@ class Lane {
 
   #harm(whole: Uint8Array, retained: boolean): void {
     const { random } = this;
-    let [frame, copies, delayMs, split] = [whole, 1, 0, false];
+    const fate: Fate = { frame: whole, copies: 1, delayMs: 0, split: false };
     for (const fault of this.faults) {
-      if (fault.kind === "delay") delayMs += fault.delayMs;
-      else if (fault.kind === "unplug") return;
-      else if (random.next() >= fault.fraction) continue;
-      else if (fault.kind === "loss") return;
-      else if (fault.kind === "corruption") frame[random.integer(0, frame.length - 1)] ^= 1 << random.integer(0, 7);
-      else if (fault.kind === "half-frames")
-        frame = frame.subarray(0, random.integer(1, Math.max(1, frame.length - 2)));
-      else if (fault.kind === "duplication") copies++;
-      else split = true;
+      if ("fraction" in fault && random.next() >= fault.fraction) continue;
+      Object.assign(fate, harmOf(fault.kind)(fate, fault, random));
+      if (fate.copies === 0) return;
     }
+    const { frame, copies, delayMs, split } = fate;
     const send = (): void => {
       for (let copy = 0; copy < copies; copy++) {
         if (split) this.#split(frame, retained);

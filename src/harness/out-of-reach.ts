@@ -1,10 +1,12 @@
 /** What a harness cannot do to a testbed, because that part of it is real. */
+
 import type { z } from "zod";
 import type { Network } from "../core/network.js";
+import { pathNamed } from "../core/path-names.js";
 import { isReal } from "../core/reach.js";
 import { type TerminalSpec, terminalsOf } from "../core/units.js";
 import type { consoleCommandSchema } from "./console.js";
-import { FAULTS, pathNamed, unitsHitBy } from "./faults.js";
+import { FAULTS, unitsHitBy } from "./faults.js";
 
 /** Why a command cannot be carried out on this testbed, if that is so. `emulated` says whether there is a world. */
 export function outOfReach(

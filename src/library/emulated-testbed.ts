@@ -1,10 +1,12 @@
 /** A controller and its emulated units in virtual time, for tests and experiments written in code. */
+
 import { z } from "zod";
 import type { TestbedEvent } from "../controller/events.js";
 import type { OperatorCommand, Outcome } from "../controller/operator.js";
 import { POLICIES, type Policy, type PolicyName } from "../controller/policy.js";
 import type { Snapshot } from "../controller/snapshot.js";
 import { InputError, RunError } from "../core/errors.js";
+import { pathBetween } from "../core/path-names.js";
 import { RainSeries } from "../core/rain-series.js";
 import { SCHEMES, type Scheme } from "../core/solver/problem.js";
 import type { TestbedInput } from "../core/testbed.js";
@@ -13,7 +15,7 @@ import { leadInOf, type WeatherPlan } from "../devices/emulated/weather.js";
 import { readScenario } from "../formats/scenario-file.js";
 import type { ConsoleCommand } from "../harness/console.js";
 import type { Score } from "../harness/emulation.js";
-import { type FaultInput, pathNamed } from "../harness/faults.js";
+import type { FaultInput } from "../harness/faults.js";
 import { playScenario, type ScenarioResult } from "../harness/scenario/play.js";
 import { seedSchema, weatherSchema } from "../harness/scenario/schema.js";
 import { VirtualRig } from "../harness/virtual-rig.js";
@@ -131,7 +133,7 @@ function worldOf(rig: VirtualRig): EmulatedWorld {
     },
     rateGbps: (node) => world.rateGbps(node),
     route: (node) => world.route(node),
-    lossDb: (a, b) => world.weather.meanLossDb(pathNamed(network, `${a}-${b}`)),
+    lossDb: (a, b) => world.weather.meanLossDb(pathBetween(network, a, b)),
     setRain: (mmPerHour, change) => carryOut(rig, { do: "rain", mmPerHour, ...change }),
     setFog: (visibilityKm) => carryOut(rig, { do: "fog", visibilityKm }),
   };

@@ -93,8 +93,8 @@ export function eventAt(atMs: number, message: string, rest: Partial<TestbedEven
 }
 
 /** Writes the items to a new recording, and gives its path. */
-export async function record(items: readonly FeedItem[]): Promise<string> {
-  const [feed, writer] = [new SampleFeed(), new RecordingWriter(join(scratchFolder(), "run.jsonl"))];
+export async function record(items: readonly FeedItem[], header?: Partial<FeedHeader>): Promise<string> {
+  const [feed, writer] = [new SampleFeed(header), new RecordingWriter(join(scratchFolder(), "run.jsonl"))];
   writer.follow(feed, console.error);
   for (const item of items) feed.emit(item);
   await writer.close();

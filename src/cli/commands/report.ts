@@ -48,7 +48,9 @@ async function* reportText(
     );
   }
   const items = within(recording.items(stretch.fromMs), stretch, progress);
-  if (format === "csv") return yield* csvOf(items, { everyMs: 1000 * (options.every ?? 0), kinds: options.only });
+  const siteIds = [header.testbed.backbone, ...header.testbed.nodes].map(({ id }) => id);
+  if (format === "csv")
+    return yield* csvOf(items, { everyMs: 1000 * (options.every ?? 0), kinds: options.only, siteIds });
   const digest = new Digest(header, stretch);
   for await (const item of items) digest.add(item);
   // Loaded late, since the charting library takes a while, and help and CSV do without it.

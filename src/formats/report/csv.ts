@@ -1,5 +1,7 @@
 /** A recording as tidy CSV: a row for each value of each variable. docs/recording.md lists the variables. */
+
 import type { Snapshot } from "../../controller/snapshot.js";
+import { plainName, plainPathName } from "../../core/path-names.js";
 import { printable } from "../../core/text.js";
 import type { FeedItem, Truth } from "../../harness/feed.js";
 
@@ -10,6 +12,8 @@ export interface CsvOptions {
   /** At most one sample in each such span of time. Events are never thinned. */
   readonly everyMs?: number;
   readonly kinds?: readonly CsvKind[];
+  /** Of the testbed, so that two paths never get one name. */
+  readonly siteIds?: readonly string[];
 }
 
 type Value = number | boolean | string | null;
@@ -26,7 +30,7 @@ function textCell(text: string): string {
   return `"${printable(text).replace(FORMULA, "$1'").replaceAll('"', '""')}"`;
 }
 
-function* snapshotObservations(snapshot: Snapshot): Generator<Observation> {
+function* snapshotObservations(snapshot: Snapshot, siteIds: readonly string[]): Generator<Observation> {
   const { mode, scheme, served, fairness } = snapshot;
   const totals = { capacity_gbps: snapshot.capacityGbps, rain_mm_per_h: snapshot.rainMmPerHour };
   yield ["network", "", { mode, scheme, ...totals, served, fairness }];
@@ -35,7 +39,7 @@ function* snapshotObservations(snapshot: Snapshot): Generator<Observation> {
   }
   for (const { between, phase, role, rateGbps, powerDbm, marginDb, log10Ber } of snapshot.links) {
     const readings = { power_dbm: powerDbm, margin_db: marginDb, log10_ber: log10Ber };
-    yield ["link", between.join("-"), { phase, role, rate_gbps: rateGbps, ...readings }];
+    yield ["link", plainPathName(siteIds, between), { phase, role, rate_gbps: rateGbps, ...readings }];
   }
   for (const { name, target, azimuthUrad, elevationUrad, moving, beam } of snapshot.terminals) {
     yield ["terminal", name, { target, azimuth_urad: azimuthUrad, elevation_urad: elevationUrad, moving, beam }];
@@ -54,9 +58,9 @@ function* truthObservations(truth: Truth): Generator<Observation> {
   for (const [id, gbps] of rates) yield ["node", id, { delivered_gbps: gbps }];
 }
 
-function observationsOf(item: FeedItem): Iterable<Observation> {
-  if (item.type === "event") return [["event", item.subject.replace("–", "-"), { [item.kind]: item.message }]];
-  return item.type === "truth" ? truthObservations(item) : snapshotObservations(item);
+function observationsOf(item: FeedItem, siteIds: readonly string[]): Iterable<Observation> {
+  if (item.type === "event") return [["event", plainName(siteIds, item.subject), { [item.kind]: item.message }]];
+  return item.type === "truth" ? truthObservations(item) : snapshotObservations(item, siteIds);
 }
 
 /** Numbers and words have a column each, so that each column has one type. What is not known has no row. */
@@ -72,7 +76,7 @@ function rowsOf(atMs: number, [kind, subject, variables]: Observation): string {
 }
 
 export async function* csvOf(items: AsyncIterable<FeedItem>, options: CsvOptions = {}): AsyncGenerator<string> {
-  const { everyMs = 0, kinds = CSV_KINDS } = options;
+  const { everyMs = 0, kinds = CSV_KINDS, siteIds = [] } = options;
   const lastSpans = new Map<FeedItem["type"], number>();
   let chunk = HEADINGS;
   for await (const item of items) {
@@ -81,7 +85,7 @@ export async function* csvOf(items: AsyncIterable<FeedItem>, options: CsvOptions
       if (span === lastSpans.get(item.type)) continue;
       lastSpans.set(item.type, span);
     }
-    for (const each of observationsOf(item)) if (kinds.includes(each[0])) chunk += rowsOf(item.atMs, each);
+    for (const each of observationsOf(item, siteIds)) if (kinds.includes(each[0])) chunk += rowsOf(item.atMs, each);
     if (chunk.length < CHUNK_CHARACTERS) continue;
     yield chunk;
     chunk = "";

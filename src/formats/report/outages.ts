@@ -1,6 +1,8 @@
 /** Finds the times in which a node had no service, and what the controller said about each. */
+
 import type { TestbedEvent } from "../../controller/events.js";
 import type { NodeView, Snapshot } from "../../controller/snapshot.js";
+import { pairsNamed } from "../../core/path-names.js";
 
 export interface Outage {
   readonly node: string;
@@ -33,9 +35,11 @@ const UPHEAVALS = new Set(["fault", "unit-lost", "unit-rebooted", "unit-faulty",
 export const lengthMs = ({ fromMs, toMs }: Outage): number => toMs - fromMs;
 
 /** Whether an event's subject is everything, a site on a way or a unit there, or a path between two of its sites. */
-function touches(subject: string, way: readonly string[]): boolean {
-  const paths = way.flatMap((from) => way.map((to) => `${from}-${to}`));
-  return ["", "all", ...way, ...paths].includes(subject.split("/")[0].replace("–", "-"));
+function touches(subject: string, way: readonly string[], nodes: readonly NodeView[]): boolean {
+  const [name] = subject.split("/");
+  if (["", "all", ...way].includes(name)) return true;
+  // A recording may name a path with a plain dash, as a node's own id can have.
+  return !nodes.some(({ id }) => id === name) && pairsNamed(way, name).length > 0;
 }
 
 export class Outages {
@@ -88,7 +92,9 @@ export class Outages {
     const recent = (event: TestbedEvent | undefined, withinMs: number): TestbedEvent | undefined =>
       event && atMs - event.atMs <= withinMs ? event : undefined;
     const cause = recent(this.#drops.get(node), SAME_MOMENT_MS)?.message;
-    const upheaval = this.#upheavals.findLast(({ subject }) => touches(subject, this.#ways.get(node) ?? [node]));
+    const upheaval = this.#upheavals.findLast(({ subject }) =>
+      touches(subject, this.#ways.get(node) ?? [node], this.#snapshot?.nodes ?? []),
+    );
     const before = recent(this.#repoints.get(node), SAME_MOMENT_MS) ?? recent(upheaval, SHORTLY_BEFORE_MS);
     this.#open.set(node, { node, fromMs: atMs, toMs: atMs, cause, before });
   }

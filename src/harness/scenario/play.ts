@@ -232,7 +232,8 @@ function isSettled(watch: Watch, findings: readonly Finding[], nowMs: number): b
       watch.lapsedAtMs = misses.length === 0 ? undefined : (watch.lapsedAtMs ?? nowMs);
       if (watch.lapsedAtMs === undefined || nowMs - watch.lapsedAtMs < graceSeconds * 1000) return over;
       throw new StepFailed(index, `It stopped being so after ${secondsText(watch.lapsedAtMs - startMs)}.`, misses);
-    default:
+    case "expect":
+    case "within":
       if (misses.length === 0 || !over) return misses.length === 0;
       throw new StepFailed(index, mode === "expect" ? "It is not so." : `It was not so within ${seconds} s.`, misses);
   }

@@ -1,12 +1,14 @@
 /** What the steps of a timeline mean, and whether they fit their testbed. */
+
 import type { z } from "zod";
 import { InputError } from "../../core/errors.js";
 import type { Network } from "../../core/network.js";
+import { pathNamed } from "../../core/path-names.js";
 import { didYouMean, listOf, quote } from "../../core/spelling.js";
 import type { Complain } from "../../core/testbed.js";
 import { terminalsOf, unitsOf } from "../../core/units.js";
 import type { consoleCommandSchema } from "../console.js";
-import { pathNamed, unitsHitBy, unitsNamed } from "../faults.js";
+import { unitsHitBy, unitsNamed } from "../faults.js";
 import type { Conditions, ScenarioFile, Step } from "./schema.js";
 
 const MODES = ["expect", "within", "always", "never"] as const;
@@ -63,7 +65,7 @@ export function subjectNamed(network: Network, name: string): string {
     ...sites.map(({ id }) => id),
     ...[...terminalsOf(testbed), ...unitsOf(testbed)].map((each) => each.name),
   ];
-  if (!known.includes(name) && /^[^/]+[-–][^/]+$/.test(name)) return pathNamed(network, name).name;
+  if (!known.includes(name) && /^[^/]+[-–:][^/]+$/.test(name)) return pathNamed(network, name).name;
   requireAmong(name, known, "node, terminal or unit");
   return name;
 }

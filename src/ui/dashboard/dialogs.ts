@@ -1,6 +1,8 @@
 /** The questions that the dashboard asks. None takes a space, so the stop key works in all of them. */
+
 import type { TerminalView } from "../../controller/snapshot.js";
 import { Network } from "../../core/network.js";
+import { plainName } from "../../core/path-names.js";
 import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
 import { FAULTS, type FaultInput, type FaultKind, targetsFor } from "../../harness/faults.js";
 import { clockTime, parseClockTime } from "../figures.js";
@@ -90,13 +92,14 @@ export function askFog(view: View): void {
 
 export function askFault(view: View, { header }: Scene): void {
   const network = new Network(header.testbed);
+  const siteIds = network.sites.map(({ id }) => id);
   const site = view.selected?.place().sites?.at(-1);
   const inject = (fault: object): void => view.send({ do: "fault", fault: fault as FaultInput });
   const askTarget = (kind: FaultKind, title: string, then: (target: string) => void): void => {
     const { aim } = FAULTS[kind];
     const targets = targetsFor(network, kind);
     const all = aim === "path" || kind === "swap" ? targets : [...targets, "all"];
-    const choices = all.map((label): Choice => ({ label: label.replace("–", "-"), choose: () => then(label) }));
+    const choices = all.map((label): Choice => ({ label: plainName(siteIds, label), choose: () => then(label) }));
     const nearSelection = all.findIndex((name) => name.split(/[/–]/).includes(site ?? ""));
     view.dialog = menu(title, choices, nearSelection);
   };
