@@ -1,25 +1,31 @@
 import { expect, test } from "vitest";
+import { Network } from "../../src/core/network.js";
 import { SCHEMES } from "../../src/core/solver/problem.js";
 import { syntheticStorm } from "../../src/core/synthetic-storm.js";
+import { readScenario, scenarioFilesAt } from "../../src/formats/scenario-file.js";
+import { atClearAirRates } from "../../src/harness/chaos.js";
+import { playScenario } from "../../src/harness/scenario/play.js";
 import { simulate } from "../../src/harness/simulation.js";
-import { reference } from "../solver/reference.js";
-import { networkOf, paper } from "./bed.js";
+import { VirtualRig } from "../../src/harness/virtual-rig.js";
+import { paper } from "./bed.js";
 
-/** Each of these once failed in `npm run bench -- chaos`. */
-const ONCE_FAILED = [3, 77];
-const SEEDS = new Set([...ONCE_FAILED, ...Array.from({ length: 24 }, (_, index) => index + 1)]);
+const SEEDS = Array.from({ length: 24 }, (_, index) => index + 1);
 
-test.each([...SEEDS])("chaos seed %i ends in full service, with no violation", async (seed) => {
+test.each(SEEDS)("chaos seed %i ends in full service, with no violation", async (seed) => {
   const weather = { rain: syntheticStorm(seed, 600) };
   const score = await simulate({ network: paper, weather, scheme: SCHEMES[seed % 2], seed, chaos: true });
   expect(score).toMatchObject({ safetyViolations: 0, recovered: true });
   expect(score.faults).toBeGreaterThanOrEqual(20);
 });
 
-// These once failed too. Most ended on a plan whose small gain needed nearly every link re-pointed.
-test.each([6, 33, 73, 77])("chaos seed %i ends in full service on a random network", async (seed) => {
-  const network = networkOf(reference("small-networks")[seed % 40].testbed ?? {});
-  const weather = { rain: syntheticStorm(seed, 600) };
-  const score = await simulate({ network, weather, scheme: SCHEMES[seed % 2], seed, chaos: true });
-  expect(score).toMatchObject({ safetyViolations: 0, recovered: true });
+// Chaos runs that once failed, written out, since a new kind of fault deals every seed anew. On the random networks
+// most ended on a plan whose small gain needed nearly every link re-pointed.
+test.each(scenarioFilesAt("test/controller/chaos"))("%s ends in full service, with no violation", async (file) => {
+  const scenario = await readScenario(file);
+  const { testbed, weather, scheme, seed } = scenario;
+  const rig = await VirtualRig.start({ network: new Network(testbed), weather, scheme, seed });
+  const { outcome, failure } = await playScenario(scenario, rig);
+  expect([outcome, failure]).toEqual(["passed", undefined]);
+  expect(atClearAirRates(rig.world, scheme)).toBe(true);
+  expect(rig.world.referee.violations).toBe(0);
 });
