@@ -1,7 +1,7 @@
 /** How `monitor` and `ctl` find a controller. */
 import { RemoteConsole } from "../harness/remote/client.js";
-import { realClock } from "../protocol/clock.js";
 import type { BrokerAddress } from "../protocol/mqtt/address.js";
+import { realClock } from "../protocol/real-clock.js";
 import { brokerAt, type LoginOptions } from "./broker-options.js";
 import { localBrokerUrl, localControllers } from "./local-controllers.js";
 

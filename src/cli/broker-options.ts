@@ -6,6 +6,7 @@ import { readText } from "../formats/text-file.js";
 import { type BrokerAddress, parseBrokerUrl } from "../protocol/mqtt/address.js";
 import type { Listener } from "../protocol/mqtt/broker.js";
 import { ROLES } from "../protocol/mqtt/topics.js";
+import type { BrokerPlan } from "../runtime/connections.js";
 
 export interface LoginOptions {
   ca?: string;
@@ -72,6 +73,16 @@ export function brokerAt(url: string, { ca }: LoginOptions): BrokerAddress {
 }
 
 /** The passwords that the embedded broker demands at `--listen`. */
-export function rolePasswords(): Listener["passwords"] {
+function rolePasswords(): Listener["passwords"] {
   return Object.fromEntries(ROLES.map((role) => [role, secret(`FSO_${role.toUpperCase()}_PASSWORD`)]));
+}
+
+/** The broker that the options name, or else an embedded one. */
+export function brokerPlanOf({ broker, listen, ca }: BrokerOptions): BrokerPlan {
+  if (broker !== undefined) {
+    if (listen) throw new InputError("--listen opens the embedded broker, and --broker names another. Keep one.");
+    return { broker: brokerAt(broker, { ca }) };
+  }
+  if (ca !== undefined) throw new InputError("--ca needs a broker with TLS. Add --broker mqtts://HOST.");
+  return { listen: listen && { ...listen, passwords: rolePasswords() } };
 }

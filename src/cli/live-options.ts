@@ -3,7 +3,7 @@ import { type Command, Option } from "commander";
 import { RunError } from "../core/errors.js";
 import { SCHEMES, type Scheme } from "../core/solver/problem.js";
 import type { Score } from "../harness/emulation.js";
-import { TRANSPORTS } from "./connections.js";
+import { TRANSPORTS } from "../runtime/connections.js";
 import { numberIn } from "./options.js";
 import { scoreText } from "./score-text.js";
 

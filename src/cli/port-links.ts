@@ -1,8 +1,8 @@
 /** Lasting names for pseudo-terminals, whose own numbers change at each start. */
 import { existsSync, lstatSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
 import { InputError, RunError } from "../core/errors.js";
 import { fileError } from "../formats/text-file.js";
+import { portIn } from "../protocol/serial/port-names.js";
 import type { PtyWiring } from "../protocol/serial/pty.js";
 import type { Cleanup } from "./cleanup.js";
 
@@ -15,11 +15,6 @@ function link(target: string, path: string): void {
     throw new RunError(`${path}: is in use. Quit the other emulator, or choose another folder for --ports.`);
   rmSync(path, { force: true });
   symlinkSync(target, path);
-}
-
-/** Such as `FOLDER/n4-gimbal-1` for `n4/gimbal-1`. */
-export function portIn(folder: string, unit: string): { path: string; baud: number } {
-  return { path: join(folder, unit.replace("/", "-")), baud: 115_200 };
 }
 
 /** Links each unit's name in a folder to its port. Gives the links by unit. */

@@ -11,10 +11,10 @@ import type { BrokerAddress } from "../protocol/mqtt/address.js";
 import { BrokerClient } from "../protocol/mqtt/client.js";
 import { mqttToUnits } from "../protocol/mqtt/transport.js";
 import { portToUnit } from "../protocol/port.js";
+import { portIn } from "../protocol/serial/port-names.js";
+import { emulatedUnitsOf } from "../runtime/connections.js";
 import { withCleanup } from "./cleanup.js";
-import { emulatedUnitsOf } from "./connections.js";
 import { localControllers } from "./local-controllers.js";
-import { portIn } from "./port-links.js";
 
 export interface Intent {
   /** The units that this process is about to put on the broker. */

@@ -1,8 +1,9 @@
 /** Takes over the links that an earlier controller left up, without touching them. */
+
+import { apartUrad, NO_OFFSET } from "../core/geometry.js";
 import { NO_LEVEL } from "../core/ladder.js";
 import { NO_PARENT, type Tree } from "../core/solver/problem.js";
 import type { Context } from "./context.js";
-import { apartUrad, NO_OFFSET } from "./pointing/mount.js";
 import type { Switchboard } from "./switchboard.js";
 import type { Terminal } from "./terminal.js";
 

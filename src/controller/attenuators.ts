@@ -69,7 +69,7 @@ export class Attenuators {
   /** Each keeps its setting. */
   async close(): Promise<void> {
     for (const timer of this.#timers) timer.cancel();
-    for (const unit of this.units.values()) unit.release(() => {});
+    for (const unit of this.units.values()) unit.release();
     await Promise.all([...this.units.values()].map((unit) => unit.close()));
   }
 

@@ -112,14 +112,15 @@ export class Controller {
     return outcome;
   }
 
-  /** Shuts every beam and gives up the leases. */
-  async shutdown(): Promise<void> {
+  /** Shuts every beam and gives up the leases. Gives the units that did not confirm it. */
+  async shutdown(): Promise<string[]> {
     const { fleet } = this.#situation;
     this.#life = "ending";
     this.#closeLinks();
-    await fleet.release();
+    const unconfirmed = await fleet.release();
     this.#timer.cancel();
     await fleet.close();
+    return unconfirmed;
   }
 
   /** Falls silent, as in a crash. Locked links carry on. */
@@ -225,7 +226,10 @@ export class Controller {
         if (this.#manual) this.#situation.availability.forgive();
         this.#manual = undefined;
         return { ok: true, message: "Automatic mode." };
-      default:
+      case "point":
+      case "jog":
+      case "rate":
+      case "beam":
         if (this.#situation.fleet.stop.engaged) return refused("the testbed is stopped");
         return this.#manual?.obey(command) ?? refused(`"${command.do}" needs manual mode`);
     }

@@ -23,7 +23,8 @@ const LISTEN_MS = 250;
 const ROLL_CALL_MS = 3500;
 /** A dead controller's lease has lapsed by now, even if its last order came as late as it could. */
 const LIVE_HOLDER_MS = LEASE_MS + ORDER_LIFE_MS;
-const RELEASE_PATIENCE_MS = 2500;
+const RELEASE_TIMEOUT_MS = 2500;
+const RELEASE_LOOK_MS = 10;
 
 export class Fleet {
   readonly terminals: readonly Terminal[];
@@ -67,19 +68,26 @@ export class Fleet {
     if (this.phase === "gathering") this.#gather();
   }
 
-  /** Shuts every beam and gives up every lease. Units that do not answer are left to their watchdogs. */
-  release(): Promise<void> {
-    if (this.phase === "refused") return Promise.resolve();
+  /**
+   * Shuts every beam and gives up every lease. A unit that has not been heard may still be lit from an earlier run, so
+   * it is waited for too. Gives the units that did not confirm, which are left to their watchdogs.
+   */
+  release(): Promise<string[]> {
+    const { clock } = this.context;
+    const startMs = clock.nowMs();
+    const timeoutMs = ({ state }: UnitClient): number => {
+      if (state === "missing") return Math.max(2 * BEAT_MS, this.#rollCallAtMs - startMs);
+      return state === "lost" || state === "wrong" ? RELEASE_TIMEOUT_MS : LIVE_HOLDER_MS + 2 * BEAT_MS;
+    };
     return new Promise((resolve) => {
-      let waiting = this.units.length;
-      const timer = this.context.clock.after(RELEASE_PATIENCE_MS, resolve);
-      for (const unit of this.units) {
-        unit.release(() => {
-          if (--waiting > 0) return;
-          timer.cancel();
-          resolve();
-        });
-      }
+      const look = (): void => {
+        const waiting = this.phase === "refused" ? [] : this.units.filter((unit) => !unit.released);
+        if (waiting.some((unit) => clock.nowMs() - startMs < timeoutMs(unit))) return;
+        timer.cancel();
+        resolve(waiting.map(({ spec }) => spec.name));
+      };
+      const timer = clock.every(RELEASE_LOOK_MS, look);
+      if (this.phase !== "refused") for (const unit of this.units) unit.release();
     });
   }
 
@@ -107,7 +115,7 @@ export class Fleet {
   #refuse({ spec, hello }: UnitClient): void {
     this.phase = "refused";
     // Two controllers that start together may each have won some units.
-    for (const unit of this.units) if (unit.leased) unit.release(() => {});
+    for (const unit of this.units) if (unit.leased) unit.release();
     const message = `Another controller is at work: ${hello?.holder} holds the lease on ${spec.name}. Quit it first.`;
     this.context.emit("lease-refused", "error", spec.name, message);
   }

@@ -1,9 +1,10 @@
 /** Manual mode: an operator points the terminals, through the same checks as the controller's own orders. */
+
+import { shifted } from "../core/geometry.js";
 import { NO_LEVEL } from "../core/ladder.js";
 import { cannotLink } from "../core/reach.js";
 import type { OperatorCommand, Outcome } from "./operator.js";
 import type { Situation } from "./planning/situation.js";
-import { shifted } from "./pointing/mount.js";
 import { aim } from "./pointing/sighting.js";
 import type { Terminal } from "./terminal.js";
 

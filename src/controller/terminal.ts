@@ -1,16 +1,18 @@
 /**
  * A transceiver on a gimbal. The rest of the controller says what it wants of a terminal; this alone orders the two
- * units about, and so this is where the beam is kept from sweeping.
+ * units about, and asks the guards in `safety/` before each order.
  */
 import { clamp } from "../core/clamp.js";
-import { bearing, type Direction, FULL_TURN_URAD } from "../core/geometry.js";
+import { bearing, type Direction, FULL_TURN_URAD, NO_OFFSET, shifted } from "../core/geometry.js";
 import type { Level } from "../core/ladder.js";
-import { allowedTravel, isOnBench, keptOut, type Travel } from "../core/reach.js";
 import type { TerminalSpec } from "../core/units.js";
 import { type MessageOf, offersRate } from "../protocol/messages.js";
 import { Backoff } from "./backoff.js";
 import { Gauge } from "./estimation/gauge.js";
-import { Mount, NO_OFFSET, shifted } from "./pointing/mount.js";
+import { Mount } from "./pointing/mount.js";
+import { mayBeLit, mayMove } from "./safety/interlock.js";
+import { PointingLimits } from "./safety/pointing-limits.js";
+import { mayLight } from "./safety/safe-cone.js";
 import { type Session, UnitClient } from "./unit-client.js";
 
 /** Time for a gimbal to speed up, slow down and settle, beyond its travel at top speed. */
@@ -43,7 +45,7 @@ export class Terminal {
   /** Called after each status of either unit. */
   onStatus: (unit: UnitClient) => void = () => {};
   #aim: Aim | undefined;
-  readonly #hasZones: boolean;
+  readonly #limits: PointingLimits;
 
   constructor(
     spec: TerminalSpec,
@@ -51,8 +53,7 @@ export class Terminal {
   ) {
     this.name = spec.name;
     this.site = spec.site;
-    const { testbed, sites } = session.network;
-    this.#hasZones = [spec.name, sites[spec.site].id].some((key) => Object.hasOwn(testbed.terminals, key));
+    this.#limits = new PointingLimits(session.network.testbed, spec, () => this.gimbal.hello);
     this.mount = new Mount(session.network.testbed.control);
     this.gauge = new Gauge(session, spec.units.transceiver);
     const heard = (unit: UnitClient): void => {
@@ -124,7 +125,7 @@ export class Terminal {
     const { sites } = this.session.network;
     const taught = Object.hasOwn(this.bearings, sites[site].id) ? this.bearings[sites[site].id] : undefined;
     const { azimuthUrad, elevationUrad } = taught ?? bearing(sites[this.site], sites[site]);
-    const { min, max } = this.#travel();
+    const { min, max } = this.#limits.travel;
     if (clamp(elevationUrad, min.elevationUrad, max.elevationUrad) !== elevationUrad) return undefined;
     const fromUrad = this.gimbal.status?.az ?? 0;
     const [nearest] = [azimuthUrad, azimuthUrad - FULL_TURN_URAD, azimuthUrad + FULL_TURN_URAD]
@@ -135,14 +136,8 @@ export class Terminal {
 
   /** Why it can never point a beam at a site, if it cannot. */
   cannotReach(site: number): string | undefined {
-    const direction = this.bearingTo(site);
-    const { testbed, sites } = this.session.network;
-    const { id } = sites[site];
-    if (!Object.hasOwn(this.bearings, id) && isOnBench(testbed, this.name)) {
-      return `${this.name} has not been taught its bearing to ${id} (fso calibrate --teach ${this.name}:${id})`;
-    }
-    if (!direction) return `${id} is beyond the travel of ${this.gimbal.spec.name}`;
-    return keptOut(testbed, this.name, direction);
+    const { id } = this.session.network.sites[site];
+    return this.#limits.cannotReach(id, this.bearingTo(site), Object.hasOwn(this.bearings, id));
   }
 
   /** Roughly how long until it could pass light to a site. */
@@ -161,9 +156,8 @@ export class Terminal {
   pointAt(site: number, offset = this.mount.offset): void {
     const toward = this.#aim?.site === site ? this.#aim.bearing : this.bearingTo(site);
     if (!toward) throw new Error(`${this.name} was pointed beyond its travel`);
-    const { min, max } = this.#travel();
-    const az = Math.round(clamp(toward.azimuthUrad + offset.azimuthUrad, min.azimuthUrad, max.azimuthUrad));
-    const el = Math.round(clamp(toward.elevationUrad + offset.elevationUrad, min.elevationUrad, max.elevationUrad));
+    const to = this.#limits.clamped(shifted(toward, offset.azimuthUrad, offset.elevationUrad));
+    const [az, el] = [Math.round(to.azimuthUrad), Math.round(to.elevationUrad)];
     this.#aim = { site, bearing: toward, offset, order: { t: "point", az, el }, key: az * 2 ** 24 + el };
     this.drive();
   }
@@ -179,20 +173,17 @@ export class Terminal {
   /** Why the beam may not be lit at an offset from the present target, if it may not. */
   cannotLight(offset: Direction): string | undefined {
     if (!this.#aim) return `${this.name} does not point at a node`;
-    if (!this.mount.mayLight(offset)) return `${this.name} could then be more than 20 mrad from its peer`;
-    if (!this.#hasZones) return undefined;
     const direction = shifted(this.#aim.bearing, offset.azimuthUrad, offset.elevationUrad);
-    return keptOut(this.session.network.testbed, this.name, direction);
+    return mayLight(this.session.network.testbed.control, this.mount, offset)
+      ? this.#limits.keptOut(direction)
+      : `${this.name} could then be more than 20 mrad from its peer`;
   }
 
   /** Why the gimbal cannot go to an offset from the present target, if it cannot. */
   beyondTravel(offset: Direction): string | undefined {
-    const to = shifted(this.#aim?.bearing ?? NO_OFFSET, offset.azimuthUrad, offset.elevationUrad);
-    const { min, max } = this.#travel();
-    const within = (axis: keyof Direction): boolean => clamp(to[axis], min[axis], max[axis]) === to[axis];
-    return within("azimuthUrad") && within("elevationUrad")
-      ? undefined
-      : `that is beyond the travel of ${this.gimbal.spec.name}`;
+    return this.#limits.beyondTravel(
+      shifted(this.#aim?.bearing ?? NO_OFFSET, offset.azimuthUrad, offset.elevationUrad),
+    );
   }
 
   /** Beam off, no share, and no further moves. */
@@ -218,18 +209,10 @@ export class Terminal {
     }
     const aim = this.#aim;
     if (!aim || !gimbal.ready || this.arrived) return;
-    if (transceiver.holds("beam", 0, light.beam) || this.#staysInCone()) {
+    if (mayMove(this, this.#staysInCone())) {
       // On its way, a gimbal does not say where to.
       gimbal.ensure(aim.order, aim.key, gimbal.status?.moving ? gimbal.lastOrdered("point") : this.#at(aim));
     }
-  }
-
-  #travel(): Travel {
-    const { azMin = -Infinity, azMax = Infinity, elMin = -Infinity, elMax = Infinity } = this.gimbal.hello ?? {};
-    return allowedTravel(this.session.network.testbed, this.name, {
-      min: { azimuthUrad: azMin, elevationUrad: elMin },
-      max: { azimuthUrad: azMax, elevationUrad: elMax },
-    });
   }
 
   /** The aim's key if the gimbal is there, as near as its steps allow. */
@@ -247,10 +230,6 @@ export class Terminal {
   }
 
   #shouldBeLit(): boolean {
-    const light = this.transceiver.status;
-    if (!this.wanted.beam || !light || !this.transceiver.ready || !this.#staysInCone()) return false;
-    // Without word from the gimbal, only a lock shows that the beam still ends on its peer.
-    if (!this.gimbal.ready) return light.beam === 1 && light.lock === 1;
-    return light.beam === 1 || this.arrived;
+    return this.wanted.beam && mayBeLit(this, this.#staysInCone());
   }
 }

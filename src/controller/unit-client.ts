@@ -53,6 +53,8 @@ export class UnitClient<S extends Status = Status> {
   latencyMs: number | undefined;
   /** For how long it has been seen to obey another controller, by its own clock, so that no delay adds to it. */
   heldForMs = 0;
+  /** Whether it has confirmed a release. */
+  released = false;
   readonly port: Port<Command>;
   readonly #token: number;
   readonly #sent = new Map<Order["t"], Sent>();
@@ -68,8 +70,7 @@ export class UnitClient<S extends Status = Status> {
   #clockOffsetMs = 0;
   #reportedStop = 0;
   #awaited = { id: 0, atMs: 0 };
-  #onReleased: (() => void) | undefined;
-  #done = false;
+  #releasing = false;
 
   constructor(
     readonly spec: UnitSpec,
@@ -106,7 +107,7 @@ export class UnitClient<S extends Status = Status> {
     }
     const { stop } = this.session;
     if (stop.engaged && this.#reportedStop !== stop.token) this.port.send({ t: "stop", stop: stop.token });
-    if (this.#onReleased && this.#leased) this.order({ t: "release" });
+    if (this.#releasing && this.#leased) this.order({ t: "release" });
   }
 
   /** Returns the order's id, which the `ack` of a status reaches once the order is either carried out or dead. */
@@ -137,7 +138,7 @@ export class UnitClient<S extends Status = Status> {
 
   /** Orders a setting unless it holds or has just been ordered. Called again and again, this survives any loss. */
   ensure(order: Order, wanted: number, reported: number): void {
-    if (!this.#leased || this.#onReleased || this.holds(order.t, wanted, reported)) return;
+    if (!this.#leased || this.#releasing || this.holds(order.t, wanted, reported)) return;
     const atMs = this.session.clock.nowMs();
     const sent = this.#sent.get(order.t);
     const again = sent?.value === wanted;
@@ -147,11 +148,11 @@ export class UnitClient<S extends Status = Status> {
     this.#sent.set(order.t, { value: wanted, firstId: again ? sent.firstId : id, lastId: id, atMs });
   }
 
-  /** Calls back once the unit has shut its beam and given up the lease. Never, if it does not answer. */
-  release(onReleased: () => void): void {
-    this.#onReleased = onReleased;
-    if (this.state === "missing" || this.state === "wrong") this.#released();
-    else if (this.#leased) this.order({ t: "release" });
+  /** Has the unit shut its beam and give up the lease, claiming it first if need be. `released` says when it has. */
+  release(): void {
+    this.#releasing = true;
+    if (this.#leased) this.order({ t: "release" });
+    else this.port.send({ t: "who" });
   }
 
   close(): Promise<void> {
@@ -173,20 +174,16 @@ export class UnitClient<S extends Status = Status> {
     else {
       this.#reportedStop = report.stop;
       if (report.lease === this.#token) this.#receiveStatus(report as S);
-      else if (this.#leased) this.#loseLease();
+      else if (this.#leased) this.#loseLease(report);
     }
   }
 
-  #loseLease(): void {
+  #loseLease(status: Status): void {
     this.#leased = false;
     this.#enter("claiming");
-    if (this.#onReleased) this.#released();
-    else this.port.send({ t: "who" });
-  }
-
-  #released(): void {
-    if (!this.#done) this.#onReleased?.();
-    this.#done = true;
+    // A lease that merely lapsed leaves a locked beam lit.
+    this.released = this.#releasing && !(status.t === "light" && status.beam === 1);
+    if (!this.released) this.port.send({ t: "who" });
   }
 
   #receiveHello(hello: Hello): void {
@@ -210,7 +207,7 @@ export class UnitClient<S extends Status = Status> {
     if (hello.holder !== undefined) this.#enter("held", `obeys ${hello.holder}`);
     else {
       this.#enter("claiming");
-      if (!this.#done && this.session.mayClaim())
+      if (!this.released && this.session.mayClaim())
         this.order({ t: "claim", boot: hello.boot, holder: this.session.holder });
     }
   }

@@ -1,9 +1,8 @@
 /** The lines of the `hardware` section that put a driver before another maker's device. */
 import { z } from "zod";
-import type { UnitSource } from "./hardware-settings.js";
 import { rateSchema } from "./rate-setting.js";
 import { listOf } from "./spelling.js";
-import type { UnitKind } from "./units.js";
+import type { UnitKind } from "./unit-kinds.js";
 
 const I2C_DEVICES = "/sys/bus/i2c/devices";
 
@@ -108,7 +107,7 @@ export const DRIVER_KINDS: Readonly<Record<DriverSource["via"], UnitKind>> = {
   scpi: "attenuator",
 };
 
-export function isDriver(source: UnitSource | undefined): source is DriverSource {
+export function isDriver(source: { via: string } | undefined): source is DriverSource {
   return source !== undefined && Object.hasOwn(DRIVER_KINDS, source.via);
 }
 

@@ -36,3 +36,13 @@ export function separationUrad(a: Direction, b: Direction): number {
   const cosines = Math.cos(a.elevationUrad / 1e6) * Math.cos(b.elevationUrad / 1e6);
   return 2e6 * Math.asin(Math.min(1, Math.sqrt(sinElevation ** 2 + cosines * sinAzimuth ** 2)));
 }
+
+export const NO_OFFSET: Direction = { azimuthUrad: 0, elevationUrad: 0 };
+
+export function apartUrad(a: Direction, b: Direction): number {
+  return Math.sqrt((a.azimuthUrad - b.azimuthUrad) ** 2 + (a.elevationUrad - b.elevationUrad) ** 2);
+}
+
+export function shifted(from: Direction, azimuthUrad: number, elevationUrad: number): Direction {
+  return { azimuthUrad: from.azimuthUrad + azimuthUrad, elevationUrad: from.elevationUrad + elevationUrad };
+}

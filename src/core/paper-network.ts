@@ -1,5 +1,6 @@
 /** The nine-node network of Ghazy, Selmy and Shalaby (PHOTOPTICS 2016), as in `examples/paper.yaml`. */
-import { type Testbed, testbedSchema } from "./testbed.js";
+import type { Testbed } from "./testbed.js";
+import { testbedSchema } from "./testbed-schema.js";
 
 export const paperNetwork: Testbed = testbedSchema.parse({
   version: 1,

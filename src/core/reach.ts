@@ -3,7 +3,7 @@ import { bearing, type Direction, URAD_PER_DEGREE } from "./geometry.js";
 import { type Level, ladderOf, levelNamed } from "./ladder.js";
 import type { TerminalSettings } from "./terminal-settings.js";
 import type { Site, Testbed } from "./testbed.js";
-import type { UnitKind } from "./units.js";
+import type { UnitKind } from "./unit-kinds.js";
 
 export interface Travel {
   readonly min: Direction;

@@ -1,8 +1,6 @@
 /** The terminals and units of a testbed, and their names. */
 import type { Testbed } from "./testbed.js";
-
-export const UNIT_KINDS = ["transceiver", "gimbal", "attenuator"] as const;
-export type UnitKind = (typeof UNIT_KINDS)[number];
+import { UNIT_KINDS, type UnitKind } from "./unit-kinds.js";
 
 /** A transceiver on a gimbal. */
 export interface TerminalSpec {

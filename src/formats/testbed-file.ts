@@ -1,5 +1,6 @@
 /** The testbed file. */
-import { type Testbed, testbedSchema } from "../core/testbed.js";
+import type { Testbed } from "../core/testbed.js";
+import { testbedSchema } from "../core/testbed-schema.js";
 import { readDocument } from "./document.js";
 
 export function readTestbed(path: string): Testbed {

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { eventSchema } from "../controller/events.js";
 import { snapshotSchema } from "../controller/snapshot.js";
 import { InputError } from "../core/errors.js";
-import { testbedSchema } from "../core/testbed.js";
+import { testbedSchema } from "../core/testbed-schema.js";
 
 /** What a reader must know before the first item. */
 const feedHeaderSchema = z.object({

@@ -1,140 +1,114 @@
-/** A whole testbed: the controller, the emulated units and the faults between them, on any clock and any wiring. */
-import { Controller } from "../controller/controller.js";
+/** A runtime in an emulated world, with weather to set and faults to inject, on any clock and any wiring. */
 import type { Emit, TestbedEvent } from "../controller/events.js";
-import type { Knowledge } from "../controller/knowledge.js";
 import type { OperatorCommand, Outcome } from "../controller/operator.js";
 import { InputError } from "../core/errors.js";
 import type { Network } from "../core/network.js";
 import { Random } from "../core/random.js";
-import type { Scheme, Solver } from "../core/solver/problem.js";
+import type { Solver } from "../core/solver/problem.js";
 import { solveNow } from "../core/solver/solve.js";
 import { validate } from "../core/validate.js";
 import type { Firmware } from "../devices/emulated/unit.js";
 import type { WeatherPlan } from "../devices/emulated/weather.js";
-import type { Clock, Timer } from "../protocol/clock.js";
+import type { Clock } from "../protocol/clock.js";
 import { routedAround } from "../protocol/routed-transport.js";
 import type { Transport } from "../protocol/transport.js";
-import { type Console, type ConsoleCommand, consoleCommandSchema } from "./console.js";
+import type { Console } from "../runtime/console.js";
+import { Publisher } from "../runtime/publisher.js";
+import { type RunningController, Runtime, type RuntimeOptions } from "../runtime/runtime.js";
+import { type ConsoleCommand, consoleCommandSchema, isWorldCommand, performInWorld } from "./console.js";
 import { Emulation } from "./emulation.js";
 import { FaultyTransport } from "./faulty-transport.js";
 import type { FeedHeader, FeedItem } from "./feed.js";
 import { Injector } from "./injector.js";
 import { outOfReach } from "./out-of-reach.js";
 
-type ControllerOptions = ConstructorParameters<typeof Controller>[0];
-export type RigController = Pick<Controller, "snapshot" | "operate" | "knowledge" | "shutdown" | "kill">;
-
-export interface RigOptions {
-  network: Network;
-  clock: Clock;
+export interface RigOptions extends Omit<RuntimeOptions, "transport" | "random" | "feed"> {
   /** Without a `unitSide`, nothing is emulated: the units are out there already. The rig closes neither side. */
   wiring: { controllerSide: Transport; unitSide?: Transport };
   /** Reaches the real units, if `wiring` does not. */
   real?: Transport;
   seed?: number;
-  scheme?: Scheme;
-  policy?: ControllerOptions["policy"];
-  solver?: Solver;
   /** For the ideal, so that its solves do not hold up the controller's. */
   idealSolver?: Solver;
   weather?: WeatherPlan;
-  holder?: string;
   /** For the feed's header. A run in real time must give `startedAt`, which also makes its tokens its own. */
   about?: Pick<FeedHeader, "title" | "release" | "startedAt">;
-  /** How often subscribers get a truth and a snapshot. */
-  feedMs?: number;
-  knowledge?: Knowledge;
-  /** Called every half minute, at a stop or a resume, and on closing. A restarted controller gets the last of these. */
-  onSave?(knowledge: Knowledge): void;
   onEvent?(event: TestbedEvent): void;
-  /** What runs in each emulated unit, and what controls them, if not the usual. */
+  /** What runs in each emulated unit, if not the unit server. */
   firmware?: Firmware;
-  startController?(options: ControllerOptions): RigController;
 }
 
-const SAVE_MS = 30_000;
-
-export class Rig implements Console {
+export class Rig implements Console<ConsoleCommand> {
   readonly header: FeedHeader;
   readonly network: Network;
   readonly clock: Clock;
   readonly emulation: Emulation | undefined;
-  readonly faults: Injector;
-  /** Absent while it is killed. */
-  controller: RigController | undefined;
+  readonly runtime: Runtime;
+  /** Puts an event of the harness's own on the feed. */
+  readonly emit: Emit;
+  readonly #feed: Publisher;
   readonly #random: Random;
-  readonly #wire: FaultyTransport;
-  readonly #listeners = new Set<(item: FeedItem) => void>();
-  readonly #eventListeners = new Set<(event: TestbedEvent) => void>();
-  readonly #timers: Timer[];
-  /** Events wait here until whoever made the rig has had the chance to subscribe. */
-  #early: TestbedEvent[] | undefined = [];
-  #scheme: Scheme;
-  #saved: Knowledge | undefined;
-  #starts = 0;
+  #faults: Injector | undefined;
   #closing: Promise<void> | undefined;
 
-  constructor(private readonly options: RigOptions) {
+  constructor(options: RigOptions) {
     const { network, clock, wiring, real, seed = 1, scheme = "lmmf", about = { title: "", release: "" } } = options;
     const { testbed } = network;
     this.network = network;
     this.clock = clock;
     this.header = { type: "header", version: 1, ...about, seed, emulated: wiring.unitSide !== undefined, testbed };
-    this.#random = new Random(seed);
-    this.#scheme = scheme;
-    this.#saved = options.knowledge;
-    if (options.onEvent) this.onEvent(options.onEvent);
+    const [feed, random] = [new Publisher(this.header, clock), new Random(seed)];
+    this.#feed = feed;
+    this.#random = random;
+    this.emit = feed.emit;
+    if (options.onEvent) feed.onEvent(options.onEvent);
+    // This throws if its firmware cannot be built, so it comes before any timer, which would keep the process alive.
     this.emulation =
       wiring.unitSide &&
       new Emulation({
         network,
         clock,
         scheme,
+        random,
         transport: wiring.unitSide,
-        random: this.#random,
         solver: options.idealSolver ?? options.solver ?? solveNow,
         weather: options.weather,
         firmware: options.firmware,
         instance: about.startedAt,
         real: { transport: real ?? wiring.controllerSide, knowledge: options.knowledge },
-        onEvent: (event) => this.#publishEvent(event),
+        onEvent: feed.publishEvent,
       });
+    feed.addSource(() => this.emulation?.truth());
+    const referee = this.emulation?.world.referee;
+    if (referee) referee.unreachable = (unit) => this.#faults?.cutsOff(unit) ?? false;
+    if (options.knowledge?.stop) referee?.operatorStopped();
     const transport = routedAround(testbed, wiring.controllerSide, this.emulation?.loop?.transport ?? real);
-    this.#wire = new FaultyTransport(transport, clock, this.#random.fork("wire"));
-    // Only now, since the emulation throws if its firmware cannot be built, and a timer would keep the process alive.
-    this.#timers = [
-      clock.after(0, () => this.#releaseEarlyEvents()),
-      clock.every(options.feedMs ?? 500, () => this.#publishState()),
-      clock.every(SAVE_MS, () => this.#save()),
-    ];
-    this.faults = new Injector({
-      network,
-      clock,
-      wire: this.#wire,
-      emulation: this.emulation,
-      emit: this.emit,
-      setControllerKilled: (killed) => (killed ? this.#killController() : this.#startController()),
-    });
-    if (this.emulation) this.emulation.world.referee.unreachable = (unit) => this.faults.cutsOff(unit);
-    if (options.knowledge?.stop) this.emulation?.world.referee.operatorStopped();
-    this.#startController();
+    this.runtime = new Runtime({ ...options, transport, random, feed });
   }
 
-  /** Puts an event of the harness's own on the feed. */
-  readonly emit: Emit = (kind, severity, subject, message, numbers) => {
-    const event = { type: "event", atMs: this.clock.nowMs(), kind, severity, subject, message } as const;
-    this.#publishEvent(numbers ? { ...event, numbers } : event);
-  };
+  /** Absent while it is killed. */
+  get controller(): RunningController | undefined {
+    return this.runtime.controller;
+  }
+
+  /** Until this is first asked for, nothing stands between the controller and its units. */
+  get faults(): Injector {
+    const { network, clock, emulation, emit, runtime } = this;
+    this.#faults ??= new Injector({
+      ...{ network, clock, emulation, emit },
+      wire: runtime.lines.divert((lines) => new FaultyTransport(lines, clock, this.#random.fork("wire"))),
+      setControllerKilled: (killed) => (killed ? runtime.kill() : runtime.start()),
+    });
+    return this.#faults;
+  }
 
   subscribe(listener: (item: FeedItem) => void): () => void {
-    this.#listeners.add(listener);
-    return () => this.#listeners.delete(listener);
+    return this.#feed.subscribe(listener);
   }
 
   /** Hears events without the cost of snapshots. Returns how to stop. */
   onEvent(listener: (event: TestbedEvent) => void): () => void {
-    this.#eventListeners.add(listener);
-    return () => this.#eventListeners.delete(listener);
+    return this.#feed.onEvent(listener);
   }
 
   /** Lets time pass, on whichever clock the rig has. */
@@ -142,17 +116,40 @@ export class Rig implements Console {
     return new Promise((resolve) => this.clock.after(durationMs, resolve));
   }
 
+  /** A person's command. A stop goes round every fault. */
   async send(command: ConsoleCommand): Promise<Outcome> {
-    return this.perform(command);
+    return this.#carryOut(command, "person");
   }
 
-  /** As `send`, but at once. */
+  /** A test's command. Its stop goes through the faults, since that is what is tested. */
   perform(command: ConsoleCommand): Outcome {
+    return this.#carryOut(command, "test");
+  }
+
+  /** Shuts every beam, releases the leases and ends the emulation. It takes up to 5 s of the clock. */
+  close(): Promise<void> {
+    this.#closing ??= this.#close();
+    return this.#closing;
+  }
+
+  async #close(): Promise<void> {
+    this.#feed.flush();
+    // The runtime goes round the faults on the wire. Those inside an emulated unit must end for it to hear.
+    this.#faults?.heal();
+    this.#faults?.close();
+    await this.runtime.close();
+    await this.emulation?.close();
+  }
+
+  #carryOut(written: ConsoleCommand, from: "person" | "test"): Outcome {
     if (this.#closing) return { ok: false, message: "The testbed is shutting down." };
-    this.#releaseEarlyEvents();
+    this.#feed.flush();
     try {
-      const outcome = this.#perform(command);
-      this.#publishState();
+      const command = validate(written, consoleCommandSchema, "command");
+      const why = outOfReach(this.network, this.header.emulated, command);
+      if (why) return { ok: false, message: why };
+      const outcome = isWorldCommand(command) ? performInWorld(command, this) : this.#operate(command, from);
+      this.#feed.publishState();
       return outcome;
     } catch (error) {
       if (error instanceof InputError) return { ok: false, message: error.message };
@@ -160,120 +157,14 @@ export class Rig implements Console {
     }
   }
 
-  /** Shuts every beam, releases the leases and ends the emulation. It takes up to 2.5 s of the clock. */
-  close(): Promise<void> {
-    this.#closing ??= this.#close();
-    return this.#closing;
-  }
-
-  async #close(): Promise<void> {
-    this.#releaseEarlyEvents();
-    for (const timer of this.#timers) timer.cancel();
-    // A fault that was put on a wire must not keep a real beam from being shut.
-    this.faults.heal();
-    this.faults.close();
-    this.#save();
-    await this.controller?.shutdown();
-    await this.emulation?.close();
-  }
-
-  #perform(written: ConsoleCommand): Outcome {
-    const command = validate(written, consoleCommandSchema, "command");
-    const why = outOfReach(this.network, this.header.emulated, command);
-    if (why) return { ok: false, message: why };
-    const done = (message: string): Outcome => {
-      this.emit("operator", "info", "", message);
-      return { ok: true, message };
-    };
-    switch (command.do) {
-      case "rain":
-        this.emulation?.world.setRain(command.mmPerHour, command.overSeconds);
-        if (command.mmPerHour === null) return done("The rain follows the record again.");
-        return done(
-          `Rain is set to ${command.mmPerHour} mm/h${command.overSeconds ? ` over ${command.overSeconds} s` : ""}.`,
-        );
-      case "fog":
-        this.emulation?.world.setFog(command.visibilityKm);
-        return done(
-          command.visibilityKm === null ? "The fog has lifted." : `Fog limits sight to ${command.visibilityKm} km.`,
-        );
-      case "fault":
-        return { ok: true, message: this.faults.inject(command.fault) };
-      case "heal": {
-        const healed = this.faults.heal();
-        return { ok: true, message: `Healed ${healed} ${healed === 1 ? "fault" : "faults"}.` };
-      }
-      default:
-        return this.#operate(command);
-    }
-  }
-
-  #operate(command: OperatorCommand): Outcome {
-    if (!this.controller) return { ok: false, message: "The controller is not running." };
-    const referee = this.emulation?.world.referee;
+  #operate(command: OperatorCommand, from: "person" | "test"): Outcome {
+    const { runtime, emulation } = this;
+    const urgent = command.do === "stop" && from === "person";
     // A stop is owed whatever the controller answers.
-    if (command.do === "stop") referee?.operatorStopped();
-    const outcome = this.controller.operate(command);
-    if (outcome.ok && command.do === "resume") referee?.operatorResumed();
-    if (outcome.ok && command.do === "scheme") {
-      this.#scheme = command.scheme;
-      this.emulation?.setScheme(command.scheme);
-    }
+    if (urgent || (command.do === "stop" && runtime.controller)) emulation?.world.referee.operatorStopped();
+    const outcome = urgent ? runtime.stop() : runtime.operate(command);
+    if (outcome.ok && command.do === "resume") emulation?.world.referee.operatorResumed();
+    if (outcome.ok && command.do === "scheme") emulation?.setScheme(command.scheme);
     return outcome;
-  }
-
-  #startController(): void {
-    const { network, clock, policy = "adaptive", solver = solveNow, holder = "fso" } = this.options;
-    const { startController = (options) => new Controller(options) } = this.options;
-    this.controller = startController({
-      network,
-      clock,
-      policy,
-      solver,
-      holder,
-      transport: this.#wire,
-      random: this.#random.fork(`controller ${holder} ${this.header.startedAt ?? ""} ${this.#starts++}`),
-      scheme: this.#scheme,
-      knowledge: structuredClone(this.#saved),
-      onEvent: (event: TestbedEvent) => {
-        if (event.kind === "stopped" || event.kind === "resumed") this.#save();
-        this.#publishEvent(event);
-      },
-    });
-  }
-
-  #killController(): void {
-    this.controller?.kill();
-    this.controller = undefined;
-  }
-
-  #save(): void {
-    if (!this.controller) return;
-    const knowledge = structuredClone(this.controller.knowledge());
-    this.#saved = knowledge;
-    this.options.onSave?.(knowledge);
-  }
-
-  #releaseEarlyEvents(): void {
-    const early = this.#early ?? [];
-    this.#early = undefined;
-    for (const event of early) this.#publishEvent(event);
-  }
-
-  #publishEvent(event: TestbedEvent): void {
-    if (this.#early) {
-      this.#early.push(event);
-      return;
-    }
-    for (const listener of this.#eventListeners) listener(event);
-    for (const listener of this.#listeners) listener(event);
-  }
-
-  #publishState(): void {
-    if (this.#listeners.size === 0) return;
-    this.#releaseEarlyEvents();
-    for (const item of [this.emulation?.truth(), this.controller?.snapshot()]) {
-      if (item) for (const listener of this.#listeners) listener(item);
-    }
   }
 }

@@ -6,7 +6,8 @@ import { geometricLossDb, rainDbPerKm } from "../core/loss.js";
 import { type Losses, Network } from "../core/network.js";
 import { PLAN_SCHEMES, type Plan, type PlanScheme, planOf } from "../core/plan.js";
 import { prepareSolver } from "../core/solver/solve.js";
-import { type TestbedInput, testbedSchema } from "../core/testbed.js";
+import type { TestbedInput } from "../core/testbed.js";
+import { testbedSchema } from "../core/testbed-schema.js";
 import { validate } from "../core/validate.js";
 
 export interface PlanQuestion {

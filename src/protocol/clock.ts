@@ -1,5 +1,4 @@
 /** All time comes from a clock passed in, so that the same code runs in real and in virtual time. */
-import { VirtualClock } from "./virtual-clock.js";
 
 export interface Timer {
   cancel(): void;
@@ -11,42 +10,4 @@ export interface Clock {
   after(delayMs: number, action: () => void): Timer;
   /** First runs after one period. */
   every(periodMs: number, action: () => void): Timer;
-}
-
-/**
- * Its timers run in the order in which they fall due, as those of virtual time do. Node's own, if of unlike lengths, do
- * not after a stall: on a busy machine a check could then overtake the watchdog that it checks.
- */
-export function realClock(): Clock {
-  const startMs = performance.now();
-  const nowMs = (): number => performance.now() - startMs;
-  // It counts whole milliseconds, so that its sums are exact.
-  const queue = new VirtualClock();
-
-  function after(delayMs: number, action: () => void): Timer {
-    const waitMs = Math.max(0, Math.ceil(delayMs));
-    const dueMs = Math.max(queue.nowMs(), Math.ceil(nowMs()) + waitMs);
-    const timeout = setTimeout(() => queue.advance(Math.max(0, dueMs - queue.nowMs())), waitMs);
-    const turn = queue.after(dueMs - queue.nowMs(), () => {
-      clearTimeout(timeout);
-      action();
-    });
-    return {
-      cancel() {
-        clearTimeout(timeout);
-        turn.cancel();
-      },
-    };
-  }
-
-  function every(periodMs: number, action: () => void): Timer {
-    const tick = (): void => {
-      next = after(periodMs, tick);
-      action();
-    };
-    let next = after(periodMs, tick);
-    return { cancel: () => next.cancel() };
-  }
-
-  return { nowMs, after, every };
 }

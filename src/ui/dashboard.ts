@@ -4,7 +4,8 @@
  */
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../core/errors.js";
-import type { Console, ConsoleCommand } from "../harness/console.js";
+import type { ConsoleCommand } from "../harness/console.js";
+import type { Console } from "../runtime/console.js";
 import { type Input, type Output, type Setup, STOP_KEY } from "./dashboard/messages.js";
 import { type Source, sourceOf, type Update } from "./source.js";
 import { type Line, toAnsi } from "./styled.js";
@@ -131,6 +132,9 @@ class ThreadedDashboard implements Dashboard {
 }
 
 /** Takes over the terminal. Ask `canShowDashboard` first. */
-export function showDashboard(source: Console | Source, openTerminal: OpenTerminal = takeTerminal): Dashboard {
+export function showDashboard(
+  source: Console<ConsoleCommand> | Source,
+  openTerminal: OpenTerminal = takeTerminal,
+): Dashboard {
   return new ThreadedDashboard("role" in source ? source : sourceOf(source), openTerminal);
 }

@@ -1,8 +1,9 @@
 /** What the dashboard shows: a controller in this process, one on a broker, or a recording. */
 import type { Outcome } from "../controller/operator.js";
 import type { PlayerMove, PlayerUpdate } from "../formats/recording/player.js";
-import type { Console, ConsoleCommand } from "../harness/console.js";
+import type { ConsoleCommand } from "../harness/console.js";
 import type { RemoteUpdate } from "../harness/remote/client.js";
+import type { Console } from "../runtime/console.js";
 
 export type Update = RemoteUpdate | PlayerUpdate;
 
@@ -18,7 +19,7 @@ export type Source =
 
 export type Role = Source["role"];
 
-export function sourceOf(console: Console): Source {
+export function sourceOf(console: Console<ConsoleCommand>): Source {
   return {
     role: "controller",
     subscribe(listener) {

@@ -3,7 +3,8 @@ import { expect, onTestFinished } from "vitest";
 import type { TestbedEvent } from "../../src/controller/events.js";
 import { Network } from "../../src/core/network.js";
 import { paperNetwork } from "../../src/core/paper-network.js";
-import { type TestbedInput, testbedSchema } from "../../src/core/testbed.js";
+import type { TestbedInput } from "../../src/core/testbed.js";
+import { testbedSchema } from "../../src/core/testbed-schema.js";
 import type { FaultInput } from "../../src/harness/faults.js";
 import { VirtualRig, type VirtualRigOptions } from "../../src/harness/virtual-rig.js";
 

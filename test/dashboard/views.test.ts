@@ -1,6 +1,6 @@
 import stringWidth from "string-width";
 import { expect, test } from "vitest";
-import { testbedSchema } from "../../src/core/testbed.js";
+import { testbedSchema } from "../../src/core/testbed-schema.js";
 import { Run } from "../../src/ui/dashboard/run.js";
 import { Trend } from "../../src/ui/dashboard/trend.js";
 import { eventAt, SampleFeed, snapshotAt, truthAt } from "../recording/sample-feed.js";

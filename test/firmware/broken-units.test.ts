@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, type TestContext, test } from "vitest";
 import { Random } from "../../src/core/random.js";
 import { checkConformance } from "../../src/harness/conformance/check.js";
-import { realClock } from "../../src/protocol/clock.js";
+import { realClock } from "../../src/protocol/real-clock.js";
 import { serialTransport } from "../../src/protocol/serial/transport.js";
 import { needs } from "../support/tools.js";
 import { boot, folderFor, make, SOURCES } from "./support.js";

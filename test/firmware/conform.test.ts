@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { realClock } from "../../src/protocol/clock.js";
+import { realClock } from "../../src/protocol/real-clock.js";
 import { ptyWiring } from "../../src/protocol/serial/pty.js";
 import type { Connection } from "../../src/protocol/transport.js";
 import { notPassed } from "../conformance/support.js";

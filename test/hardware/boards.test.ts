@@ -54,8 +54,7 @@ test("boards that reset on opening, a silent cable, an evicted controller and a 
   // The controller dies, and somebody turns a gimbal away by hand.
   const knowledge = first.controller?.knowledge();
   const oldLease = lastFrame("beat").lease;
-  first.controller?.kill();
-  first.controller = undefined;
+  first.runtime.kill();
   const { gimbal } = world.terminal("b/1");
   for (const unit of ["b/transceiver-1", "b/gimbal-1"]) units.get(unit)?.setPowered(false);
   gimbal.moveTo({ azimuthUrad: -1_000_000, elevationUrad: 100_000 });

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { separationUrad } from "../../src/core/geometry.js";
 import type { TestbedInput } from "../../src/core/testbed.js";
-import { realClock } from "../../src/protocol/clock.js";
+import { realClock } from "../../src/protocol/real-clock.js";
 import { ptyWiring } from "../../src/protocol/serial/pty.js";
 import type { Connection } from "../../src/protocol/transport.js";
 import { notPassed } from "../conformance/support.js";

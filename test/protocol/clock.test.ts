@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { realClock } from "../../src/protocol/clock.js";
+import { realClock } from "../../src/protocol/real-clock.js";
 
 /** Holds up the thread, as a busy machine does. */
 const stall = (durationMs: number): unknown => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, durationMs);

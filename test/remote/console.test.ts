@@ -4,10 +4,10 @@ import type { ConsoleCommand } from "../../src/harness/console.js";
 import { RemoteConsole, type RemoteUpdate } from "../../src/harness/remote/client.js";
 import { TOPICS } from "../../src/harness/remote/messages.js";
 import { ConsoleServer } from "../../src/harness/remote/server.js";
-import { realClock } from "../../src/protocol/clock.js";
 import type { BrokerAddress } from "../../src/protocol/mqtt/address.js";
 import { startBroker } from "../../src/protocol/mqtt/broker.js";
 import { BrokerClient } from "../../src/protocol/mqtt/client.js";
+import { realClock } from "../../src/protocol/real-clock.js";
 import { VirtualClock } from "../../src/protocol/virtual-clock.js";
 import { eventAt, SampleFeed, snapshotAt } from "../recording/sample-feed.js";
 

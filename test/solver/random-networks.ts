@@ -1,7 +1,7 @@
 /** Networks made up from a seed. */
 import { Network } from "../../src/core/network.js";
 import { Random } from "../../src/core/random.js";
-import { testbedSchema } from "../../src/core/testbed.js";
+import { testbedSchema } from "../../src/core/testbed-schema.js";
 
 const LADDERS = [
   ["1/4", "1/3", "1/2", "2/3", "3/4", "1"],

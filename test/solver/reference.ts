@@ -4,7 +4,8 @@ import { expect } from "vitest";
 import { parse } from "yaml";
 import { Network } from "../../src/core/network.js";
 import type { Plan, PlanScheme } from "../../src/core/plan.js";
-import { type TestbedInput, testbedSchema } from "../../src/core/testbed.js";
+import type { TestbedInput } from "../../src/core/testbed.js";
+import { testbedSchema } from "../../src/core/testbed-schema.js";
 
 export interface Expected {
   capacityGbps: number;

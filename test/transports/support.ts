@@ -1,10 +1,10 @@
 /** Real wirings, and an end of a line that remembers what it heard. What these open ends with the test. */
 import { onTestFinished, vi } from "vitest";
-import { realClock } from "../../src/protocol/clock.js";
 import type { BrokerAddress } from "../../src/protocol/mqtt/address.js";
 import { type Broker, type Listener, startBroker } from "../../src/protocol/mqtt/broker.js";
 import { BrokerClient } from "../../src/protocol/mqtt/client.js";
 import { mqttToController, mqttToUnits } from "../../src/protocol/mqtt/transport.js";
+import { realClock } from "../../src/protocol/real-clock.js";
 import type { Connection, Transport, Wiring } from "../../src/protocol/transport.js";
 
 export const clock = realClock();

@@ -10,7 +10,7 @@ import { readTestbed } from "../../formats/testbed-file.js";
 import { textTable } from "../../formats/text-table.js";
 import { faultOf, inspectPaths, type PathFinding, warningsOf } from "../../harness/inspection.js";
 import { identify, type Sighting } from "../../harness/roll-call.js";
-import { realClock } from "../../protocol/clock.js";
+import { realClock } from "../../protocol/real-clock.js";
 import { distance } from "../../ui/figures.js";
 import { type Line, printed, type Span, span } from "../../ui/styled.js";
 import { withCleanup } from "../cleanup.js";

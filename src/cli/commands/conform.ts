@@ -5,7 +5,7 @@ import { RunError } from "../../core/errors.js";
 import { Random } from "../../core/random.js";
 import { type JunitCase, type JunitSuite, junitFile } from "../../formats/junit.js";
 import { type Conformance, checkConformance, type RuleResult } from "../../harness/conformance/check.js";
-import { realClock } from "../../protocol/clock.js";
+import { realClock } from "../../protocol/real-clock.js";
 import { type Line, printed, span } from "../../ui/styled.js";
 import { withCleanup } from "../cleanup.js";
 import { examples } from "../options.js";

@@ -8,21 +8,16 @@ import { readState, statePathFor } from "../../formats/state-file.js";
 import { readTestbed } from "../../formats/testbed-file.js";
 import { Emulation, type Score } from "../../harness/emulation.js";
 import { threadSolver } from "../../harness/solver-thread.js";
-import { type Clock, realClock } from "../../protocol/clock.js";
+import type { Clock } from "../../protocol/clock.js";
 import { BrokerClient } from "../../protocol/mqtt/client.js";
 import { mqttToController, mqttToUnits } from "../../protocol/mqtt/transport.js";
+import { realClock } from "../../protocol/real-clock.js";
 import { ptyWiring } from "../../protocol/serial/pty.js";
 import type { Transport } from "../../protocol/transport.js";
-import { addBrokerOption, addListenOption } from "../broker-options.js";
+import { emulatedUnitsOf, LOOPBACK, openBroker } from "../../runtime/connections.js";
+import { addBrokerOption, addListenOption, brokerPlanOf } from "../broker-options.js";
 import { type Cleanup, withCleanup } from "../cleanup.js";
-import {
-  type ConnectionOptions,
-  EMULATOR_PORT,
-  emulatedUnitsOf,
-  LOOPBACK,
-  openBroker,
-  transportOf,
-} from "../connections.js";
+import { type ConnectionOptions, EMULATOR_PORT, transportOf } from "../connections.js";
 import { EventLog } from "../event-log.js";
 import { addLiveOptions, eventStream, type LiveOptions, printScore } from "../live-options.js";
 import { examples } from "../options.js";
@@ -66,9 +61,9 @@ async function onPorts(
 async function onBroker({ units, hasReal, clock, log, cleanup }: Serving, options: Options): Promise<Lines> {
   if (options.ports !== undefined) throw new InputError("--ports names serial ports. Leave out --transport mqtt.");
   const listenOn = (port: number): ReturnType<typeof openBroker> =>
-    openBroker({ ...options, listen: { host: LOOPBACK, port } }, cleanup);
+    openBroker(brokerPlanOf({ ...options, listen: { host: LOOPBACK, port } }), cleanup);
   const { broker, brokerUrl } = await (options.broker !== undefined || options.listen
-    ? openBroker(options, cleanup)
+    ? openBroker(brokerPlanOf(options), cleanup)
     : listenOn(EMULATOR_PORT).catch((error) => (error instanceof RunError ? listenOn(0) : Promise.reject(error))));
   if (options.broker !== undefined) await refuseRivalsOnBroker(broker, clock, { serving: units });
   log.say(

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { InputError } from "../../core/errors.js";
 import { Player, SPEEDS } from "../../formats/recording/player.js";
 import { type IndexedRecording, indexRecording } from "../../formats/recording/seek.js";
-import { realClock } from "../../protocol/clock.js";
+import { realClock } from "../../protocol/real-clock.js";
 import { showDashboard } from "../../ui/dashboard.js";
 import { writeEvent } from "../../ui/event-lines.js";
 import { clockTime } from "../../ui/figures.js";

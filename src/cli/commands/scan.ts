@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { RunError } from "../../core/errors.js";
 import { printable } from "../../core/text.js";
 import { identify, type Sighting } from "../../harness/roll-call.js";
-import { realClock } from "../../protocol/clock.js";
+import { realClock } from "../../protocol/real-clock.js";
 import { listPorts, type PortInfo } from "../../protocol/serial/ports.js";
 import { withCleanup } from "../cleanup.js";
 import { examples } from "../options.js";

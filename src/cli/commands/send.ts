@@ -2,10 +2,10 @@
 import { randomInt } from "node:crypto";
 import type { Command } from "commander";
 import { InputError, RunError } from "../../core/errors.js";
-import { realClock } from "../../protocol/clock.js";
 import { encodeFrame, type Fields } from "../../protocol/frame.js";
 import { BEAT_MS, type Refusal, type Status, WRAP } from "../../protocol/messages.js";
 import { isStatus, Probe } from "../../protocol/probe.js";
+import { realClock } from "../../protocol/real-clock.js";
 import { withCleanup } from "../cleanup.js";
 import { examples, numberIn } from "../options.js";
 import { quitSignal } from "../quit.js";

@@ -1,6 +1,7 @@
 /** Finds bearings and clear-air losses, one pair of terminals at a time, under the controller's own safety checks. */
 import { RunError } from "../../core/errors.js";
 import type { Direction } from "../../core/geometry.js";
+import { NO_OFFSET, shifted } from "../../core/geometry.js";
 import type { Path } from "../../core/network.js";
 import type { Random } from "../../core/random.js";
 import { hasRealLight, keptOut } from "../../core/reach.js";
@@ -10,7 +11,6 @@ import { Attenuators } from "../attenuators.js";
 import type { Context } from "../context.js";
 import { Fleet } from "../fleet.js";
 import type { Knowledge } from "../knowledge.js";
-import { NO_OFFSET, shifted } from "../pointing/mount.js";
 import { play, type Script, until } from "../pointing/script.js";
 import { type End, Unresponsive } from "../pointing/sighting.js";
 import type { Terminal } from "../terminal.js";

@@ -1,7 +1,8 @@
 /** Brings two terminals onto each other, and measures what each then receives. */
+
+import { NO_OFFSET } from "../../core/geometry.js";
 import { pointingLossDb } from "../../core/loss.js";
 import type { Context } from "../context.js";
-import { NO_OFFSET } from "../pointing/mount.js";
 import { peak } from "../pointing/peak.js";
 import { type Script, until } from "../pointing/script.js";
 import { Search, spiral } from "../pointing/search.js";

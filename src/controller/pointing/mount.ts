@@ -1,22 +1,6 @@
-/** What is known of a terminal's mounting error, and from that, where its beam may safely be lit. */
+/** What is known of a terminal's mounting error. */
 import type { ControlSettings } from "../../core/control-settings.js";
-import type { Direction } from "../../core/geometry.js";
-
-/** A lit beam must stay this close to its peer. */
-const SAFE_CONE_URAD = 20_000;
-const DRIFT_ALLOWANCE_URAD = 1000;
-/** A lit beam may leave a learnt aim by this much, to peak. The rest of the cone is left for knocks not yet noticed. */
-export const PEAKING_REACH_URAD = 1500;
-
-export const NO_OFFSET: Direction = { azimuthUrad: 0, elevationUrad: 0 };
-
-export function apartUrad(a: Direction, b: Direction): number {
-  return Math.sqrt((a.azimuthUrad - b.azimuthUrad) ** 2 + (a.elevationUrad - b.elevationUrad) ** 2);
-}
-
-export function shifted(from: Direction, azimuthUrad: number, elevationUrad: number): Direction {
-  return { azimuthUrad: from.azimuthUrad + azimuthUrad, elevationUrad: from.elevationUrad + elevationUrad };
-}
+import { apartUrad, type Direction, NO_OFFSET, shifted } from "../../core/geometry.js";
 
 export class Mount {
   /** What to add to a bearing to hit the peer. */
@@ -58,21 +42,5 @@ export class Mount {
       gain * (measured.elevationUrad - elevationUrad),
     );
     this.set(next, Math.sqrt(gain * noise), nowMs);
-  }
-
-  /**
-   * Whether a beam at this offset is sure to be inside the safe cone. A knocked mount may be wrong in any direction,
-   * so a lit search of the whole range of knocks could end up twice that far from the peer.
-   */
-  mayLight(offset: Direction): boolean {
-    const { knockMrad, fieldOfViewMrad } = this.settings;
-    const viewUrad = fieldOfViewMrad * 1000;
-    const usableUrad = SAFE_CONE_URAD - DRIFT_ALLOWANCE_URAD;
-    return (
-      (this.found && apartUrad(offset, this.offset) <= PEAKING_REACH_URAD) ||
-      apartUrad(offset, NO_OFFSET) <= usableUrad - knockMrad * 1000 ||
-      (this.sighting !== undefined &&
-        apartUrad(offset, this.sighting) <= Math.min(1.2 * viewUrad, usableUrad - viewUrad))
-    );
   }
 }

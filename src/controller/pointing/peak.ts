@@ -1,8 +1,9 @@
 /** Centres beams on their peers. A Gaussian beam is a parabola in dB, so a look to each side says where its top is. */
 import type { Direction } from "../../core/geometry.js";
+import { apartUrad, shifted } from "../../core/geometry.js";
 import { pointingLossDb } from "../../core/loss.js";
 import type { Context } from "../context.js";
-import { apartUrad, PEAKING_REACH_URAD, shifted } from "./mount.js";
+import { PEAKING_REACH_URAD } from "../safety/safe-cone.js";
 import type { Script } from "./script.js";
 import { aim, type End, look, readingDbm } from "./sighting.js";
 

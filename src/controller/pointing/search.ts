@@ -3,8 +3,8 @@
  * hardly on its own, so both ends can search at once.
  */
 import type { Direction } from "../../core/geometry.js";
+import { apartUrad, NO_OFFSET, shifted } from "../../core/geometry.js";
 import type { Context } from "../context.js";
-import { apartUrad, NO_OFFSET, shifted } from "./mount.js";
 import type { Script } from "./script.js";
 import { aim, type End, look, readingDbm, seesLight } from "./sighting.js";
 

@@ -14,7 +14,7 @@ import { isDeepStrictEqual } from "node:util";
 import { deviceAddress } from "../../core/driver-settings.js";
 import { Random } from "../../core/random.js";
 import { printable } from "../../core/text.js";
-import { realClock } from "../../protocol/clock.js";
+import { realClock } from "../../protocol/real-clock.js";
 import { serialTransport } from "../../protocol/serial/transport.js";
 import type { ConnectionListener, Transport } from "../../protocol/transport.js";
 import { type Buses, driverFor } from "./catalogue.js";

@@ -2,7 +2,7 @@
 import { RunError } from "../../core/errors.js";
 import type { Random } from "../../core/random.js";
 import { printable } from "../../core/text.js";
-import type { UnitKind } from "../../core/units.js";
+import type { UnitKind } from "../../core/unit-kinds.js";
 import { encodeFrame, type Fields } from "../../protocol/frame.js";
 import { type Hello, type Refusal, type Status, WRAP } from "../../protocol/messages.js";
 import { ANSWER_PATIENCE_MS, isStatus, type Probe } from "../../protocol/probe.js";

@@ -7,7 +7,7 @@ import type { Clock, Timer } from "../../protocol/clock.js";
 import type { BrokerAddress } from "../../protocol/mqtt/address.js";
 import { BrokerClient } from "../../protocol/mqtt/client.js";
 import { ONLINE } from "../../protocol/mqtt/topics.js";
-import type { ConsoleCommand } from "../console.js";
+import type { WrittenCommand } from "../../runtime/console.js";
 import { type FeedHeader, type FeedItem, feedItemSchema, parseHeader } from "../feed.js";
 import type { Vitals } from "../vitals.js";
 import { decode, type Reply, type Request, replySchema, TOPICS } from "./messages.js";
@@ -62,13 +62,20 @@ export class RemoteConsole {
   }
 
   /** Only a stop is tried while no controller is heard. Nothing is kept for later. */
-  async send(command: ConsoleCommand): Promise<Outcome> {
+  async send<Command extends WrittenCommand>(command: Command): Promise<Outcome> {
     if (!this.#attached && command.do !== "stop") {
       return { ok: false, message: `Not sent. ${this.#problem ?? "No controller has answered yet."}` };
     }
     const id = this.#requests++;
     const seenMs = Number.isFinite(this.#seenMs) ? this.#seenMs : undefined;
-    const request: Request = { version: 1, client: this.#name, id, run: this.#run, seenMs, command };
+    const request: Request = {
+      version: 1,
+      client: this.#name,
+      id,
+      run: this.#run,
+      seenMs,
+      command: { ...command, do: command.do },
+    };
     const publish = (): unknown => this.#client.publish(TOPICS.command, JSON.stringify(request));
     const answered = new Promise<Outcome>((resolve) => this.#waiting.set(id, resolve));
     const timers = [this.clock.every(RESEND_MS, publish), this.clock.after(ANSWER_MS, () => this.#giveUp(id))];

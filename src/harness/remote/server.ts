@@ -7,7 +7,7 @@ import type { Clock } from "../../protocol/clock.js";
 import type { BrokerAddress } from "../../protocol/mqtt/address.js";
 import { BrokerClient } from "../../protocol/mqtt/client.js";
 import { OFFLINE, ONLINE } from "../../protocol/mqtt/topics.js";
-import type { Console, ConsoleCommand } from "../console.js";
+import type { Console, WrittenCommand } from "../../runtime/console.js";
 import { type FeedItem, finiteItem, type Truth } from "../feed.js";
 import { type Vitals, vitalsOf } from "../vitals.js";
 import { decode, helloSchema, type Reply, type Request, requestSchema, TOPICS } from "./messages.js";
@@ -41,7 +41,7 @@ export class ConsoleServer {
 
   /** The clock must be the one that stamps the console's items. */
   constructor(
-    private readonly console: Console,
+    private readonly console: Console<WrittenCommand>,
     address: BrokerAddress,
     private readonly clock: Clock,
   ) {
@@ -107,8 +107,7 @@ export class ConsoleServer {
       if (this.clock.nowMs() - seenMs > FRESH_MS) return refused("the command took too long to arrive");
       if (seenMs < this.#stoppedAtMs) return refused("the testbed was stopped while the command was on its way");
     }
-    // The console checks every command, and words what is wrong with it.
-    return this.console.send(command as ConsoleCommand);
+    return this.console.send(command);
   }
 
   #reply(client: string, reply: Reply): void {

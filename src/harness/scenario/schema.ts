@@ -6,7 +6,7 @@ import { POLICIES } from "../../controller/policy.js";
 import { snapshotSchema } from "../../controller/snapshot.js";
 import { SCHEMES } from "../../core/solver/problem.js";
 import { listOf } from "../../core/spelling.js";
-import { testbedSchema } from "../../core/testbed.js";
+import { testbedSchema } from "../../core/testbed-schema.js";
 import { faultSchema, secondsSchema } from "../faults.js";
 import { boundsSchema } from "./bounds.js";
 

@@ -12,9 +12,9 @@ import { tooSmallScreen, waitingScreen } from "../widgets/screens.js";
 import { TablePanel } from "../widgets/table-panel.js";
 import { Timeline } from "../widgets/timeline.js";
 import { VitalsRow } from "../widgets/vitals.js";
-import { type Layout, LEAST_SIZE } from "./layout.js";
-import { TABLE_NAMES } from "./tables.js";
-import type { Scene, View } from "./view.js";
+import { type Layout, LEAST_SIZE, TABLE_NAMES } from "./layout.js";
+import type { Scene } from "./run.js";
+import type { View } from "./view.js";
 
 function Panels({ view, scene, layout }: { view: View; scene: Scene; layout: Layout }): ReactNode {
   const { vitals, map, details } = layout;

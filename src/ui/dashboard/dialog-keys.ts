@@ -2,7 +2,8 @@
 import { clamp } from "../../core/clamp.js";
 import { helpOverflow } from "../widgets/help.js";
 import { type Binding, key, pair } from "./binding.js";
-import { type Dialog, JOG_STEPS_URAD, type Menu } from "./dialogs.js";
+import type { Dialog, Menu } from "./dialog.js";
+import { JOG_STEPS_URAD } from "./dialogs.js";
 import type { View } from "./view.js";
 
 const MAX_TYPED = 40;

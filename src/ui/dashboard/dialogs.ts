@@ -6,30 +6,9 @@ import { plainName } from "../../core/path-names.js";
 import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
 import { FAULTS, type FaultInput, type FaultKind, targetsFor } from "../../harness/faults.js";
 import { clockTime, parseClockTime } from "../figures.js";
-import type { Scene, View } from "./view.js";
-
-export interface Choice {
-  readonly label: string;
-  readonly note?: string;
-  choose(): void;
-}
-
-export interface Menu {
-  readonly kind: "menu";
-  readonly title: string;
-  /** What may be typed. */
-  readonly prompt: string;
-  choices(typed: string): Choice[];
-  typed: string;
-  cursor: number;
-}
-
-export type Dialog =
-  | Menu
-  | { readonly kind: "confirm"; readonly title: string; readonly question: string; confirm(): void }
-  | { readonly kind: "jog"; readonly terminal: string; step: number }
-  | { readonly kind: "filter" }
-  | { readonly kind: "help"; top: number };
+import type { Choice, Menu } from "./dialog.js";
+import type { Scene } from "./run.js";
+import type { View } from "./view.js";
 
 export const JOG_STEPS_URAD = [10, 50, 100, 500, 1000, 5000];
 

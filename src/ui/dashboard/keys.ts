@@ -2,10 +2,11 @@
 import type { PlayerMove } from "../../formats/recording/player.js";
 import { type Binding, key, pair } from "./binding.js";
 import * as ask from "./dialogs.js";
+import { TABLE_NAMES } from "./layout.js";
 import { STOP_KEY } from "./messages.js";
+import type { Scene } from "./run.js";
 import { SPANS } from "./run.js";
-import { TABLE_NAMES } from "./tables.js";
-import type { Scene, View } from "./view.js";
+import type { View } from "./view.js";
 
 export interface KeyGroup {
   readonly title: string;

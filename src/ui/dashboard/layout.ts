@@ -1,7 +1,9 @@
 /** Where each part of the dashboard goes, for any size of terminal. */
 import { clamp } from "../../core/clamp.js";
 import type { Size } from "../styled.js";
-import type { TableName } from "./tables.js";
+
+export const TABLE_NAMES = ["nodes", "links", "terminals", "units", "events"] as const;
+export type TableName = (typeof TABLE_NAMES)[number];
 
 export interface Rect extends Size {
   readonly left: number;

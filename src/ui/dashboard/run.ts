@@ -83,3 +83,6 @@ function follow(trends: Map<string, Trend>, atMs: number, values: Map<string, nu
     trend.add(atMs, value);
   }
 }
+
+/** A run that has something to show. */
+export type Scene = Run & { readonly snapshot: Snapshot };

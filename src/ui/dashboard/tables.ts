@@ -5,9 +5,7 @@ import { nodesTable } from "../widgets/nodes.js";
 import type { Table } from "../widgets/table.js";
 import { terminalsTable } from "../widgets/terminals.js";
 import { unitsTable } from "../widgets/units.js";
-
-export const TABLE_NAMES = ["nodes", "links", "terminals", "units", "events"] as const;
-export type TableName = (typeof TABLE_NAMES)[number];
+import type { TableName } from "./layout.js";
 
 export const TABLES: Readonly<Record<TableName, Table>> = {
   nodes: nodesTable,

@@ -1,20 +1,16 @@
 /** The state of the dashboard: what it has been told, and where the user is in it. */
 import type { Outcome } from "../../controller/operator.js";
-import type { Snapshot } from "../../controller/snapshot.js";
 import type { Playback } from "../../formats/recording/player.js";
 import type { ConsoleCommand } from "../../harness/console.js";
 import type { Role } from "../source.js";
 import type { Size } from "../styled.js";
 import { bannerLines } from "../widgets/banner.js";
 import { type Entry, explanationLines, visibleRows } from "../widgets/table.js";
-import type { Dialog } from "./dialogs.js";
-import { type Layout, LEAST_SIZE, layoutOf } from "./layout.js";
+import type { Dialog } from "./dialog.js";
+import { type Layout, LEAST_SIZE, layoutOf, type TableName } from "./layout.js";
 import type { Input, Wish } from "./messages.js";
-import { Run } from "./run.js";
-import { TABLES, type TableName } from "./tables.js";
-
-/** A run that has something to show. */
-export type Scene = Run & { readonly snapshot: Snapshot };
+import { Run, type Scene } from "./run.js";
+import { TABLES } from "./tables.js";
 
 export interface Surroundings {
   nowMs(): number;

@@ -1,12 +1,26 @@
 /** The rows under the header, for what nobody may miss. */
 import { unconfirmedStops } from "../../controller/snapshot.js";
-import type { View } from "../dashboard/view.js";
+import type { Playback } from "../../formats/recording/player.js";
+import type { Scene } from "../dashboard/run.js";
 import { counted, duration } from "../figures.js";
-import { fit, type Line, span, toned, wrap } from "../styled.js";
+import type { Role } from "../source.js";
+import { fit, type Line, type Size, span, toned, wrap } from "../styled.js";
 
 const MAX_ROWS = 3;
 
-function alarmsOf(view: View): string[] {
+/** What the banner needs of the dashboard's state. */
+interface BannerFacts {
+  readonly scene: Scene | undefined;
+  readonly staleMs: number | undefined;
+  readonly contactProblem: string | undefined;
+  readonly playback: Playback | undefined;
+  readonly role: Role;
+  readonly quitting: boolean;
+  readonly mayOperate: boolean;
+  readonly size: Size;
+}
+
+function alarmsOf(view: BannerFacts): string[] {
   const { scene, staleMs, contactProblem, playback, role } = view;
   if (!scene) return [];
   if (view.quitting && role === "controller") return ["Shutting every beam, and releasing the units…"];
@@ -26,7 +40,7 @@ function alarmsOf(view: View): string[] {
   return alarms;
 }
 
-export function bannerLines(view: View): Line[] {
+export function bannerLines(view: BannerFacts): Line[] {
   const { columns } = view.size;
   return alarmsOf(view)
     .flatMap((alarm) => wrap(alarm, columns - 2))

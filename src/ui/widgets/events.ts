@@ -1,7 +1,6 @@
 /** The event log: what the controller did, and its reasons. */
 import type { TestbedEvent } from "../../controller/events.js";
-import type { LoggedEvent } from "../dashboard/run.js";
-import type { Scene } from "../dashboard/view.js";
+import type { LoggedEvent, Scene } from "../dashboard/run.js";
 import { SEVERITY_TONES } from "../event-lines.js";
 import { clockTime } from "../figures.js";
 import { type Span, span } from "../styled.js";

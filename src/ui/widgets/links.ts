@@ -1,8 +1,8 @@
 /** The table of links: what each receives, and how much it has to spare. */
 import type { LinkView } from "../../controller/snapshot.js";
 import { distanceM } from "../../core/geometry.js";
+import type { Scene } from "../dashboard/run.js";
 import { linkName } from "../dashboard/run.js";
-import type { Scene } from "../dashboard/view.js";
 import { ber, distance, duration, fixed } from "../figures.js";
 import { LINK_STYLES } from "../map-canvas.js";
 import { type Line, type Span, span, type Tone } from "../styled.js";

@@ -1,8 +1,8 @@
 /** The network to scale, with the selection picked out. */
 import type { ReactNode } from "react";
 import type { Rect } from "../dashboard/layout.js";
+import type { Scene } from "../dashboard/run.js";
 import { linkName } from "../dashboard/run.js";
-import type { Scene } from "../dashboard/view.js";
 import { drawMap, LINK_STYLES, type MapScene, type MapSite } from "../map-canvas.js";
 import { type Line, span } from "../styled.js";
 import { Block } from "./block.js";

@@ -1,7 +1,7 @@
 /** The table of nodes: how each reaches the backbone, and why. */
 import type { NodeView } from "../../controller/snapshot.js";
+import type { Scene } from "../dashboard/run.js";
 import { linkName } from "../dashboard/run.js";
-import type { Scene } from "../dashboard/view.js";
 import { ber } from "../figures.js";
 import { type Line, span } from "../styled.js";
 import { healthOf, linksOnRoute } from "./health.js";

@@ -1,7 +1,8 @@
 /** What lies over the panels: the open dialog, and the answer to the last command. */
 import type { ReactNode } from "react";
 import type { Outcome } from "../../controller/operator.js";
-import { type Dialog, JOG_STEPS_URAD, type Menu } from "../dashboard/dialogs.js";
+import type { Dialog, Menu } from "../dashboard/dialog.js";
+import { JOG_STEPS_URAD } from "../dashboard/dialogs.js";
 import type { View } from "../dashboard/view.js";
 import { fit, gap, type Line, type Size, span, toned, widthOf, wrap } from "../styled.js";
 import { Block } from "./block.js";

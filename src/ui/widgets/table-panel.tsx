@@ -1,8 +1,10 @@
 /** One of the tables in its border, scrolled to its selection. */
 import type { ReactNode } from "react";
 import type { Rect } from "../dashboard/layout.js";
-import { TABLE_NAMES, TABLES, type TableName } from "../dashboard/tables.js";
-import type { Scene, View } from "../dashboard/view.js";
+import { TABLE_NAMES, type TableName } from "../dashboard/layout.js";
+import type { Scene } from "../dashboard/run.js";
+import { TABLES } from "../dashboard/tables.js";
+import type { View } from "../dashboard/view.js";
 import { type Line, span } from "../styled.js";
 import { Block } from "./block.js";
 import { framed, inside, scrolledTo, scrollNote } from "./frame.js";

@@ -1,7 +1,12 @@
 /** Tables in general: columns that give way as room runs out, and rows that can be selected and explained. */
-import type { Scene, View } from "../dashboard/view.js";
+import type { Scene } from "../dashboard/run.js";
 import { fit, gap, type Line, type Size, type Span, span, toned, widthOf, wrap } from "../styled.js";
 import { inside } from "./frame.js";
+
+/** What the user has chosen, as far as it changes the rows of a table. */
+export interface TableSettings {
+  readonly showDetails: boolean;
+}
 
 export interface Column<Row> {
   readonly title: string;
@@ -32,12 +37,12 @@ export interface TableSpec<Row> {
   readonly isLog?: true;
   readonly columns: readonly Column<Row>[];
   readonly whenEmpty: string;
-  rows(scene: Scene, view: View): readonly Row[];
+  rows(scene: Scene, view: TableSettings): readonly Row[];
   keyOf(row: Row): string;
   isTroubled(row: Row, scene: Scene): boolean;
   isStale?(row: Row, scene: Scene): boolean;
   /** For the top right of its border. */
-  summary(scene: Scene, view: View): Line;
+  summary(scene: Scene, view: TableSettings): Line;
   placeOf(row: Row): Place;
   explain(row: Row, scene: Scene): Explanation;
 }
@@ -55,7 +60,7 @@ export interface Entry {
 
 /** A table, whatever its rows are. */
 export interface Table extends Pick<TableSpec<never>, "title" | "isLog" | "columns" | "whenEmpty" | "summary"> {
-  entries(scene: Scene, view: View): Entry[];
+  entries(scene: Scene, view: TableSettings): Entry[];
 }
 
 export function defineTable<Row>(spec: TableSpec<Row>): Table {

@@ -1,7 +1,7 @@
 /** The table of terminals: where each points, and whether its beam is on. */
 import type { LinkView, TerminalView } from "../../controller/snapshot.js";
+import type { Scene } from "../dashboard/run.js";
 import { linkName } from "../dashboard/run.js";
-import type { Scene } from "../dashboard/view.js";
 import { counted, fixed } from "../figures.js";
 import { type Span, span } from "../styled.js";
 import { lastWordsOn } from "./events.js";

@@ -1,6 +1,6 @@
 /** The table of units: where each is connected, and how well. */
 import type { UnitView } from "../../controller/snapshot.js";
-import type { Scene } from "../dashboard/view.js";
+import type { Scene } from "../dashboard/run.js";
 import { counted, duration, fixed } from "../figures.js";
 import { type Line, type Span, span, type Tone } from "../styled.js";
 import { lastWordsOn } from "./events.js";

@@ -1,0 +1,98 @@
+/** Opens the real lines of a testbed: a broker, pseudo-terminals for the emulated units, and a way to every unit. */
+import { Cleanup } from "../cli/cleanup.js";
+import { RunError } from "../core/errors.js";
+import { isReal } from "../core/reach.js";
+import type { Testbed } from "../core/testbed.js";
+import { unitsOf } from "../core/units.js";
+import { driverTransport } from "../devices/drivers/host-transport.js";
+import type { Clock } from "../protocol/clock.js";
+import type { BrokerAddress } from "../protocol/mqtt/address.js";
+import { type Listener, startBroker } from "../protocol/mqtt/broker.js";
+import { BrokerClient } from "../protocol/mqtt/client.js";
+import { mqttToController, mqttToUnits } from "../protocol/mqtt/transport.js";
+import { routedTransport } from "../protocol/routed-transport.js";
+import { portIn } from "../protocol/serial/port-names.js";
+import { ptyWiring } from "../protocol/serial/pty.js";
+import { serialTransport } from "../protocol/serial/transport.js";
+import type { Transport, Wiring } from "../protocol/transport.js";
+
+export const TRANSPORTS = ["serial", "mqtt"] as const;
+export const LOOPBACK = "127.0.0.1";
+
+/** With no `broker`, an embedded one is started, and is also opened at `listen`. */
+export interface BrokerPlan {
+  readonly broker?: BrokerAddress;
+  readonly listen?: Listener;
+}
+
+/** Where the units that are not real are. */
+export interface UnitPlaces {
+  /** Of the emulated units. Only "serial" opens pseudo-terminals. */
+  transport?: (typeof TRANSPORTS)[number];
+  /** Every unit is on the broker, put there by `fso emulate` or `fso bridge`. */
+  remote?: boolean;
+  /** The emulated units are on the serial ports that `fso emulate --ports` has named in this folder. */
+  ports?: string;
+}
+
+export interface ConnectionPlan extends BrokerPlan, UnitPlaces {
+  /** What to say if the broker cannot be had, in place of the cause. */
+  readonly ifNoBroker?: string;
+  /** Wraps the controller's side of the lines, as a trace does. */
+  tap(transport: Transport): Transport;
+}
+
+export interface Connections extends Omit<Wiring, "unitSide"> {
+  /** Absent if another process emulates the units. */
+  readonly unitSide?: Transport;
+  /** With its login, for more clients of this process. */
+  readonly broker: BrokerAddress;
+  /** The URL at which others reach it. */
+  readonly brokerUrl: string;
+}
+
+export const emulatedUnitsOf = (testbed: Testbed): string[] =>
+  unitsOf(testbed).flatMap(({ name }) => (isReal(testbed, name) ? [] : [name]));
+
+/** Its own process reaches an embedded broker on loopback. */
+export async function openBroker(
+  plan: BrokerPlan,
+  cleanup: Cleanup,
+): Promise<Pick<Connections, "broker" | "brokerUrl">> {
+  if (plan.broker) return { broker: plan.broker, brokerUrl: plan.broker.url };
+  const embedded = cleanup.keep(await startBroker());
+  const outer = plan.listen && (await embedded.listen(plan.listen));
+  const broker = await embedded.listen({ host: LOOPBACK, port: 0 });
+  return { broker, brokerUrl: (outer ?? broker).url };
+}
+
+/** `controllerSide` reaches every unit, real or emulated; `unitSide` serves the emulated ones. */
+export async function connectUnits(testbed: Testbed, clock: Clock, plan: ConnectionPlan): Promise<Connections> {
+  const cleanup = new Cleanup();
+  try {
+    const { broker, brokerUrl } = await openBroker(plan, cleanup);
+    const client = cleanup.keep(new BrokerClient(broker, clock));
+    await client.ready().catch((error) => {
+      throw plan.ifNoBroker === undefined ? error : new RunError(plan.ifNoBroker);
+    });
+    const mqtt = mqttToUnits(client, clock);
+    const { ports, remote, transport } = plan;
+    const emulatedLines = async (): Promise<Pick<Connections, "controllerSide" | "unitSide">> => {
+      if (ports !== undefined) return { controllerSide: serialTransport(clock, (unit) => portIn(ports, unit)) };
+      if (transport === "serial") return cleanup.keep(await ptyWiring(clock, emulatedUnitsOf(testbed)));
+      return { controllerSide: mqtt, unitSide: remote ? undefined : mqttToController(broker, clock) };
+    };
+    const emulated = await emulatedLines();
+    const routes = { emulated: emulated.controllerSide, mqtt, drivers: driverTransport(testbed, clock) };
+    return {
+      broker,
+      brokerUrl,
+      controllerSide: plan.tap(remote ? mqtt : routedTransport(testbed, clock, routes)),
+      unitSide: emulated.unitSide,
+      close: () => cleanup.close(),
+    };
+  } catch (error) {
+    await cleanup.close();
+    throw error;
+  }
+}
