@@ -2,8 +2,6 @@ import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const TESTS = "**/*.test.{ts,tsx}";
-/** Suites that need system packages or the npm registry. Each has a script of its own, such as `npm run test:firmware`. */
-const APART = ["firmware", "hardware", "release"];
 const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
 
 export default defineConfig({
@@ -19,11 +17,11 @@ export default defineConfig({
           // Files share a worker's modules, which saves loading and warming them up for each.
           isolate: false,
           include: [`test/${TESTS}`, `examples/${TESTS}`],
-          exclude: APART.map((name) => `test/${name}/**`),
+          exclude: ["test/system/**"],
         },
       },
-      // These wait on real time far more than they compute.
-      ...APART.map((name) => ({ test: { ...limits, name, maxConcurrency: 10, include: [`test/${name}/${TESTS}`] } })),
+      // These need system packages or the npm registry, and wait on real time far more than they compute.
+      { test: { ...limits, name: "system", maxConcurrency: 10, include: [`test/system/${TESTS}`] } },
     ],
   },
 });

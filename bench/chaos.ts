@@ -1,6 +1,6 @@
 /** A thousand synthetic storms of ten minutes, each with faults of every kind. */
 import { SCHEMES } from "../dist/core/solver/problem.js";
-import { syntheticStorm } from "../dist/core/synthetic-storm.js";
+import { syntheticStorm } from "../dist/core/weather/synthetic-storm.js";
 import { simulate } from "../dist/harness/simulation.js";
 import { paper, seeds, startTable } from "./support/runs.js";
 

@@ -1,7 +1,8 @@
 /** Service on 40 random networks of 3 to 11 nodes, through the shortest storm. */
-import { Network } from "../dist/core/network.js";
+
 import { SCHEMES } from "../dist/core/solver/problem.js";
-import { testbedSchema } from "../dist/core/testbed.js";
+import { Network } from "../dist/core/testbed/network.js";
+import { testbedSchema } from "../dist/core/testbed/testbed.js";
 import { simulate } from "../dist/harness/simulation.js";
 import { inTurn, reference, SCORE_COLUMNS, scoreCells, seeds, startTable, storms } from "./support/runs.js";
 

@@ -5,9 +5,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { Network } from "../src/core/network.js";
-import { paperNetwork } from "../src/core/paper-network.js";
-import { syntheticStorm } from "../src/core/synthetic-storm.js";
+import { Network } from "../src/core/testbed/network.js";
+import { paperNetwork } from "../src/core/testbed/paper-network.js";
+import { syntheticStorm } from "../src/core/weather/synthetic-storm.js";
 import { RecordingWriter } from "../src/formats/recording/writer.js";
 import { simulate } from "../src/harness/simulation.js";
 

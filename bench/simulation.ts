@@ -4,8 +4,8 @@ import { createHash } from "node:crypto";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { RainSeries } from "../dist/core/rain-series.js";
-import { syntheticStorm } from "../dist/core/synthetic-storm.js";
+import { RainSeries } from "../dist/core/weather/rain-series.js";
+import { syntheticStorm } from "../dist/core/weather/synthetic-storm.js";
 import { simulate } from "../dist/harness/simulation.js";
 import { inTurn, mean, paper, seeds, startTable, storms } from "./support/runs.js";
 

@@ -1,15 +1,15 @@
 /** The solver beside the exhaustive search and the plain formulation, and at its limits. */
-import { rateLabel } from "../src/core/ladder.js";
-import { Network } from "../src/core/network.js";
-import { type Plan, planOf } from "../src/core/plan.js";
+import { rateLabel } from "../src/core/model/ladder.js";
+import { type Plan, planOf } from "../src/core/planning/plan.js";
 import { problemOf, SCHEMES } from "../src/core/solver/problem.js";
 import { prepareSolver } from "../src/core/solver/solve.js";
-import type { Testbed } from "../src/core/testbed.js";
-import { testbedSchema } from "../src/core/testbed-schema.js";
-import { exhaustiveSearch } from "../test/solver/exhaustive.js";
-import { faultsOf } from "../test/solver/plan-checker.js";
-import { townNetwork } from "../test/solver/random-networks.js";
-import type { Case } from "../test/solver/reference.js";
+import { Network } from "../src/core/testbed/network.js";
+import { testbedSchema } from "../src/core/testbed/schema.js";
+import type { Testbed } from "../src/core/testbed/testbed.js";
+import { exhaustiveSearch } from "../test/core/solver/exhaustive.js";
+import { faultsOf } from "../test/core/solver/plan-checker.js";
+import { townNetwork } from "../test/core/solver/random-networks.js";
+import type { Case } from "../test/core/solver/reference.js";
 import { measureFso } from "./support/command.js";
 import { solvePlainly } from "./support/plain-milp.js";
 import { mean, paper, reference, startTable } from "./support/runs.js";

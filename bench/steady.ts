@@ -1,6 +1,7 @@
 /** Calm in steady weather: an hour of rain at each switching point and between them, and a day of clear air. */
-import { RainSeries } from "../dist/core/rain-series.js";
+
 import { SCHEMES, type Scheme } from "../dist/core/solver/problem.js";
+import { RainSeries } from "../dist/core/weather/rain-series.js";
 import { simulate } from "../dist/harness/simulation.js";
 import { inTurn, paper, reference, SCORE_COLUMNS, scoreCells, seeds, startTable } from "./support/runs.js";
 
@@ -15,7 +16,7 @@ async function lateRepoints(scheme: Scheme, mmPerHour: number, seed: number): Pr
     weather: { rain: RainSeries.even(HOUR_SECONDS, [mmPerHour]) },
     onStart: ({ clock, world }) =>
       clock.after(world.weather.startMs + SETTLING_MS, () => {
-        early = world.service.repoints;
+        early = world.delivery.repoints;
       }),
   });
   if (repoints > early) console.error(`${scheme}, ${mmPerHour} mm/h, seed ${seed}: ${repoints - early} late`);

@@ -1,6 +1,6 @@
 /** The JSON Schemas of the files that users write, for their editors. */
 import { z } from "zod";
-import { testbedSchema } from "../src/core/testbed-schema.js";
+import { testbedSchema } from "../src/core/testbed/schema.js";
 import { scenarioSchema } from "../src/harness/scenario/schema.js";
 
 function textOf(title: string, schema: z.ZodType): string {

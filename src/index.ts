@@ -1,20 +1,20 @@
 /** The library: plans and link budgets, an emulated testbed in virtual time, scenarios, and one's own policy. */
 export type { TestbedEvent } from "./controller/events.js";
 export type { OperatorCommand, Outcome } from "./controller/operator.js";
-export type { Parents, Policy, PolicyView } from "./controller/policy.js";
+export type { Parents, Policy, PolicyView } from "./controller/planning/policy.js";
 export type { Snapshot } from "./controller/snapshot.js";
-export { InputError, RunError } from "./core/errors.js";
-export { paperNetwork } from "./core/paper-network.js";
-export type { Plan, PlanLink, PlanNode, PlanScheme } from "./core/plan.js";
-export { RainSeries } from "./core/rain-series.js";
+export { InputError, RunError } from "./core/base/errors.js";
+export type { Plan, PlanLink, PlanNode, PlanScheme } from "./core/planning/plan.js";
 export type { Scheme } from "./core/solver/problem.js";
-export { syntheticStorm } from "./core/synthetic-storm.js";
-export type { Testbed, TestbedInput } from "./core/testbed.js";
+export { paperNetwork } from "./core/testbed/paper-network.js";
+export type { Testbed, TestbedInput } from "./core/testbed/testbed.js";
+export { RainSeries } from "./core/weather/rain-series.js";
+export { syntheticStorm } from "./core/weather/synthetic-storm.js";
 export type { WeatherPlan } from "./devices/emulated/weather.js";
 export { readRain } from "./formats/rain/index.js";
 export { readTestbed } from "./formats/testbed-file.js";
 export type { Score } from "./harness/emulation.js";
-export type { FaultInput as Fault } from "./harness/faults.js";
+export type { FaultInput as Fault } from "./harness/faults/kinds.js";
 export type { ScenarioResult } from "./harness/scenario/play.js";
 export {
   type EmulatedTestbed,

@@ -1,13 +1,13 @@
 /** The measured side of bench/dashboard.ts: what `fso demo` starts, with probes. It logs a JSON line for each finding. */
 import { appendFileSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { Session } from "node:inspector/promises";
-import { withCleanup } from "../../src/cli/cleanup.js";
-import { openLiveRig } from "../../src/cli/live-rig.js";
-import { paperNetwork } from "../../src/core/paper-network.js";
-import { syntheticStorm } from "../../src/core/synthetic-storm.js";
-import { ConsoleServer } from "../../src/harness/remote/server.js";
+import { openLiveRig } from "../../src/cli/live/rig.js";
+import { withCleanup } from "../../src/core/base/cleanup.js";
+import { paperNetwork } from "../../src/core/testbed/paper-network.js";
+import { syntheticStorm } from "../../src/core/weather/synthetic-storm.js";
 import type { Rig } from "../../src/harness/rig.js";
-import { showDashboard } from "../../src/ui/dashboard.js";
+import { ConsoleServer } from "../../src/runtime/remote/server.js";
+import { showDashboard } from "../../src/ui/dashboard/show.js";
 
 export type Finding =
   /** `darkAtMs` is on the system's monotonic clock, which all processes share. */

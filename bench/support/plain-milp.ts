@@ -1,10 +1,11 @@
 /** The plain formulation, for comparison: a column for each feasible set of nodes, and a HiGHS solve for each goal. */
-import { BACKBONE } from "../../src/core/network.js";
-import { listBranches } from "../../src/core/solver/branches.js";
-import { branchGoals, worthOf } from "../../src/core/solver/goal-search.js";
-import { chooseColumns, type Row } from "../../src/core/solver/milp.js";
+
+import { listBranches } from "../../src/core/solver/branches/list.js";
+import { reachOf } from "../../src/core/solver/branches/reach.js";
+import { branchGoals, worthOf } from "../../src/core/solver/packing/goal-search.js";
+import { chooseColumns, type Row } from "../../src/core/solver/packing/milp.js";
 import type { Problem, Scheme } from "../../src/core/solver/problem.js";
-import { reachOf } from "../../src/core/solver/reach.js";
+import { BACKBONE } from "../../src/core/testbed/network.js";
 
 /** Stops at `limitMs`, unfinished. It gets the solver's own quick listing, with only the pruning switched off. */
 export function solvePlainly(

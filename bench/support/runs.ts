@@ -5,10 +5,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { Network } from "../../dist/core/network.js";
-import { paperNetwork } from "../../dist/core/paper-network.js";
-import type { RainSeries } from "../../dist/core/rain-series.js";
-import { syntheticStorm } from "../../dist/core/synthetic-storm.js";
+import { Network } from "../../dist/core/testbed/network.js";
+import { paperNetwork } from "../../dist/core/testbed/paper-network.js";
+import type { RainSeries } from "../../dist/core/weather/rain-series.js";
+import { syntheticStorm } from "../../dist/core/weather/synthetic-storm.js";
 import { readRain } from "../../dist/formats/rain/index.js";
 import type { Score } from "../../dist/harness/emulation.js";
 
@@ -17,8 +17,8 @@ const { values } = parseArgs({ strict: false, options: { storms: { type: "string
 export const paper = new Network(paperNetwork);
 
 /** From 1 to `--seeds`. */
-export function seeds(usual = 5): number[] {
-  return Array.from({ length: Number(values.seeds ?? usual) }, (_, index) => index + 1);
+export function seeds(byDefault = 5): number[] {
+  return Array.from({ length: Number(values.seeds ?? byDefault) }, (_, index) => index + 1);
 }
 
 export interface Storm {

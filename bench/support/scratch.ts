@@ -2,7 +2,7 @@
 import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Random } from "../../src/core/random.js";
+import { Random } from "../../src/core/base/random.js";
 
 const folder = mkdtempSync(join(tmpdir(), "fso-bench-"));
 process.on("exit", () => rmSync(folder, { recursive: true }));

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 /** The `fso` command. Only the command that is asked for is loaded, so that help comes at once. */
 import { Command, CommanderError } from "commander";
-import { InputError, RunError } from "../core/errors.js";
+import { InputError, RunError } from "../core/base/errors.js";
 import { RELEASE } from "./release.js";
 
 /** Each has a file in `commands/` that exports `define`. */

@@ -1,6 +1,7 @@
 /** What every part of the controller is given. */
-import type { Network } from "../core/network.js";
-import type { Clock } from "../protocol/clock.js";
+
+import type { Clock } from "../core/base/clock.js";
+import type { Network } from "../core/testbed/network.js";
 import type { Emit } from "./events.js";
 
 export interface Context {

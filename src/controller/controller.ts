@@ -1,28 +1,29 @@
 /** The control loop: telemetry, estimate, plan, links, rates. It learns of the world through messages alone. */
-import type { Network } from "../core/network.js";
-import type { Random } from "../core/random.js";
+
+import type { Clock, Timer } from "../core/base/clock.js";
+import type { Random } from "../core/base/random.js";
 import { NO_PARENT, type Scheme, type Solver } from "../core/solver/problem.js";
-import type { Clock, Timer } from "../protocol/clock.js";
+import type { Network } from "../core/testbed/network.js";
 import type { Transport } from "../protocol/transport.js";
-import { adoptLinks } from "./adoption.js";
-import { Availability } from "./availability.js";
 import type { Context } from "./context.js";
 import { describe } from "./describe.js";
 import { Estimator } from "./estimation/estimator.js";
 import type { Emit, TestbedEvent } from "./events.js";
-import { Fleet } from "./fleet.js";
-import type { Knowledge } from "./knowledge.js";
-import { Manual, refused } from "./manual.js";
-import { memorise, recall } from "./memory.js";
+import { adoptLinks } from "./links/adoption.js";
+import { LinkManager } from "./links/link-manager.js";
+import { Manual, refused } from "./links/manual.js";
+import { RateAllocator } from "./links/rate-allocator.js";
+import { UsablePaths } from "./links/usable-paths.js";
 import type { OperatorCommand, Outcome } from "./operator.js";
 import { plannerFor } from "./planning/planners.js";
-import type { Planner, Situation } from "./planning/situation.js";
+import type { Policy, PolicyName } from "./planning/policy.js";
 import { employSpares } from "./planning/spares.js";
 import { wire } from "./planning/wiring.js";
-import type { Policy, PolicyName } from "./policy.js";
-import { Service } from "./service.js";
+import { recall, saveState } from "./save-restore.js";
+import type { SavedState } from "./saved-state.js";
 import type { Snapshot } from "./snapshot.js";
-import { Switchboard } from "./switchboard.js";
+import type { ControllerState, Planner } from "./state.js";
+import { Fleet } from "./units/fleet.js";
 
 export interface ControllerOptions {
   readonly network: Network;
@@ -34,7 +35,7 @@ export interface ControllerOptions {
   readonly solver: Solver;
   /** Who runs it, as a second controller will be told. */
   readonly holder: string;
-  readonly knowledge?: Knowledge;
+  readonly savedState?: SavedState;
   onEvent(event: TestbedEvent): void;
 }
 
@@ -47,7 +48,7 @@ const TICKS_PER_CHORE = 8;
 const WARM_UP_MS = 2000;
 
 export class Controller {
-  readonly #situation: Situation;
+  readonly #state: ControllerState;
   readonly #planner: Planner;
   readonly #timer: Timer;
   #life: "starting" | "running" | "ending" = "starting";
@@ -57,7 +58,7 @@ export class Controller {
   #sightedAtMs = 0;
 
   constructor(private readonly options: ControllerOptions) {
-    const { network, clock, knowledge, solver, scheme } = options;
+    const { network, clock, savedState, solver, scheme } = options;
     const emit: Emit = (kind, severity, subject, message, numbers) =>
       options.onEvent({ type: "event", atMs: Math.round(clock.nowMs()), kind, severity, subject, message, numbers });
     const context: Context = { network, clock, emit };
@@ -65,36 +66,36 @@ export class Controller {
       ...options,
       onForeignStop: (unit) => this.#stop(`Stopped, because ${unit} was stopped by somebody else.`),
     });
-    const availability = new Availability(context, fleet);
+    const usablePaths = new UsablePaths(context, fleet);
     const estimator = new Estimator(context);
-    const board = new Switchboard(context, availability, estimator, () => this.#serve());
-    const service = new Service(context, board, estimator, availability);
+    const linkManager = new LinkManager(context, usablePaths, estimator, () => this.#serve());
+    const allocator = new RateAllocator(context, linkManager, estimator, usablePaths);
     const target = network.sites.map(() => NO_PARENT);
-    this.#situation = {
+    this.#state = {
       ...context,
       fleet,
-      availability,
+      usablePaths,
       estimator,
-      board,
-      service,
+      linkManager,
+      allocator,
       solver,
       scheme,
       target,
       reasons: [],
     };
-    if (knowledge) recall(this.#situation, knowledge);
-    this.#planner = plannerFor(this.#situation, options.policy);
+    if (savedState) recall(this.#state, savedState);
+    this.#planner = plannerFor(this.#state, options.policy);
     this.#timer = clock.every(TICK_MS, () => this.#tick());
   }
 
   snapshot(): Snapshot {
     const running = this.#manual ? "manual" : "automatic";
-    const mode = this.#situation.fleet.stop.engaged ? "stopped" : this.#life === "starting" ? "starting" : running;
-    return describe(this.#situation, mode, this.#planner.name);
+    const mode = this.#state.fleet.stop.engaged ? "stopped" : this.#life === "starting" ? "starting" : running;
+    return describe(this.#state, mode, this.#planner.name);
   }
 
-  knowledge(): Knowledge {
-    return memorise(this.#situation, this.options.knowledge);
+  savedState(): SavedState {
+    return saveState(this.#state, this.options.savedState);
   }
 
   operate(command: OperatorCommand): Outcome {
@@ -102,7 +103,7 @@ export class Controller {
     if (this.#life !== "running") return refused(`the controller is ${this.#life}`);
     if (command.do === "resume") return this.#resume();
     const outcome = this.#obey(command);
-    this.#situation.emit(
+    this.#state.emit(
       "operator",
       outcome.ok ? "info" : "warning",
       "terminal" in command ? command.terminal : "",
@@ -114,7 +115,7 @@ export class Controller {
 
   /** Shuts every beam and gives up the leases. Gives the units that did not confirm it. */
   async shutdown(): Promise<string[]> {
-    const { fleet } = this.#situation;
+    const { fleet } = this.#state;
     this.#life = "ending";
     this.#closeLinks();
     const unconfirmed = await fleet.release();
@@ -127,67 +128,67 @@ export class Controller {
   kill(): void {
     this.#life = "ending";
     this.#timer.cancel();
-    void this.#situation.fleet.close();
+    void this.#state.fleet.close();
   }
 
   #tick(): void {
-    const situation = this.#situation;
-    const { fleet, board, estimator, availability, clock } = situation;
+    const state = this.#state;
+    const { fleet, linkManager, estimator, usablePaths, clock } = state;
     fleet.check();
     if (this.#life === "starting" && fleet.phase === "gathered") this.#start();
     if (this.#life !== "running" || fleet.stop.engaged) return;
     const tick = this.#ticks++;
     this.#manual?.watch();
-    for (const link of board.links) link.wake();
-    board.closeOrphans(fleet.cutOffAtMs);
+    for (const link of linkManager.links) link.wake();
+    linkManager.closeOrphans(fleet.cutOffAtMs);
     if (tick % TICKS_PER_ESTIMATE !== 0) return;
-    availability.refresh();
+    usablePaths.refresh();
     this.#estimate();
-    if (tick % TICKS_PER_CHORE === 2) estimator.clearAir.learn(board.links);
+    if (tick % TICKS_PER_CHORE === 2) estimator.clearAir.learn(linkManager.links);
     if (!this.#manual) {
       const warm = clock.nowMs() >= this.#planFromMs;
       if (warm && tick % TICKS_PER_PLAN === 0) this.#planner.plan();
-      const wired = wire(situation, situation.target);
-      if (warm && wired && tick % TICKS_PER_CHORE === 6) employSpares(situation, this.#planner.standby ?? []);
+      const wired = wire(state, state.target);
+      if (warm && wired && tick % TICKS_PER_CHORE === 6) employSpares(state, this.#planner.standby ?? []);
     }
     this.#serve();
   }
 
   #estimate(): void {
-    const { estimator, availability, board, clock } = this.#situation;
+    const { estimator, usablePaths, linkManager, clock } = this.#state;
     const wasBlind = !estimator.sighted;
-    estimator.update(board.links);
+    estimator.update(linkManager.links);
     // What failed while no link at all saw light was not the fault of its path.
-    if (wasBlind && estimator.sighted) availability.forgive(this.#sightedAtMs);
+    if (wasBlind && estimator.sighted) usablePaths.forgive(this.#sightedAtMs);
     if (estimator.sighted) this.#sightedAtMs = clock.nowMs();
   }
 
   #serve(force = false): void {
-    const { service, fleet, scheme, target, dictated } = this.#situation;
+    const { allocator, fleet, scheme, target, dictated } = this.#state;
     const anyLink = this.#manual !== undefined;
     const stopped = fleet.stop.engaged;
-    service.update({ scheme, target, dictated: anyLink ? undefined : dictated, anyLink, stopped }, force);
+    allocator.update({ scheme, target, dictated: anyLink ? undefined : dictated, anyLink, stopped }, force);
   }
 
   #start(): void {
-    const situation = this.#situation;
-    const { network, fleet, board, clock, emit } = situation;
+    const state = this.#state;
+    const { network, fleet, linkManager, clock, emit } = state;
     this.#life = "running";
     const found = fleet.units.filter((unit) => unit.leased).length;
-    const message = `Started with ${found} of ${fleet.units.length} units, under ${situation.scheme}.`;
+    const message = `Started with ${found} of ${fleet.units.length} units, under ${state.scheme}.`;
     emit("started", "info", "", message, { found, units: fleet.units.length });
     for (const { name, ruledOut } of network.paths) {
       if (ruledOut) emit("link-ruled-out", "info", name, `${name} is never planned: ${ruledOut}.`);
     }
     if (fleet.stop.engaged)
       emit("notice", "warning", "", "A stop is in force. Nothing is lit until an operator resumes.");
-    else situation.target = adoptLinks(situation, fleet.terminals, board);
-    if (board.links.length > 0) this.#planFromMs = clock.nowMs() + WARM_UP_MS;
+    else state.target = adoptLinks(state, fleet.terminals, linkManager);
+    if (linkManager.links.length > 0) this.#planFromMs = clock.nowMs() + WARM_UP_MS;
     for (const terminal of fleet.terminals) terminal.driven = true;
   }
 
   #stop(message: string): Outcome {
-    const { fleet, emit } = this.#situation;
+    const { fleet, emit } = this.#state;
     const isNews = !fleet.stop.engaged;
     fleet.stop.engage();
     for (const unit of fleet.units) unit.check();
@@ -198,7 +199,7 @@ export class Controller {
   }
 
   #resume(): Outcome {
-    const { fleet, clock, emit } = this.#situation;
+    const { fleet, clock, emit } = this.#state;
     if (!fleet.stop.engaged) return refused("the testbed is not stopped");
     fleet.stop.lift();
     this.#planFromMs = clock.nowMs() + WARM_UP_MS;
@@ -208,29 +209,29 @@ export class Controller {
   }
 
   #closeLinks(): void {
-    const { board, fleet } = this.#situation;
-    for (const link of board.links) board.close(link);
+    const { linkManager, fleet } = this.#state;
+    for (const link of linkManager.links) linkManager.close(link);
     for (const terminal of fleet.terminals) terminal.rest();
   }
 
   #obey(command: Exclude<OperatorCommand, { do: "stop" | "resume" }>): Outcome {
     switch (command.do) {
       case "scheme":
-        this.#situation.scheme = command.scheme;
+        this.#state.scheme = command.scheme;
         return { ok: true, message: `The scheme is ${command.scheme}.` };
       case "manual":
-        this.#manual ??= new Manual(this.#situation);
+        this.#manual ??= new Manual(this.#state);
         return { ok: true, message: "Manual mode: nothing is re-pointed or tracked. Rates still follow the weather." };
       case "automatic":
         this.#manual?.leave();
-        if (this.#manual) this.#situation.availability.forgive();
+        if (this.#manual) this.#state.usablePaths.forgive();
         this.#manual = undefined;
         return { ok: true, message: "Automatic mode." };
       case "point":
       case "jog":
       case "rate":
       case "beam":
-        if (this.#situation.fleet.stop.engaged) return refused("the testbed is stopped");
+        if (this.#state.fleet.stop.engaged) return refused("the testbed is stopped");
         return this.#manual?.obey(command) ?? refused(`"${command.do}" needs manual mode`);
     }
   }

@@ -1,15 +1,15 @@
 /** Puts what the controller believes into a snapshot, with the answer to "why this route?" for each node. */
-import { jainIndex } from "../core/fairness.js";
-import { gbpsAt, NO_LEVEL } from "../core/ladder.js";
-import { BACKBONE, type Path } from "../core/network.js";
-import { isReal } from "../core/reach.js";
+import { jainIndex } from "../core/model/fairness.js";
+import { gbpsAt, NO_LEVEL } from "../core/model/ladder.js";
 import { NO_PARENT } from "../core/solver/problem.js";
-import type { Link } from "./link.js";
-import type { Situation } from "./planning/situation.js";
+import { BACKBONE, type Path } from "../core/testbed/network.js";
+import { isReal } from "../core/testbed/reach.js";
+import type { Link } from "./links/link.js";
 import { routeOf } from "./planning/trees.js";
 import type { LinkView, NodeView, Snapshot, TerminalView, UnitView } from "./snapshot.js";
-import type { Terminal } from "./terminal.js";
-import type { UnitClient } from "./unit-client.js";
+import type { ControllerState } from "./state.js";
+import type { Terminal } from "./units/terminal.js";
+import type { UnitClient } from "./units/unit-client.js";
 
 const ageMs = (nowMs: number, thenMs: number): number | null =>
   thenMs === -Infinity ? null : Math.round(nowMs - thenMs);
@@ -20,23 +20,23 @@ function log10Sum(logs: readonly number[]): number {
   return most + Math.log10(logs.reduce((total, log) => total + 10 ** (log - most), 0));
 }
 
-function prospect({ network, estimator, availability, board, service }: Situation, path: Path): string {
+function prospect({ network, estimator, usablePaths, linkManager, allocator }: ControllerState, path: Path): string {
   const { receiver, ladder } = network;
-  const link = board.on(path);
-  const why = link?.up ? undefined : availability.whyNot(path);
+  const link = linkManager.on(path);
+  const why = link?.up ? undefined : usablePaths.whyNot(path);
   if (why) return `${path.name} cannot be used: ${why}.`;
-  const powerDbm = link?.up ? service.powerDbm(link) : estimator.powerDbm(path);
+  const powerDbm = link?.up ? allocator.powerDbm(link) : estimator.powerDbm(path);
   const power = `${path.name} ${link?.up ? "receives" : "would receive"} ${powerDbm.toFixed(1)} dBm`;
   const level = receiver.topLevel(powerDbm);
   if (level !== NO_LEVEL) return `${power}, enough for ${ladder.labels[level]} Gbps.`;
   return `${power}, ${(receiver.sensitivityDbm[0] - powerDbm).toFixed(1)} dB short of the lowest rate.`;
 }
 
-function whyOf(situation: Situation, site: number, manual: boolean): string[] {
-  const { network, fleet, service, estimator, target, reasons, board, scheme } = situation;
+function whyOf(state: ControllerState, site: number, manual: boolean): string[] {
+  const { network, fleet, allocator, estimator, target, reasons, linkManager, scheme } = state;
   if (fleet.stop.engaged) return ["The testbed is stopped."];
   const { sites } = network;
-  const { parents } = service.plan;
+  const { parents } = allocator.plan;
   const why: string[] = [];
   for (const { name, transceiver, gimbal, backoff, ready, usable } of fleet.terminalsAt[site]) {
     const unit = transceiver.ready ? gimbal : transceiver;
@@ -44,10 +44,10 @@ function whyOf(situation: Situation, site: number, manual: boolean): string[] {
   }
   const parent = parents[site] === NO_PARENT ? target[site] : parents[site];
   for (const peer of new Set([parent, BACKBONE]))
-    if (peer !== NO_PARENT) why.push(prospect(situation, network.path(site, peer)));
+    if (peer !== NO_PARENT) why.push(prospect(state, network.path(site, peer)));
   const sharing = sites.filter((_, other) => parents[other] === site).map(({ id }) => id);
   if (sharing.length > 0) why.push(`It shares its uplink with ${sharing.join(" and ")}.`);
-  const coming = target[site] === NO_PARENT ? undefined : board.on(network.path(site, target[site]));
+  const coming = target[site] === NO_PARENT ? undefined : linkManager.on(network.path(site, target[site]));
   if (coming && !coming.up) why.push(`${coming.path.name} is ${coming.phase}.`);
   else if (manual) return [...why, "In manual mode, routes are left to the operator."];
   else if (parents[site] === NO_PARENT && target[site] === NO_PARENT) {
@@ -67,24 +67,24 @@ function whyOf(situation: Situation, site: number, manual: boolean): string[] {
   return reasons[site] ? [...why, reasons[site]] : why;
 }
 
-function nodeView(situation: Situation, site: number, manual: boolean): NodeView {
-  const { network, service, board } = situation;
-  const { parents, levels } = service.plan;
+function nodeView(state: ControllerState, site: number, manual: boolean): NodeView {
+  const { network, allocator, linkManager } = state;
+  const { parents, levels } = allocator.plan;
   const route = routeOf(parents, site);
   const log10Bers = route.map((above, hop) => {
-    const link = board.on(network.path(hop === 0 ? site : route[hop - 1], above));
-    return link ? network.receiver.quickLog10Ber(service.powerDbm(link), link.level) : 0;
+    const link = linkManager.on(network.path(hop === 0 ? site : route[hop - 1], above));
+    return link ? network.receiver.quickLog10Ber(allocator.powerDbm(link), link.level) : 0;
   });
   return {
     id: network.sites[site].id,
     route: route.map((above) => network.sites[above].id),
     rateGbps: gbpsAt(network.ladder, levels[site]),
     log10Ber: route.length > 0 ? log10Sum(log10Bers) : null,
-    why: whyOf(situation, site, manual),
+    why: whyOf(state, site, manual),
   };
 }
 
-function linkView({ network, clock, service, target }: Situation, link: Link): LinkView {
+function linkView({ network, clock, allocator, target }: ControllerState, link: Link): LinkView {
   const { sites, ladder, receiver } = network;
   const { path, terminals, level } = link;
   const powerDbm = link.powerDbm() ?? null;
@@ -93,7 +93,7 @@ function linkView({ network, clock, service, target }: Situation, link: Link): L
     between: [sites[path.a].id, sites[path.b].id],
     terminals: [terminals[0].name, terminals[1].name],
     phase: link.phase,
-    role: planned || service.carries(link) ? "traffic" : "spare",
+    role: planned || allocator.carries(link) ? "traffic" : "spare",
     rateGbps: ladder.gbps[level],
     powerDbm,
     marginDb: powerDbm === null ? null : powerDbm - receiver.sensitivityDbm[level],
@@ -103,7 +103,7 @@ function linkView({ network, clock, service, target }: Situation, link: Link): L
 }
 
 function terminalView(
-  { network: { sites } }: Situation,
+  { network: { sites } }: ControllerState,
   { name, site, target, gimbal, transceiver }: Terminal,
 ): TerminalView {
   return {
@@ -117,7 +117,7 @@ function terminalView(
   };
 }
 
-function unitView({ network, clock }: Situation, unit: UnitClient): UnitView {
+function unitView({ network, clock }: ControllerState, unit: UnitClient): UnitView {
   const { name, kind } = unit.spec;
   return {
     name,
@@ -132,9 +132,9 @@ function unitView({ network, clock }: Situation, unit: UnitClient): UnitView {
   };
 }
 
-export function describe(situation: Situation, mode: Snapshot["mode"], policy: string): Snapshot {
-  const { network, clock, fleet, board, estimator, scheme } = situation;
-  const nodes = network.testbed.nodes.map((_, node) => nodeView(situation, node + 1, mode === "manual"));
+export function describe(state: ControllerState, mode: Snapshot["mode"], policy: string): Snapshot {
+  const { network, clock, fleet, linkManager, estimator, scheme } = state;
+  const nodes = network.testbed.nodes.map((_, node) => nodeView(state, node + 1, mode === "manual"));
   const ratesGbps = nodes.map((node) => node.rateGbps);
   return {
     type: "snapshot",
@@ -147,10 +147,10 @@ export function describe(situation: Situation, mode: Snapshot["mode"], policy: s
     served: ratesGbps.filter((rate) => rate > 0).length,
     fairness: jainIndex(ratesGbps),
     nodes,
-    links: board.links
+    links: linkManager.links
       .toSorted((x, y) => x.path.a - y.path.a || x.path.b - y.path.b)
-      .map((link) => linkView(situation, link)),
-    terminals: fleet.terminals.map((terminal) => terminalView(situation, terminal)),
-    units: fleet.units.map((unit) => unitView(situation, unit)),
+      .map((link) => linkView(state, link)),
+    terminals: fleet.terminals.map((terminal) => terminalView(state, terminal)),
+    units: fleet.units.map((unit) => unitView(state, unit)),
   };
 }

@@ -1,7 +1,7 @@
 /** All that the controller believes at one moment, as plain JSON. Null means not known. */
 import { z } from "zod";
 import { SCHEMES } from "../core/solver/problem.js";
-import { UNIT_KINDS } from "../core/unit-kinds.js";
+import { UNIT_KINDS } from "../core/testbed/unit-kinds.js";
 
 const maybeNumber = z.number().nullable();
 

@@ -2,7 +2,7 @@
  * What the unit server needs of the thing that it stands before, emulated or real. No call blocks: a driver does its
  * I/O in the background, and `read` gives the latest state that the device itself confirmed.
  */
-import type { Direction } from "../core/geometry.js";
+import type { Direction } from "../core/model/geometry.js";
 
 interface HardwareBase {
   /** Make and version, for people to read. */

@@ -1,5 +1,5 @@
 /** The unit's side of the protocol: lease, watchdog, stop and limits, the same for emulators and drivers. */
-import type { Clock, Timer } from "../protocol/clock.js";
+import type { Clock, Timer } from "../core/base/clock.js";
 import type { Fields } from "../protocol/frame.js";
 import {
   BEAT_MS,

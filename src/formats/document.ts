@@ -14,11 +14,11 @@ import {
   visit,
 } from "yaml";
 import type { z } from "zod";
-import { InputError, messageOf } from "../core/errors.js";
-import { quote } from "../core/spelling.js";
-import { printable } from "../core/text.js";
-import { type KeyPath, MAX_DEPTH, MAX_VALUES, sameWord } from "../core/tidy.js";
-import { validate } from "../core/validate.js";
+import { type KeyPath, MAX_DEPTH, MAX_VALUES, sameWord } from "../core/base/coerce.js";
+import { InputError, messageOf } from "../core/base/errors.js";
+import { quote } from "../core/base/spelling.js";
+import { printable } from "../core/base/text.js";
+import { validate } from "../core/base/validate.js";
 import { readText } from "./text-file.js";
 
 const MAX_MEGABYTES = 2;

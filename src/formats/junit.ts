@@ -1,8 +1,8 @@
 /** JUnit XML, the form in which CI servers take test results. */
 import { statSync } from "node:fs";
 import { dirname } from "node:path";
-import { InputError } from "../core/errors.js";
-import { printable } from "../core/text.js";
+import { InputError } from "../core/base/errors.js";
+import { printable } from "../core/base/text.js";
 import { writeOutput } from "./output-file.js";
 import { readStart } from "./text-file.js";
 

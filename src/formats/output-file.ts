@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import { createWriteStream, openSync, realpathSync, renameSync, statSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
-import { InputError } from "../core/errors.js";
+import { InputError } from "../core/base/errors.js";
 import { fileError } from "./text-file.js";
 
 export interface OutputOptions {

@@ -2,11 +2,11 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, parse } from "node:path";
 import { z } from "zod";
-import { InputError } from "../core/errors.js";
-import { Network } from "../core/network.js";
-import { paperNetwork } from "../core/paper-network.js";
-import { RainSeries } from "../core/rain-series.js";
-import type { Complain } from "../core/testbed.js";
+import { InputError } from "../core/base/errors.js";
+import { Network } from "../core/testbed/network.js";
+import { paperNetwork } from "../core/testbed/paper-network.js";
+import type { Complain } from "../core/testbed/testbed.js";
+import { RainSeries } from "../core/weather/rain-series.js";
 import { leadInOf } from "../devices/emulated/weather.js";
 import type { Scenario } from "../harness/scenario/play.js";
 import { type ScenarioFile, scenarioSchema } from "../harness/scenario/schema.js";

@@ -1,8 +1,8 @@
 /** The state file: what a controller has learnt, and a stop that is in force. */
 import { existsSync } from "node:fs";
 import { format, parse } from "node:path";
-import { type Knowledge, knowledgeSchema } from "../controller/knowledge.js";
-import { InputError, messageOf } from "../core/errors.js";
+import { type SavedState, savedStateSchema } from "../controller/saved-state.js";
+import { InputError, messageOf } from "../core/base/errors.js";
 import { readDocument } from "./document.js";
 import { writeOutput } from "./output-file.js";
 
@@ -13,9 +13,9 @@ export function statePathFor(testbedPath: string): string {
 }
 
 /** Undefined if there is none yet. A damaged one is refused rather than passed over, as it may hold a stop. */
-export function readState(path: string): Knowledge | undefined {
+export function readState(path: string): SavedState | undefined {
   try {
-    return existsSync(path) ? readDocument(path, knowledgeSchema) : undefined;
+    return existsSync(path) ? readDocument(path, savedStateSchema) : undefined;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(
@@ -25,13 +25,13 @@ export function readState(path: string): Knowledge | undefined {
 }
 
 /** After a crash or a power cut, the file is the old one or the new one, whole. */
-export function writeState(path: string, knowledge: Knowledge): Promise<void> {
-  return writeOutput(path, [`${JSON.stringify(knowledge, null, 2)}\n`], { overwrite: true });
+export function writeState(path: string, savedState: SavedState): Promise<void> {
+  return writeOutput(path, [`${JSON.stringify(savedState, null, 2)}\n`], { overwrite: true });
 }
 
 /** Saves in the background, so that a slow disk never delays a stop. Only the latest state waits its turn. */
 export class StateSaver {
-  #waiting: Knowledge | undefined;
+  #waiting: SavedState | undefined;
   #saving: Promise<void> | undefined;
   #problem: string | undefined;
 
@@ -41,8 +41,8 @@ export class StateSaver {
     private readonly onProblem: (message: string) => void,
   ) {}
 
-  readonly save = (knowledge: Knowledge): void => {
-    this.#waiting = knowledge;
+  readonly save = (savedState: SavedState): void => {
+    this.#waiting = savedState;
     this.#saving ??= this.#saveAll();
   };
 
@@ -54,10 +54,10 @@ export class StateSaver {
 
   async #saveAll(): Promise<void> {
     while (this.#waiting) {
-      const knowledge = this.#waiting;
+      const savedState = this.#waiting;
       this.#waiting = undefined;
       try {
-        await writeState(this.path, knowledge);
+        await writeState(this.path, savedState);
         this.#problem = undefined;
       } catch (error) {
         const known = this.#problem !== undefined;

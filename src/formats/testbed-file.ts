@@ -1,6 +1,7 @@
 /** The testbed file. */
-import type { Testbed } from "../core/testbed.js";
-import { testbedSchema } from "../core/testbed-schema.js";
+
+import { testbedSchema } from "../core/testbed/schema.js";
+import type { Testbed } from "../core/testbed/testbed.js";
 import { readDocument } from "./document.js";
 
 export function readTestbed(path: string): Testbed {

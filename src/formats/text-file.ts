@@ -1,7 +1,7 @@
 /** Text files as editors, loggers and spreadsheets save them. */
 import { isUtf8 } from "node:buffer";
 import { closeSync, openSync, readSync } from "node:fs";
-import { InputError, messageOf } from "../core/errors.js";
+import { InputError, messageOf } from "../core/base/errors.js";
 
 const FILE_FAULTS: Record<string, string> = {
   ENOENT: "there is no such file or folder",

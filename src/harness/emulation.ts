@@ -1,20 +1,20 @@
 /** The emulated half of a testbed: the world, a unit server before each of its units, and the score. */
 import type { Emit, TestbedEvent } from "../controller/events.js";
-import type { Network } from "../core/network.js";
-import type { Random } from "../core/random.js";
-import { isReal } from "../core/reach.js";
+import type { Clock, Timer } from "../core/base/clock.js";
+import type { Random } from "../core/base/random.js";
 import type { Scheme, Solver } from "../core/solver/problem.js";
-import type { Totals } from "../devices/emulated/service.js";
+import type { Network } from "../core/testbed/network.js";
+import { isReal } from "../core/testbed/reach.js";
+import type { Totals } from "../devices/emulated/delivery-score.js";
 import { EmulatedUnit, type Firmware } from "../devices/emulated/unit.js";
 import type { WeatherPlan } from "../devices/emulated/weather.js";
 import { World } from "../devices/emulated/world.js";
 import { firmwareInTheLoop } from "../devices/firmware/in-the-loop.js";
 import { FirmwarePrograms } from "../devices/firmware/programs.js";
 import { UnitServer } from "../devices/unit-server.js";
-import type { Clock, Timer } from "../protocol/clock.js";
 import { portToController } from "../protocol/port.js";
 import type { Transport } from "../protocol/transport.js";
-import type { Truth } from "./feed.js";
+import type { Truth } from "../runtime/feed.js";
 import { HardwareLoop, type HardwareLoopOptions } from "./hardware-loop.js";
 import { Ideal } from "./ideal.js";
 
@@ -48,7 +48,7 @@ export interface EmulationOptions {
 }
 
 /** A timer of the real clock cannot wait longer than 24 days. */
-const LONGEST_WAIT_MS = 86_400_000;
+const MAX_WAIT_MS = 86_400_000;
 
 /** Drops the last digits, which are only the rounding errors of a long sum. */
 const rounded = (value: number): number => Math.round(value * 1000) / 1000;
@@ -128,7 +128,7 @@ export class Emulation {
   }
 
   truth(): Truth {
-    const { network, service, weather, referee } = this.world;
+    const { network, delivery, weather, referee } = this.world;
     const atMs = this.#clock.nowMs();
     return {
       type: "truth",
@@ -137,7 +137,7 @@ export class Emulation {
       idealGbps: this.#ideal.optimum.gbps,
       idealServed: this.#ideal.optimum.served,
       deliveredGbps: Object.fromEntries(
-        network.testbed.nodes.map(({ id }, index) => [id, service.branches[index + 1].deliveredGbps]),
+        network.testbed.nodes.map(({ id }, index) => [id, delivery.branches[index + 1].deliveredGbps]),
       ),
       safetyViolations: referee.violations,
       scored: atMs >= weather.startMs && atMs < weather.endMs,
@@ -146,10 +146,10 @@ export class Emulation {
 
   /** The score so far. It waits for the ideal, if that is solved on another thread. */
   async score(): Promise<Score> {
-    const { service, weather, referee } = this.world;
+    const { delivery, weather, referee } = this.world;
     const nowMs = Math.min(this.#clock.nowMs(), this.#closedAtMs);
-    const delivered = roundedTotals(service.totals(nowMs));
-    const counts = { repoints: service.repoints, safetyViolations: referee.violations };
+    const delivered = roundedTotals(delivery.totals(nowMs));
+    const counts = { repoints: delivery.repoints, safetyViolations: referee.violations };
     const ideal = roundedTotals(await this.#ideal.totals(nowMs));
     return { seconds: rounded(weather.scoredMs(0, nowMs) / 1000), ideal, delivered, ...counts };
   }
@@ -166,6 +166,6 @@ export class Emulation {
   #at(atMs: number, action: () => void): void {
     const leftMs = atMs - this.#clock.nowMs();
     if (leftMs <= 0.001) action();
-    else this.#weatherTimer = this.#clock.after(Math.min(leftMs, LONGEST_WAIT_MS), () => this.#at(atMs, action));
+    else this.#weatherTimer = this.#clock.after(Math.min(leftMs, MAX_WAIT_MS), () => this.#at(atMs, action));
   }
 }

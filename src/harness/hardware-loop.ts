@@ -2,25 +2,26 @@
  * Joins real units to the emulated world, by what they report. Emulated optics point where their real gimbal says that
  * it is. Real optics get the world's weather from an attenuator, and count in its score.
  */
-import { Attenuators } from "../controller/attenuators.js";
+
 import type { Context } from "../controller/context.js";
-import type { Knowledge } from "../controller/knowledge.js";
-import { bearing, type Direction, separationUrad } from "../core/geometry.js";
-import type { Random } from "../core/random.js";
-import { cannotLink, isReal } from "../core/reach.js";
-import type { EmulatedTerminal } from "../devices/emulated/terminal.js";
+import type { SavedState } from "../controller/saved-state.js";
+import { Attenuators } from "../controller/units/attenuators.js";
+import type { Timer } from "../core/base/clock.js";
+import type { Random } from "../core/base/random.js";
+import { bearing, type Direction, separationUrad } from "../core/model/geometry.js";
+import { cannotLink, isReal } from "../core/testbed/reach.js";
+import type { EmulatedTerminal } from "../devices/emulated/parts/terminal.js";
 import type { World } from "../devices/emulated/world.js";
-import type { Timer } from "../protocol/clock.js";
 import { LEASE_MS, type MessageOf, type Status } from "../protocol/messages.js";
 import { portToUnit } from "../protocol/port.js";
-import { tappedTransport } from "../protocol/tapped-transport.js";
 import type { Transport } from "../protocol/transport.js";
+import { tappedTransport } from "../transport/tapped.js";
 
 export interface HardwareLoopOptions {
   /** Reaches the real units. */
   readonly transport: Transport;
   /** Has the bench's own bearings and losses. */
-  readonly knowledge?: Knowledge;
+  readonly savedState?: SavedState;
   /** Unless this is false, the loop takes the attenuators' leases and sets them. */
   readonly attenuate?: boolean;
 }
@@ -47,7 +48,7 @@ export class HardwareLoop {
     private readonly context: Context,
     private readonly world: World,
     random: Random,
-    { transport, knowledge, attenuate = true }: HardwareLoopOptions,
+    { transport, savedState, attenuate = true }: HardwareLoopOptions,
   ) {
     const { network, clock } = context;
     const real = world.terminals.flatMap((terminal) =>
@@ -62,7 +63,7 @@ export class HardwareLoop {
     );
     for (const { terminal, unit } of real) this.#listen(terminal, unit);
     const lit = real.filter(({ terminal, unit }) => unit === terminal.spec.units.transceiver).map((it) => it.terminal);
-    for (const terminal of lit) this.#prospects.set(terminal, this.#prospectsOf(terminal, lit, knowledge));
+    for (const terminal of lit) this.#prospects.set(terminal, this.#prospectsOf(terminal, lit, savedState));
     this.#attenuators = attenuate ? new Attenuators(context, { transport, random, holder: "fso weather" }) : undefined;
     this.#timer = clock.every(TURN_MS, () => this.#turn());
     for (const [{ spec }, prospects] of this.#prospects) {
@@ -94,10 +95,10 @@ export class HardwareLoop {
     else if (status.t === "light") this.#lights.set(terminal, { status, atMs: this.context.clock.nowMs() });
   }
 
-  #prospectsOf(terminal: EmulatedTerminal, lit: readonly EmulatedTerminal[], knowledge?: Knowledge): Prospect[] {
+  #prospectsOf(terminal: EmulatedTerminal, lit: readonly EmulatedTerminal[], savedState?: SavedState): Prospect[] {
     const { network } = this.context;
     const { sites, testbed } = network;
-    const { bearings = {}, benchLossDb = {} } = knowledge?.terminals[terminal.spec.name] ?? {};
+    const { bearings = {}, benchLossDb = {} } = savedState?.terminals[terminal.spec.name] ?? {};
     const peers = lit.filter(
       ({ site, spec }) => site !== terminal.site && !cannotLink(testbed, terminal.spec.name, spec.name),
     );

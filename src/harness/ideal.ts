@@ -1,8 +1,8 @@
 /** The ideal: a scheme's optimum at each instant, with perfect pointing, no margin and no switching time. */
-import { gbpsAt, NO_LEVEL } from "../core/ladder.js";
-import type { Losses, Network } from "../core/network.js";
+import { gbpsAt, NO_LEVEL } from "../core/model/ladder.js";
 import { problemOf, type Scheme, type Solver } from "../core/solver/problem.js";
-import type { Totals } from "../devices/emulated/service.js";
+import type { Losses, Network } from "../core/testbed/network.js";
+import type { Totals } from "../devices/emulated/delivery-score.js";
 import type { Weather } from "../devices/emulated/weather.js";
 
 interface Optimum {
@@ -26,7 +26,7 @@ const UNEVEN_SAMPLE_MS = 1000;
 /** Closer than this to a switching point, either side's optimum will do. */
 const FINEST_DB_PER_KM = 1e-7;
 /** If the solver falls this far behind, samples are skipped, and the last one stands for them. */
-const MOST_WAITING = 10_000;
+const MAX_WAITING = 10_000;
 /** In a live run. Nothing waits on the ideal, and a solve that is cut short would flatter the score. */
 const SOLVE_LIMIT_MS = 60_000;
 
@@ -55,7 +55,7 @@ export class Ideal {
   update(nowMs: number): void {
     this.#addUp(nowMs);
     const air = this.#changedAir(nowMs);
-    if (air === undefined || this.#waiting.length >= MOST_WAITING) return;
+    if (air === undefined || this.#waiting.length >= MAX_WAITING) return;
     this.#sample = { air, scheme: this.scheme, owedMs: 0 };
     this.#waiting.push(this.#sample);
     this.#work();

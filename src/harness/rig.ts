@@ -1,26 +1,26 @@
 /** A runtime in an emulated world, with weather to set and faults to inject, on any clock and any wiring. */
 import type { Emit, TestbedEvent } from "../controller/events.js";
 import type { OperatorCommand, Outcome } from "../controller/operator.js";
-import { InputError } from "../core/errors.js";
-import type { Network } from "../core/network.js";
-import { Random } from "../core/random.js";
+import type { Clock } from "../core/base/clock.js";
+import { InputError } from "../core/base/errors.js";
+import { Random } from "../core/base/random.js";
+import { validate } from "../core/base/validate.js";
 import type { Solver } from "../core/solver/problem.js";
 import { solveNow } from "../core/solver/solve.js";
-import { validate } from "../core/validate.js";
+import type { Network } from "../core/testbed/network.js";
 import type { Firmware } from "../devices/emulated/unit.js";
 import type { WeatherPlan } from "../devices/emulated/weather.js";
-import type { Clock } from "../protocol/clock.js";
-import { routedAround } from "../protocol/routed-transport.js";
 import type { Transport } from "../protocol/transport.js";
 import type { Console } from "../runtime/console.js";
+import type { FeedHeader, FeedItem } from "../runtime/feed.js";
 import { Publisher } from "../runtime/publisher.js";
 import { type RunningController, Runtime, type RuntimeOptions } from "../runtime/runtime.js";
-import { type ConsoleCommand, consoleCommandSchema, isWorldCommand, performInWorld } from "./console.js";
+import { routedAround } from "../transport/routed.js";
+import { type ConsoleCommand, consoleCommandSchema, isWorldCommand, performInWorld } from "./commands.js";
 import { Emulation } from "./emulation.js";
-import { FaultyTransport } from "./faulty-transport.js";
-import type { FeedHeader, FeedItem } from "./feed.js";
-import { Injector } from "./injector.js";
-import { outOfReach } from "./out-of-reach.js";
+import { FaultyTransport } from "./faults/faulty-transport.js";
+import { Injector } from "./faults/injector.js";
+import { outOfReach } from "./faults/out-of-reach.js";
 
 export interface RigOptions extends Omit<RuntimeOptions, "transport" | "random" | "feed"> {
   /** Without a `unitSide`, nothing is emulated: the units are out there already. The rig closes neither side. */
@@ -75,13 +75,13 @@ export class Rig implements Console<ConsoleCommand> {
         weather: options.weather,
         firmware: options.firmware,
         instance: about.startedAt,
-        real: { transport: real ?? wiring.controllerSide, knowledge: options.knowledge },
+        real: { transport: real ?? wiring.controllerSide, savedState: options.savedState },
         onEvent: feed.publishEvent,
       });
     feed.addSource(() => this.emulation?.truth());
     const referee = this.emulation?.world.referee;
     if (referee) referee.unreachable = (unit) => this.#faults?.cutsOff(unit) ?? false;
-    if (options.knowledge?.stop) referee?.operatorStopped();
+    if (options.savedState?.stop) referee?.operatorStopped();
     const transport = routedAround(testbed, wiring.controllerSide, this.emulation?.loop?.transport ?? real);
     this.runtime = new Runtime({ ...options, transport, random, feed });
   }

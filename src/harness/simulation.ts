@@ -1,8 +1,8 @@
 /** One run through the weather in virtual time, from cold to the score. */
-import type { RainSeries } from "../core/rain-series.js";
+import type { RainSeries } from "../core/weather/rain-series.js";
 import type { WeatherPlan } from "../devices/emulated/weather.js";
-import { atClearAirRates, RECOVERY_MS, unleashChaos } from "./chaos.js";
 import type { Score } from "./emulation.js";
+import { atClearAirRates, RECOVERY_MS, startChaos } from "./faults/chaos.js";
 import { VirtualRig, type VirtualRigOptions } from "./virtual-rig.js";
 
 export interface SimulationOptions extends VirtualRigOptions {
@@ -39,7 +39,7 @@ export async function simulate(options: SimulationOptions): Promise<SimulationSc
     }
   };
   options.onStart?.(rig);
-  if (chaos) unleashChaos(rig);
+  if (chaos) startChaos(rig);
   let recovered = false;
   for (const beforeMs of chaos ? LAST_LOOKS_MS : []) {
     await runTo(endMs - beforeMs);

@@ -1,12 +1,12 @@
 /** A rig in virtual time, with every unit emulated behind a serial line in memory. */
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { Network } from "../core/network.js";
+import type { Clock } from "../core/base/clock.js";
+import { VirtualClock } from "../core/base/virtual-clock.js";
 import { prepareSolver } from "../core/solver/solve.js";
+import { Network } from "../core/testbed/network.js";
 import type { World } from "../devices/emulated/world.js";
-import type { Clock } from "../protocol/clock.js";
-import { memoryWiring } from "../protocol/memory-transport.js";
 import type { Transport } from "../protocol/transport.js";
-import { VirtualClock } from "../protocol/virtual-clock.js";
+import { memoryWiring } from "../transport/memory.js";
 import type { Emulation } from "./emulation.js";
 import { Rig, type RigOptions } from "./rig.js";
 

@@ -3,19 +3,19 @@
 import { z } from "zod";
 import type { TestbedEvent } from "../controller/events.js";
 import type { OperatorCommand, Outcome } from "../controller/operator.js";
-import { POLICIES, type Policy, type PolicyName } from "../controller/policy.js";
+import { POLICIES, type Policy, type PolicyName } from "../controller/planning/policy.js";
 import type { Snapshot } from "../controller/snapshot.js";
-import { InputError, RunError } from "../core/errors.js";
-import { pathBetween } from "../core/path-names.js";
-import { RainSeries } from "../core/rain-series.js";
+import { InputError, RunError } from "../core/base/errors.js";
+import { validate } from "../core/base/validate.js";
 import { SCHEMES, type Scheme } from "../core/solver/problem.js";
-import type { TestbedInput } from "../core/testbed.js";
-import { validate } from "../core/validate.js";
+import { pathBetween } from "../core/testbed/path-names.js";
+import type { TestbedInput } from "../core/testbed/testbed.js";
+import { RainSeries } from "../core/weather/rain-series.js";
 import { leadInOf, type WeatherPlan } from "../devices/emulated/weather.js";
 import { readScenario } from "../formats/scenario-file.js";
-import type { ConsoleCommand } from "../harness/console.js";
+import type { ConsoleCommand } from "../harness/commands.js";
 import type { Score } from "../harness/emulation.js";
-import type { FaultInput } from "../harness/faults.js";
+import type { FaultInput } from "../harness/faults/kinds.js";
 import { playScenario, type ScenarioResult } from "../harness/scenario/play.js";
 import { seedSchema, weatherSchema } from "../harness/scenario/schema.js";
 import { VirtualRig } from "../harness/virtual-rig.js";
@@ -119,11 +119,11 @@ function worldOf(rig: VirtualRig): EmulatedWorld {
       return world.weather.rainMmPerHour;
     },
     get served() {
-      return world.service.served;
+      return world.delivery.served;
     },
     get capacityGbps() {
       // Thirds do not add up exactly.
-      return Math.round(world.service.capacityGbps * network.ladder.partsPerGbps) / network.ladder.partsPerGbps;
+      return Math.round(world.delivery.capacityGbps * network.ladder.partsPerGbps) / network.ladder.partsPerGbps;
     },
     get beamsOn() {
       return world.terminals.filter(({ transceiver }) => transceiver.beam).length;

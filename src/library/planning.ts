@@ -1,14 +1,14 @@
 /** The link model and the solver, as the library offers them. */
 import { z } from "zod";
-import { InputError } from "../core/errors.js";
-import { gbpsAt } from "../core/ladder.js";
-import { geometricLossDb, rainDbPerKm } from "../core/loss.js";
-import { type Losses, Network } from "../core/network.js";
-import { PLAN_SCHEMES, type Plan, type PlanScheme, planOf } from "../core/plan.js";
+import { InputError } from "../core/base/errors.js";
+import { validate } from "../core/base/validate.js";
+import { gbpsAt } from "../core/model/ladder.js";
+import { geometricLossDb, rainDbPerKm } from "../core/model/loss.js";
+import { PLAN_SCHEMES, type Plan, type PlanScheme, planOf } from "../core/planning/plan.js";
 import { prepareSolver } from "../core/solver/solve.js";
-import type { TestbedInput } from "../core/testbed.js";
-import { testbedSchema } from "../core/testbed-schema.js";
-import { validate } from "../core/validate.js";
+import { type Losses, Network } from "../core/testbed/network.js";
+import { testbedSchema } from "../core/testbed/schema.js";
+import type { TestbedInput } from "../core/testbed/testbed.js";
 
 export interface PlanQuestion {
   /** The same everywhere. Default 0. */

@@ -10,7 +10,7 @@ const TRAILER = new TextEncoder().encode(',"crc":"00000000"}');
 const CRC_PLACE = ',"crc":"'.length;
 /** Frames are cut from slabs, which saves an allocation each. Tests of a unit may send lines that are far too long. */
 const SLAB_BYTES = 65_536;
-const LONGEST_FRAME_BYTES = 8192;
+const MAX_FRAME_BYTES = 8192;
 
 /** Four tables in a row: what a byte adds to the CRC when 0, 1, 2 or 3 more follow it. */
 const CRC_TABLES = Int32Array.from({ length: 1024 }, (_, index) => {
@@ -48,13 +48,13 @@ let usedBytes = 0;
 /** Ends the frame that has been written into the slab up to a place. */
 function seal(bodyEnd: number): Uint8Array {
   const length = bodyEnd - usedBytes + TRAILER.length + 1;
-  if (length > LONGEST_FRAME_BYTES) throw new RangeError(`A frame of ${length} bytes is too long to write.`);
+  if (length > MAX_FRAME_BYTES) throw new RangeError(`A frame of ${length} bytes is too long to write.`);
   const trailer = trailerFor(slab, usedBytes, bodyEnd);
   for (let i = 0; i < trailer.length; i++) slab[bodyEnd + i] = trailer[i];
   slab[bodyEnd + trailer.length] = LINE_FEED;
   const frame = new Uint8Array(memory, usedBytes, length);
   usedBytes += length;
-  if (usedBytes > SLAB_BYTES - LONGEST_FRAME_BYTES) {
+  if (usedBytes > SLAB_BYTES - MAX_FRAME_BYTES) {
     memory = new ArrayBuffer(SLAB_BYTES);
     slab = new Uint8Array(memory);
     usedBytes = 0;

@@ -1,6 +1,6 @@
 /** Every message between a controller and a unit, defined once. `firmware-protocol/` specifies their use. */
 import { z } from "zod";
-import { UNIT_KINDS } from "../core/unit-kinds.js";
+import { UNIT_KINDS } from "../core/testbed/unit-kinds.js";
 
 export const PROTOCOL_VERSION = 1;
 /** The longest line, with its line feed. */

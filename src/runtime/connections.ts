@@ -1,20 +1,20 @@
 /** Opens the real lines of a testbed: a broker, pseudo-terminals for the emulated units, and a way to every unit. */
-import { Cleanup } from "../cli/cleanup.js";
-import { RunError } from "../core/errors.js";
-import { isReal } from "../core/reach.js";
-import type { Testbed } from "../core/testbed.js";
-import { unitsOf } from "../core/units.js";
-import { driverTransport } from "../devices/drivers/host-transport.js";
-import type { Clock } from "../protocol/clock.js";
-import type { BrokerAddress } from "../protocol/mqtt/address.js";
-import { type Listener, startBroker } from "../protocol/mqtt/broker.js";
-import { BrokerClient } from "../protocol/mqtt/client.js";
-import { mqttToController, mqttToUnits } from "../protocol/mqtt/transport.js";
-import { routedTransport } from "../protocol/routed-transport.js";
-import { portIn } from "../protocol/serial/port-names.js";
-import { ptyWiring } from "../protocol/serial/pty.js";
-import { serialTransport } from "../protocol/serial/transport.js";
+import { Cleanup } from "../core/base/cleanup.js";
+import type { Clock } from "../core/base/clock.js";
+import { RunError } from "../core/base/errors.js";
+import { isReal } from "../core/testbed/reach.js";
+import type { Testbed } from "../core/testbed/testbed.js";
+import { unitsOf } from "../core/testbed/unit-names.js";
+import { driverTransport } from "../devices/driver-host/transport.js";
 import type { Transport, Wiring } from "../protocol/transport.js";
+import type { BrokerAddress } from "../transport/mqtt/address.js";
+import { type Listener, startBroker } from "../transport/mqtt/broker.js";
+import { BrokerClient } from "../transport/mqtt/client.js";
+import { mqttToController, mqttToUnits } from "../transport/mqtt/transport.js";
+import { routedTransport } from "../transport/routed.js";
+import { portIn } from "../transport/serial/port-names.js";
+import { ptyWiring } from "../transport/serial/pty.js";
+import { serialTransport } from "../transport/serial/transport.js";
 
 export const TRANSPORTS = ["serial", "mqtt"] as const;
 export const LOOPBACK = "127.0.0.1";

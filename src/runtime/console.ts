@@ -1,6 +1,6 @@
 /** A running testbed as an operator has it: a feed to read, and commands to send. */
 import type { OperatorCommand, Outcome } from "../controller/operator.js";
-import type { Feed } from "../harness/feed.js";
+import type { Feed } from "./feed.js";
 
 /** A command as it travels. Whoever carries it out checks it, and words what is wrong with it. */
 export type WrittenCommand = { readonly do: string };

@@ -1,7 +1,7 @@
 /** The writing end of a feed. */
 import type { Emit, TestbedEvent } from "../controller/events.js";
-import type { Feed, FeedHeader, FeedItem } from "../harness/feed.js";
-import type { Clock, Timer } from "../protocol/clock.js";
+import type { Clock, Timer } from "../core/base/clock.js";
+import type { Feed, FeedHeader, FeedItem } from "./feed.js";
 
 export class Publisher implements Feed {
   readonly #listeners = new Set<(item: FeedItem) => void>();

@@ -1,17 +1,17 @@
 /** A controller at work: its lines, its feed, its operator, its saved state and its shutdown. */
 import { Controller, type ControllerOptions } from "../controller/controller.js";
-import type { Knowledge } from "../controller/knowledge.js";
 import type { OperatorCommand, Outcome } from "../controller/operator.js";
-import type { Network } from "../core/network.js";
-import type { Random } from "../core/random.js";
+import type { SavedState } from "../controller/saved-state.js";
+import type { Clock, Timer } from "../core/base/clock.js";
+import type { Random } from "../core/base/random.js";
 import type { Scheme, Solver } from "../core/solver/problem.js";
 import { solveNow } from "../core/solver/solve.js";
-import type { Clock, Timer } from "../protocol/clock.js";
+import type { Network } from "../core/testbed/network.js";
 import type { Transport } from "../protocol/transport.js";
 import type { Publisher } from "./publisher.js";
 import { UnitLines } from "./unit-lines.js";
 
-export type RunningController = Pick<Controller, "snapshot" | "operate" | "knowledge" | "shutdown" | "kill">;
+export type RunningController = Pick<Controller, "snapshot" | "operate" | "savedState" | "shutdown" | "kill">;
 
 export interface RuntimeOptions {
   network: Network;
@@ -26,9 +26,9 @@ export interface RuntimeOptions {
   policy?: ControllerOptions["policy"];
   solver?: Solver;
   holder?: string;
-  knowledge?: Knowledge;
+  savedState?: SavedState;
   /** Called every half minute, at a stop or a resume, and on closing. A restarted controller gets the last of these. */
-  onSave?(knowledge: Knowledge): void;
+  onSave?(savedState: SavedState): void;
   /** What controls the units, if not the default. */
   startController?(options: ControllerOptions): RunningController;
 }
@@ -41,7 +41,7 @@ export class Runtime {
   controller: RunningController | undefined;
   readonly #saveTimer: Timer;
   #scheme: Scheme;
-  #saved: Knowledge | undefined;
+  #saved: SavedState | undefined;
   #starts = 0;
   #closing: Promise<string[]> | undefined;
 
@@ -49,7 +49,7 @@ export class Runtime {
     const { clock, feed, scheme = "lmmf" } = options;
     this.lines = new UnitLines(options.transport);
     this.#scheme = scheme;
-    this.#saved = options.knowledge;
+    this.#saved = options.savedState;
     feed.addSource(() => this.controller?.snapshot());
     feed.start(options.feedMs);
     this.#saveTimer = clock.every(SAVE_MS, () => this.#save());
@@ -85,7 +85,7 @@ export class Runtime {
       transport: this.lines,
       random: random.fork(`controller ${holder} ${feed.header.startedAt ?? ""} ${this.#starts++}`),
       scheme: this.#scheme,
-      knowledge: structuredClone(this.#saved),
+      savedState: structuredClone(this.#saved),
       onEvent: (event) => {
         if (event.kind === "stopped" || event.kind === "resumed") this.#save();
         feed.publishEvent(event);
@@ -123,8 +123,8 @@ export class Runtime {
 
   #save(): void {
     if (!this.controller) return;
-    const knowledge = structuredClone(this.controller.knowledge());
-    this.#saved = knowledge;
-    this.options.onSave?.(knowledge);
+    const savedState = structuredClone(this.controller.savedState());
+    this.#saved = savedState;
+    this.options.onSave?.(savedState);
   }
 }

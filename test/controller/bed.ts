@@ -1,11 +1,11 @@
 /** A testbed in virtual time, in the words that the tests use. */
 import { expect, onTestFinished } from "vitest";
 import type { TestbedEvent } from "../../src/controller/events.js";
-import { Network } from "../../src/core/network.js";
-import { paperNetwork } from "../../src/core/paper-network.js";
-import type { TestbedInput } from "../../src/core/testbed.js";
-import { testbedSchema } from "../../src/core/testbed-schema.js";
-import type { FaultInput } from "../../src/harness/faults.js";
+import { Network } from "../../src/core/testbed/network.js";
+import { paperNetwork } from "../../src/core/testbed/paper-network.js";
+import { testbedSchema } from "../../src/core/testbed/schema.js";
+import type { TestbedInput } from "../../src/core/testbed/testbed.js";
+import type { FaultInput } from "../../src/harness/faults/kinds.js";
 import { VirtualRig, type VirtualRigOptions } from "../../src/harness/virtual-rig.js";
 
 export const paper = new Network(paperNetwork);
@@ -30,11 +30,11 @@ export class Bed extends VirtualRig {
   }
 
   get capacityGbps(): number {
-    return Math.round(this.world.service.capacityGbps * 1000) / 1000;
+    return Math.round(this.world.delivery.capacityGbps * 1000) / 1000;
   }
 
   get served(): number {
-    return this.world.service.served;
+    return this.world.delivery.served;
   }
 
   get litBeams(): string[] {

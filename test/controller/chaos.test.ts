@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { Network } from "../../src/core/network.js";
 import { SCHEMES } from "../../src/core/solver/problem.js";
-import { syntheticStorm } from "../../src/core/synthetic-storm.js";
+import { Network } from "../../src/core/testbed/network.js";
+import { syntheticStorm } from "../../src/core/weather/synthetic-storm.js";
 import { readScenario, scenarioFilesAt } from "../../src/formats/scenario-file.js";
-import { atClearAirRates } from "../../src/harness/chaos.js";
+import { atClearAirRates } from "../../src/harness/faults/chaos.js";
 import { playScenario } from "../../src/harness/scenario/play.js";
 import { simulate } from "../../src/harness/simulation.js";
 import { VirtualRig } from "../../src/harness/virtual-rig.js";

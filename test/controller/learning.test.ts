@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
 import { Controller } from "../../src/controller/controller.js";
-import { Network } from "../../src/core/network.js";
-import { paperNetwork } from "../../src/core/paper-network.js";
+import { Network } from "../../src/core/testbed/network.js";
+import { paperNetwork } from "../../src/core/testbed/paper-network.js";
 import { coldBed, NEAR_AND_FAR, networkOf, paper, warmBed } from "./bed.js";
 
 test("each receiver's reading error and each mount's error are learnt in clear air", () => {
   const bed = warmBed();
   bed.wait(60);
-  const { terminals } = bed.controller?.knowledge() ?? { terminals: {} };
+  const { terminals } = bed.controller?.savedState() ?? { terminals: {} };
   for (const { spec, transceiver, mount } of bed.world.terminals) {
     const learnt = terminals[spec.name];
     expect(Math.abs(Number(learnt.readingErrorDb) - transceiver.readingErrorDb), spec.name).toBeLessThan(0.15);
@@ -19,7 +19,7 @@ test("a loss that the testbed file does not know is learnt, and not taken for ra
   const dirty = new Network({ ...paperNetwork, paths: [{ between: ["bb", "n5"], blocked: false, extraLossDb: 4 }] });
   const bed = coldBed({ network: dirty, startController: (options) => new Controller({ ...options, network: paper }) });
   bed.wait(90);
-  const learnt = bed.controller?.knowledge().paths.find(({ between }) => between.join() === "bb,n5");
+  const learnt = bed.controller?.savedState().paths.find(({ between }) => between.join() === "bb,n5");
   expect(learnt?.fixedLossDb).toBeCloseTo(4, 0);
   expect(bed.snapshot.rainMmPerHour).toBeLessThan(0.05);
   expect(bed.messages("learnt")).toEqual([expect.stringMatching(/^bb–n5 loses [34]\.\d dB more in clear air/)]);
@@ -34,22 +34,22 @@ test("an hour of drizzle is not learnt as the paths' own loss", () => {
 });
 
 test("a start with what was learnt links up without searching", () => {
-  const knowledge = warmBed().controller?.knowledge();
-  const bed = coldBed({ knowledge });
+  const savedState = warmBed().controller?.savedState();
+  const bed = coldBed({ savedState });
   bed.within(10, () => bed.capacityGbps === 9);
   expect(bed.messages("link-searching")).toEqual([]);
 });
 
 test("knowledge of other mounts costs a search, and no more", () => {
-  const knowledge = warmBed({ seed: 2 }).controller?.knowledge();
-  const bed = coldBed({ knowledge });
+  const savedState = warmBed({ seed: 2 }).controller?.savedState();
+  const bed = coldBed({ savedState });
   bed.within(60, () => bed.capacityGbps === 9);
 });
 
 test("what is known of a terminal that the testbed no longer has is kept", () => {
   const gone = { mount: { azimuthUrad: 12, elevationUrad: 34 } };
   const path = { between: ["bb", "gone"] as [string, string], fixedLossDb: 2 };
-  const bed = warmBed({ knowledge: { version: 1, terminals: { "gone/1": gone }, paths: [path] } });
-  expect(bed.controller?.knowledge().terminals["gone/1"]).toEqual(gone);
-  expect(bed.controller?.knowledge().paths).toContainEqual(path);
+  const bed = warmBed({ savedState: { version: 1, terminals: { "gone/1": gone }, paths: [path] } });
+  expect(bed.controller?.savedState().terminals["gone/1"]).toEqual(gone);
+  expect(bed.controller?.savedState().paths).toContainEqual(path);
 });

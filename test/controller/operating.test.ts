@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import type { Policy } from "../../src/controller/policy.js";
+import type { Policy } from "../../src/controller/planning/policy.js";
 import { type Bed, coldBed, NEAR_AND_FAR, networkOf, warmBed } from "./bed.js";
 
 const driving = (bed: Bed) => bed.world.terminals.filter(({ gimbal }) => gimbal.driving);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import type { FaultInput } from "../../src/harness/faults.js";
+import type { FaultInput } from "../../src/harness/faults/kinds.js";
 import { coldBed, NEAR_AND_FAR, networkOf, warmBed } from "./bed.js";
 
 describe("a fault that does not touch the light", () => {
@@ -116,7 +116,7 @@ describe("a unit", () => {
     bed.fault({ kind: "knock", target: "n5", mrad: 0.3 });
     bed.wait(20);
     expect(bed.world.terminal("n5/1").offUrad(0)).toBeLessThan(60);
-    expect(bed.world.service.repoints).toBe(0);
+    expect(bed.world.delivery.repoints).toBe(0);
   });
 });
 
@@ -134,9 +134,9 @@ describe("something in the air", () => {
     const bed = warmBed({ network: networkOf({ nodes: NEAR_AND_FAR }) });
     bed.fault({ kind: "crane", target: "bb-far" });
     bed.within(20, () => bed.world.route("far").length === 2);
-    const before = bed.world.service.totals(bed.clock.nowMs()).nodeSeconds;
+    const before = bed.world.delivery.totals(bed.clock.nowMs()).nodeSeconds;
     bed.wait(3000);
-    expect((bed.world.service.totals(bed.clock.nowMs()).nodeSeconds - before) / 6000).toBeGreaterThan(0.9);
+    expect((bed.world.delivery.totals(bed.clock.nowMs()).nodeSeconds - before) / 6000).toBeGreaterThan(0.9);
     bed.wait(600);
     bed.within(120, () => bed.capacityGbps === 2);
   });
@@ -147,12 +147,12 @@ describe("a restarted controller", () => {
     const bed = warmBed();
     bed.world.setRain(7);
     bed.wait(90);
-    const { repoints } = bed.world.service;
+    const { repoints } = bed.world.delivery;
     bed.fault({ kind: "kill-controller", seconds: 5 });
     const linked = bed.world.terminals.filter(({ transceiver }) => transceiver.lock);
     bed.throughout(60, () => linked.every(({ transceiver }) => transceiver.lock));
     expect(bed.messages("link-adopted")).toHaveLength(linked.length / 2);
-    expect([bed.served, bed.world.service.repoints]).toEqual([9, repoints]);
+    expect([bed.served, bed.world.delivery.repoints]).toEqual([9, repoints]);
   });
 
   test("finishes a start that its forerunner left half done", () => {

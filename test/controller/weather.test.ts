@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { paperNetwork } from "../../src/core/paper-network.js";
-import { RainSeries } from "../../src/core/rain-series.js";
-import { demoStorm, syntheticStorm } from "../../src/core/synthetic-storm.js";
+import { paperNetwork } from "../../src/core/testbed/paper-network.js";
+import { RainSeries } from "../../src/core/weather/rain-series.js";
+import { demoStorm, syntheticStorm } from "../../src/core/weather/synthetic-storm.js";
 import { simulate } from "../../src/harness/simulation.js";
 import { coldBed, NEAR_AND_FAR, networkOf, paper, warmBed } from "./bed.js";
 
@@ -32,7 +32,7 @@ describe("from cold", () => {
     bed.within(60, () => bed.capacityGbps === 2);
     bed.wait(20);
     expect(bed.uplink("far").offUrad(0)).toBeLessThan(40);
-    expect(bed.world.service.repoints).toBe(0);
+    expect(bed.world.delivery.repoints).toBe(0);
   });
 
   test("no beam is aimed along a blocked path", () => {
@@ -91,16 +91,16 @@ describe("in rain", () => {
     bed.wait(2);
     bed.world.setRain(0);
     bed.wait(30);
-    expect(bed.world.service.repoints).toBe(0);
+    expect(bed.world.delivery.repoints).toBe(0);
   });
 
   test.each([3.9, 4.7, 6.1, 9.4])("%d mm/h that stays causes no re-point after two minutes", (mmPerHour) => {
     const bed = warmBed();
     bed.world.setRain(mmPerHour);
     bed.wait(120);
-    const { repoints } = bed.world.service;
+    const { repoints } = bed.world.delivery;
     bed.wait(300);
-    expect(bed.world.service.repoints).toBe(repoints);
+    expect(bed.world.delivery.repoints).toBe(repoints);
   });
 
   test("every node comes back promptly after every link was down", () => {

@@ -1,11 +1,11 @@
 /** Plays the test vectors of firmware-protocol/vectors against the TypeScript reader and unit server. */
 import { readdirSync, readFileSync } from "node:fs";
+import { VirtualClock } from "../../src/core/base/virtual-clock.js";
 import type { Hardware, TransceiverReading } from "../../src/devices/hardware.js";
 import { UnitServer } from "../../src/devices/unit-server.js";
 import { type Fields, FrameReader } from "../../src/protocol/frame.js";
 import { portToController } from "../../src/protocol/port.js";
 import type { ConnectionListener, Transport } from "../../src/protocol/transport.js";
-import { VirtualClock } from "../../src/protocol/virtual-clock.js";
 
 const FOLDER = new URL("../../firmware-protocol/vectors/", import.meta.url);
 

@@ -1,17 +1,17 @@
 /** For tests that run in real time: a small testbed, and its emulated half in the test's own process. */
 import { setTimeout as pause } from "node:timers/promises";
 import { expect } from "vitest";
-import { Network } from "../../src/core/network.js";
-import { Random } from "../../src/core/random.js";
+import type { Clock } from "../../src/core/base/clock.js";
+import { Random } from "../../src/core/base/random.js";
 import { solveNow } from "../../src/core/solver/solve.js";
-import type { TestbedInput } from "../../src/core/testbed.js";
-import { testbedSchema } from "../../src/core/testbed-schema.js";
-import { unitsOf } from "../../src/core/units.js";
+import { Network } from "../../src/core/testbed/network.js";
+import { testbedSchema } from "../../src/core/testbed/schema.js";
+import type { TestbedInput } from "../../src/core/testbed/testbed.js";
+import { unitsOf } from "../../src/core/testbed/unit-names.js";
 import type { World } from "../../src/devices/emulated/world.js";
 import { Emulation } from "../../src/harness/emulation.js";
-import type { Clock } from "../../src/protocol/clock.js";
 import type { Transport } from "../../src/protocol/transport.js";
-import { closedAtEnd, clock as realTime } from "../transports/support.js";
+import { closedAtEnd, clock as realTime } from "../transport/support.js";
 import { type Running, scratchFile } from "./cli.js";
 import { cpuSecondsOf } from "./host.js";
 

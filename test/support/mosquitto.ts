@@ -5,9 +5,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { userInfo } from "node:os";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { BrokerAddress } from "../../src/protocol/mqtt/address.js";
-import { parseBrokerUrl } from "../../src/protocol/mqtt/address.js";
-import type { Role } from "../../src/protocol/mqtt/topics.js";
+import type { BrokerAddress } from "../../src/transport/mqtt/address.js";
+import { parseBrokerUrl } from "../../src/transport/mqtt/address.js";
+import type { Role } from "../../src/transport/mqtt/topics.js";
 
 const SETUP = fileURLToPath(new URL("../../examples/network/setup.sh", import.meta.url));
 /** Debian puts the broker where only root looks. */

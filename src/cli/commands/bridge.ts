@@ -1,23 +1,23 @@
 /** `fso bridge`: the units that are wired to this machine, on a broker. */
 import type { Command } from "commander";
-import { isDriver } from "../../core/driver-settings.js";
-import { InputError } from "../../core/errors.js";
-import { Network } from "../../core/network.js";
-import type { Testbed } from "../../core/testbed.js";
-import { driverTransport } from "../../devices/drivers/host-transport.js";
+import { type Cleanup, withCleanup } from "../../core/base/cleanup.js";
+import { InputError } from "../../core/base/errors.js";
+import { Network } from "../../core/testbed/network.js";
+import { isDriver } from "../../core/testbed/settings/drivers.js";
+import type { Testbed } from "../../core/testbed/testbed.js";
+import { driverTransport } from "../../devices/driver-host/transport.js";
 import { readTestbed } from "../../formats/testbed-file.js";
-import { unitsNamed } from "../../harness/faults.js";
-import { mqttToController } from "../../protocol/mqtt/transport.js";
-import { realClock } from "../../protocol/real-clock.js";
-import { relay } from "../../protocol/relay.js";
-import { wiredTransport } from "../../protocol/routed-transport.js";
-import { addBrokerOption, type BrokerOptions, brokerAt } from "../broker-options.js";
-import { type Cleanup, withCleanup } from "../cleanup.js";
-import { EventLog } from "../event-log.js";
-import { examples } from "../options.js";
-import { untilQuit } from "../quit.js";
-import { refuseRivalsOnBroker } from "../rivals.js";
-import { addTraceOption, type TraceOptions, withTrace } from "../trace-option.js";
+import { unitsNamed } from "../../harness/faults/kinds.js";
+import { refuseConflictsOnBroker } from "../../runtime/conflict-check.js";
+import { untilQuit } from "../../runtime/quit.js";
+import { bridgeUnit } from "../../transport/bridge.js";
+import { mqttToController } from "../../transport/mqtt/transport.js";
+import { realClock } from "../../transport/real-clock.js";
+import { wiredTransport } from "../../transport/routed.js";
+import { EventLog } from "../../ui/text/event-log.js";
+import { addBrokerOption, type BrokerOptions, brokerAt } from "../options/broker.js";
+import { examples } from "../options/common.js";
+import { addTraceOption, type TraceOptions, withTrace } from "../options/trace.js";
 
 type Options = BrokerOptions & TraceOptions;
 
@@ -44,7 +44,7 @@ async function bridge(file: string, names: readonly string[], options: Options, 
   const [address, clock] = [brokerAt(options.broker, options), realClock()];
   const log = new EventLog(clock, process.stdout);
   // A machine on a roof may well boot before the broker does.
-  await refuseRivalsOnBroker(address, clock, {
+  await refuseConflictsOnBroker(address, clock, {
     serving: units,
     onWait: (problem) => log.say("warning", `${problem} Waiting for it.`),
   });
@@ -56,7 +56,7 @@ async function bridge(file: string, names: readonly string[], options: Options, 
   for (const unit of units) {
     const onOpen = (place: string): void => log.say("info", `${unit} is on ${place}.`);
     cleanup.keep(
-      relay({ unit, local, broker, onOpen, onDown: (problem) => log.say("warning", `${unit}: ${problem}`) }),
+      bridgeUnit({ unit, local, broker, onOpen, onDown: (problem) => log.say("warning", `${unit}: ${problem}`) }),
     );
   }
   await quit;

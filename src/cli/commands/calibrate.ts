@@ -1,4 +1,5 @@
 /** `fso calibrate`: finds, or is taught, each terminal's bearings, and measures the clear-air losses. */
+
 import { randomInt } from "node:crypto";
 import { accessSync, constants } from "node:fs";
 import { dirname, resolve } from "node:path";
@@ -6,34 +7,35 @@ import { type Command, Option } from "commander";
 import { type Bearing, Calibrator, type Measurement } from "../../controller/calibration/calibrator.js";
 import { type Pairing, pairingsOf } from "../../controller/calibration/pairs.js";
 import type { Emit } from "../../controller/events.js";
-import type { Knowledge } from "../../controller/knowledge.js";
-import { InputError, RunError } from "../../core/errors.js";
-import { Network } from "../../core/network.js";
-import { Random } from "../../core/random.js";
+import type { SavedState } from "../../controller/saved-state.js";
+import { type Cleanup, withCleanup } from "../../core/base/cleanup.js";
+import type { Clock } from "../../core/base/clock.js";
+import { InputError, RunError } from "../../core/base/errors.js";
+import { Random } from "../../core/base/random.js";
+import { VirtualClock } from "../../core/base/virtual-clock.js";
 import { solveNow } from "../../core/solver/solve.js";
-import type { TerminalSpec } from "../../core/units.js";
+import { Network } from "../../core/testbed/network.js";
+import type { TerminalSpec } from "../../core/testbed/unit-names.js";
 import { readState, statePathFor, writeState } from "../../formats/state-file.js";
 import { readTestbed } from "../../formats/testbed-file.js";
 import { fileError } from "../../formats/text-file.js";
 import { Emulation } from "../../harness/emulation.js";
-import { unitsNamed } from "../../harness/faults.js";
-import type { Clock } from "../../protocol/clock.js";
-import { memoryWiring } from "../../protocol/memory-transport.js";
-import { realClock } from "../../protocol/real-clock.js";
-import { routedAround } from "../../protocol/routed-transport.js";
+import { unitsNamed } from "../../harness/faults/kinds.js";
+import { runToEnd } from "../../harness/run-to-end.js";
 import type { Transport } from "../../protocol/transport.js";
-import { VirtualClock } from "../../protocol/virtual-clock.js";
-import { type Cleanup, withCleanup } from "../cleanup.js";
-import { addConnectionOptions, type ConnectionOptions, openConnections } from "../connections.js";
-import { EventLog } from "../event-log.js";
-import { holderName } from "../live-rig.js";
-import { localControllers } from "../local-controllers.js";
-import { examples, numberIn } from "../options.js";
-import { quitSignal } from "../quit.js";
-import { refuseRivalsOnPorts, serialPortsOf } from "../rivals.js";
-import { confirmBeams, type Lesson, learn, parseLesson } from "../teaching.js";
-import { withTrace } from "../trace-option.js";
-import { degrees } from "../unit-text.js";
+import { refuseConflictsOnPorts, serialPortsOf } from "../../runtime/conflict-check.js";
+import { localControllers } from "../../runtime/discovery.js";
+import { quitSignal } from "../../runtime/quit.js";
+import { memoryWiring } from "../../transport/memory.js";
+import { realClock } from "../../transport/real-clock.js";
+import { routedAround } from "../../transport/routed.js";
+import { EventLog } from "../../ui/text/event-log.js";
+import { degrees } from "../../ui/text/unit.js";
+import { holderName } from "../live/rig.js";
+import { confirmBeams, learn, parseTaughtBearing, type TaughtBearing } from "../live/teaching.js";
+import { examples, numberIn } from "../options/common.js";
+import { addConnectionOptions, type ConnectionOptions, openConnections } from "../options/connections.js";
+import { withTrace } from "../options/trace.js";
 
 interface Options extends ConnectionOptions {
   teach?: string[];
@@ -48,10 +50,10 @@ interface Options extends ConnectionOptions {
 interface Job {
   readonly network: Network;
   readonly clock: Clock;
-  readonly lessons: readonly Lesson[];
+  readonly taughtBearings: readonly TaughtBearing[];
   readonly pairings: readonly Pairing[];
   readonly statePath: string;
-  readonly knowledge: Knowledge | undefined;
+  readonly savedState: SavedState | undefined;
 }
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
@@ -77,7 +79,7 @@ async function reachUnits(
 ): Promise<Transport> {
   const { testbed } = network;
   const virtual = clock instanceof VirtualClock;
-  if (!options.remote) refuseRivalsOnPorts(serialPortsOf(testbed, options.ports));
+  if (!options.remote) refuseConflictsOnPorts(serialPortsOf(testbed, options.ports));
   const lines = virtual ? undefined : cleanup.keep(await openConnections(testbed, clock, options));
   const real = lines?.controllerSide;
   if (lines && !lines.unitSide) return lines.controllerSide;
@@ -92,7 +94,7 @@ async function reachUnits(
 }
 
 async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<void> {
-  const { network, clock, lessons, pairings, statePath, knowledge } = job;
+  const { network, clock, taughtBearings, pairings, statePath, savedState } = job;
   const log = new EventLog(clock, process.stderr);
   const emit: Emit = (kind, severity, subject, message) =>
     severity === "detail" || log.write({ type: "event", atMs: clock.nowMs(), kind, severity, subject, message });
@@ -101,16 +103,16 @@ async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<
   const random = new Random(clock instanceof VirtualClock ? options.seed : randomInt(2 ** 31), "calibration");
   const calibrator = new Calibrator(
     { network, clock, emit },
-    { transport, random, knowledge, holder: holderName(), attenuationDb: options.attenuation },
+    { transport, random, savedState, holder: holderName(), attenuationDb: options.attenuation },
   );
-  const waitFor = <T>(work: Promise<T>): Promise<T> => (clock instanceof VirtualClock ? clock.finish(work) : work);
+  const waitFor = <T>(work: Promise<T>): Promise<T> => (clock instanceof VirtualClock ? runToEnd(clock, work) : work);
   const [taught, measurements]: [Bearing[], Measurement[]] = [[], []];
   const say = (text: string): unknown => options.json || console.log(text);
-  let saved = JSON.stringify(calibrator.knowledge);
+  let saved = JSON.stringify(calibrator.savedState);
   const save = async (): Promise<void> => {
-    if (saved === JSON.stringify(calibrator.knowledge)) return;
-    saved = JSON.stringify(calibrator.knowledge);
-    await writeState(statePath, calibrator.knowledge);
+    if (saved === JSON.stringify(calibrator.savedState)) return;
+    saved = JSON.stringify(calibrator.savedState);
+    await writeState(statePath, calibrator.savedState);
   };
   cleanup.defer(save);
   cleanup.defer(() => waitFor(calibrator.close()));
@@ -119,13 +121,13 @@ async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<
   signal.addEventListener("abort", interrupt);
 
   await waitFor(calibrator.gather());
-  for (const lesson of lessons) {
-    const bearing = await learn(calibrator, lesson, signal);
+  for (const given of taughtBearings) {
+    const bearing = await learn(calibrator, given, signal);
     taught.push(bearing);
     say(`Taught ${bearingText(bearing)}.`);
     await save();
   }
-  const steered = lessons.some(({ direction }) => direction === "by keys");
+  const steered = taughtBearings.some(({ direction }) => direction === "by keys");
   const declined = steered && pairings.length > 0 && !(await confirmBeams(signal));
   for (const pairing of declined ? [] : pairings) {
     const measurement = await waitFor(calibrator.measure(pairing));
@@ -146,8 +148,8 @@ async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<
 async function run(file: string, options: Options): Promise<void> {
   const network = new Network(readTestbed(file));
   const statePath = options.state ?? statePathFor(file);
-  const knowledge = readState(statePath);
-  if (knowledge?.stop) throw new RunError(`${statePath}: a stop is in force. Resume it from \`fso run\` first.`);
+  const savedState = readState(statePath);
+  if (savedState?.stop) throw new RunError(`${statePath}: a stop is in force. Resume it from \`fso run\` first.`);
   try {
     accessSync(dirname(statePath), constants.W_OK);
   } catch (error) {
@@ -155,11 +157,11 @@ async function run(file: string, options: Options): Promise<void> {
   }
   const writer = localControllers().find((other) => other.statePath === resolve(statePath));
   if (writer) throw new RunError(`${statePath} is in use by ${writer.holder}. Quit that controller first.`);
-  const lessons = (options.teach ?? []).map((text) => parseLesson(text, network));
+  const taughtBearings = (options.teach ?? []).map((text) => parseTaughtBearing(text, network));
   const chosen = options.only?.flatMap((name) => unitsNamed(network, name).map(({ terminal }) => terminal.name));
   const wanted = chosen && (({ name }: TerminalSpec): boolean => chosen.includes(name));
   const pairings = options.teachOnly ? [] : pairingsOf(network, wanted);
-  if (lessons.length + pairings.length === 0) {
+  if (taughtBearings.length + pairings.length === 0) {
     const advice = options.teachOnly ? "Add --teach" : "`fso check` says which paths are ruled out, and why";
     throw new InputError(`There is nothing to calibrate. ${advice}.`);
   }
@@ -167,10 +169,17 @@ async function run(file: string, options: Options): Promise<void> {
     options.remote ||
     options.ports !== undefined ||
     Object.keys(network.testbed.hardware).length > 0 ||
-    lessons.length > 0;
+    taughtBearings.length > 0;
   if (!live)
     console.error(`${file} lists no hardware, so this runs in virtual time, on the world of seed ${options.seed}.`);
-  const job = { network, clock: live ? realClock() : new VirtualClock(), lessons, pairings, statePath, knowledge };
+  const job = {
+    network,
+    clock: live ? realClock() : new VirtualClock(),
+    taughtBearings,
+    pairings,
+    statePath,
+    savedState,
+  };
   await withCleanup((cleanup) => calibrate(job, options, cleanup));
 }
 

@@ -1,22 +1,22 @@
 /** `fso check`: validates a testbed, reaches each unit and gives each path's margin. It takes no lease. */
 import type { Command } from "commander";
-import { RunError } from "../../core/errors.js";
-import { Network } from "../../core/network.js";
-import { isReal } from "../../core/reach.js";
-import { unitsOf } from "../../core/units.js";
+import { withCleanup } from "../../core/base/cleanup.js";
+import { RunError } from "../../core/base/errors.js";
+import { textTable } from "../../core/base/text-table.js";
+import { Network } from "../../core/testbed/network.js";
+import { isReal } from "../../core/testbed/reach.js";
+import { unitsOf } from "../../core/testbed/unit-names.js";
 import { FirmwarePrograms } from "../../devices/firmware/programs.js";
 import { readState, statePathFor } from "../../formats/state-file.js";
 import { readTestbed } from "../../formats/testbed-file.js";
-import { textTable } from "../../formats/text-table.js";
-import { faultOf, inspectPaths, type PathFinding, warningsOf } from "../../harness/inspection.js";
-import { identify, type Sighting } from "../../harness/roll-call.js";
-import { realClock } from "../../protocol/real-clock.js";
-import { distance } from "../../ui/figures.js";
-import { type Line, printed, type Span, span } from "../../ui/styled.js";
-import { withCleanup } from "../cleanup.js";
-import { addConnectionOptions, type ConnectionOptions, openConnections } from "../connections.js";
-import { examples } from "../options.js";
-import { abilitiesText, stateText } from "../unit-text.js";
+import { faultOf, inspectPaths, type PathFinding, warningsOf } from "../../lab/inspection.js";
+import { identify, type Sighting } from "../../lab/roll-call.js";
+import { realClock } from "../../transport/real-clock.js";
+import { distance } from "../../ui/text/figures.js";
+import { type Line, printed, type Span, span } from "../../ui/text/styled.js";
+import { abilitiesText, stateText } from "../../ui/text/unit.js";
+import { examples } from "../options/common.js";
+import { addConnectionOptions, type ConnectionOptions, openConnections } from "../options/connections.js";
 
 type Options = ConnectionOptions & { offline?: boolean; state?: string; json?: boolean };
 type UnitFinding = {
@@ -85,11 +85,11 @@ function pathLines(paths: readonly PathFinding[]): Line[] {
 
 async function check(file: string, options: Options): Promise<void> {
   const network = new Network(readTestbed(file));
-  const knowledge = readState(options.state ?? statePathFor(file));
+  const savedState = readState(options.state ?? statePathFor(file));
   const units = await inspectUnits(network, options);
-  const paths = inspectPaths(network, knowledge);
+  const paths = inspectPaths(network, savedState);
   const hellos = new Map(units.map(({ name, hello, problem }) => [name, problem ? undefined : hello]));
-  const warnings = warningsOf(network, paths, hellos, knowledge);
+  const warnings = warningsOf(network, paths, hellos, savedState);
   const count = (wanted: UnitFinding["outcome"]): number => units.filter(({ outcome }) => outcome === wanted).length;
   const summary = `${counted(network.testbed.nodes.length, "node")} and ${counted(units.length, "unit")}`;
   const sections: Line[][] = [

@@ -1,16 +1,16 @@
 /** `fso conform`: checks a unit against the protocol, rule by rule. */
 import { randomInt } from "node:crypto";
 import type { Command } from "commander";
-import { RunError } from "../../core/errors.js";
-import { Random } from "../../core/random.js";
+import { withCleanup } from "../../core/base/cleanup.js";
+import { RunError } from "../../core/base/errors.js";
+import { Random } from "../../core/base/random.js";
 import { type JunitCase, type JunitSuite, junitFile } from "../../formats/junit.js";
-import { type Conformance, checkConformance, type RuleResult } from "../../harness/conformance/check.js";
-import { realClock } from "../../protocol/real-clock.js";
-import { type Line, printed, span } from "../../ui/styled.js";
-import { withCleanup } from "../cleanup.js";
-import { examples } from "../options.js";
-import { quitSignal } from "../quit.js";
-import { addTargetOptions, findOneUnit, TARGET_HELP, type TargetOptions } from "../unit-target.js";
+import { type Conformance, checkConformance, type RuleResult } from "../../lab/conformance/check.js";
+import { quitSignal } from "../../runtime/quit.js";
+import { realClock } from "../../transport/real-clock.js";
+import { type Line, printed, span } from "../../ui/text/styled.js";
+import { examples } from "../options/common.js";
+import { addTargetOptions, findOneUnit, TARGET_HELP, type TargetOptions } from "../options/unit-target.js";
 
 interface Options extends TargetOptions {
   allowMotion?: boolean;

@@ -1,19 +1,19 @@
 /** `fso ctl`: whatever the dashboard's keys do, for scripts. */
 import { Argument, type Command, InvalidArgumentError } from "commander";
 import { type Snapshot, unconfirmedStops } from "../../controller/snapshot.js";
-import { InputError, RunError } from "../../core/errors.js";
-import { parseFraction } from "../../core/ladder.js";
+import { withCleanup } from "../../core/base/cleanup.js";
+import { InputError, RunError } from "../../core/base/errors.js";
+import { printable } from "../../core/base/text.js";
+import { validate } from "../../core/base/validate.js";
+import { parseFraction } from "../../core/model/ladder.js";
 import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
-import { printable } from "../../core/text.js";
-import { validate } from "../../core/validate.js";
-import type { ConsoleCommand } from "../../harness/console.js";
-import { FAULTS, faultSchema } from "../../harness/faults.js";
-import type { FeedHeader, Truth } from "../../harness/feed.js";
-import type { RemoteConsole } from "../../harness/remote/client.js";
-import { attach } from "../attach.js";
-import { addBrokerOption, type BrokerOptions } from "../broker-options.js";
-import { withCleanup } from "../cleanup.js";
-import { examples, numberIn } from "../options.js";
+import type { ConsoleCommand } from "../../harness/commands.js";
+import { FAULTS, faultSchema } from "../../harness/faults/kinds.js";
+import type { FeedHeader, Truth } from "../../runtime/feed.js";
+import type { RemoteConsole } from "../../runtime/remote/client.js";
+import { attach } from "../live/attach.js";
+import { addBrokerOption, type BrokerOptions } from "../options/broker.js";
+import { examples, numberIn } from "../options/common.js";
 
 type Options = BrokerOptions & { json?: boolean };
 
@@ -24,13 +24,13 @@ interface Status {
   problem?: string;
 }
 
-const BROKER_PATIENCE_MS = 2000;
-const STATUS_PATIENCE_MS = 5000;
+const BROKER_TIMEOUT_MS = 2000;
+const STATUS_TIMEOUT_MS = 5000;
 /** Units confirm a stop within a tenth of a second, and a snapshot follows within a half. */
-const CONFIRM_PATIENCE_MS = 2000;
+const CONFIRM_TIMEOUT_MS = 2000;
 
 /** Keeps the latest of everything. The function that it gives waits for a condition, or for patience to run out. */
-function watch(remote: RemoteConsole): (done: (status: Status) => unknown, patienceMs: number) => Promise<Status> {
+function watch(remote: RemoteConsole): (done: (status: Status) => unknown, timeoutMs: number) => Promise<Status> {
   const status: Status = {};
   let look = (): void => {};
   remote.subscribe((update) => {
@@ -38,9 +38,9 @@ function watch(remote: RemoteConsole): (done: (status: Status) => unknown, patie
     else if (update.type !== "event" && update.type !== "past") Object.assign(status, { [update.type]: update });
     look();
   });
-  return (done, patienceMs) =>
+  return (done, timeoutMs) =>
     new Promise((resolve) => {
-      const timer = setTimeout(resolve, patienceMs, status);
+      const timer = setTimeout(resolve, timeoutMs, status);
       look = () => {
         if (!done(status)) return;
         clearTimeout(timer);
@@ -61,18 +61,18 @@ function perform(options: Options, command?: ConsoleCommand): Promise<void> {
   return withCleanup(async (cleanup) => {
     const remote = cleanup.keep(attach(options.broker, options));
     const until = watch(remote);
-    await remote.ready(BROKER_PATIENCE_MS);
+    await remote.ready(BROKER_TIMEOUT_MS);
     // A stop waits for nothing.
     if (command?.do !== "stop") {
       const heard = ({ header, snapshot }: Status): unknown => (command ? header : snapshot);
-      const status = await until((now) => heard(now) ?? now.problem, STATUS_PATIENCE_MS);
+      const status = await until((now) => heard(now) ?? now.problem, STATUS_TIMEOUT_MS);
       if (!heard(status)) throw new RunError(status.problem ?? "The controller has not described itself.");
       if (!command) return console.log(statusJson(status));
     }
     let { ok, message } = await remote.send(command);
     if (ok && command.do === "stop") {
       const silent = ({ snapshot }: Status): string[] => (snapshot ? unconfirmedStops(snapshot) : ["any unit"]);
-      const names = silent(await until((now) => silent(now).length === 0, CONFIRM_PATIENCE_MS)).join(", ");
+      const names = silent(await until((now) => silent(now).length === 0, CONFIRM_TIMEOUT_MS)).join(", ");
       if (names) [ok, message] = [false, `The stop is in force and is being repeated, but not confirmed by ${names}.`];
     }
     const text = message.split("\n").map(printable).join("\n");

@@ -1,14 +1,14 @@
 /** `fso demo`: the paper's network in a synthetic storm, with nothing to set up. */
 import type { Command } from "commander";
-import { paperNetwork } from "../../core/paper-network.js";
-import { demoStorm } from "../../core/synthetic-storm.js";
-import { hasPseudoTerminals } from "../../protocol/serial/pty.js";
-import { addListenOption } from "../broker-options.js";
-import { addLiveOptions } from "../live-options.js";
-import { addControlOptions, type ControlOptions, runLive } from "../live-run.js";
-import { examples } from "../options.js";
-import { addTraceOption } from "../trace-option.js";
-import { addLeadInOption } from "../weather-options.js";
+import { paperNetwork } from "../../core/testbed/paper-network.js";
+import { demoStorm } from "../../core/weather/synthetic-storm.js";
+import { hasPseudoTerminals } from "../../transport/serial/pty.js";
+import { addControlOptions, type ControlOptions, runLive } from "../live/run.js";
+import { addListenOption } from "../options/broker.js";
+import { examples } from "../options/common.js";
+import { addLiveOptions } from "../options/live.js";
+import { addTraceOption } from "../options/trace.js";
+import { addLeadInOption } from "../options/weather.js";
 
 /** Long enough for the links to come up. */
 const LEAD_IN_SECONDS = 25;

@@ -1,31 +1,31 @@
 /** `fso emulate`: the emulated units and their world, for a controller in another process. */
 import type { Command } from "commander";
-import { InputError, RunError } from "../../core/errors.js";
-import { Network } from "../../core/network.js";
-import { Random } from "../../core/random.js";
-import { unitsOf } from "../../core/units.js";
+import { type Cleanup, withCleanup } from "../../core/base/cleanup.js";
+import type { Clock } from "../../core/base/clock.js";
+import { InputError, RunError } from "../../core/base/errors.js";
+import { Random } from "../../core/base/random.js";
+import { Network } from "../../core/testbed/network.js";
+import { unitsOf } from "../../core/testbed/unit-names.js";
 import { readState, statePathFor } from "../../formats/state-file.js";
 import { readTestbed } from "../../formats/testbed-file.js";
 import { Emulation, type Score } from "../../harness/emulation.js";
-import { threadSolver } from "../../harness/solver-thread.js";
-import type { Clock } from "../../protocol/clock.js";
-import { BrokerClient } from "../../protocol/mqtt/client.js";
-import { mqttToController, mqttToUnits } from "../../protocol/mqtt/transport.js";
-import { realClock } from "../../protocol/real-clock.js";
-import { ptyWiring } from "../../protocol/serial/pty.js";
 import type { Transport } from "../../protocol/transport.js";
+import { refuseConflictsOnBroker } from "../../runtime/conflict-check.js";
 import { emulatedUnitsOf, LOOPBACK, openBroker } from "../../runtime/connections.js";
-import { addBrokerOption, addListenOption, brokerPlanOf } from "../broker-options.js";
-import { type Cleanup, withCleanup } from "../cleanup.js";
-import { type ConnectionOptions, EMULATOR_PORT, transportOf } from "../connections.js";
-import { EventLog } from "../event-log.js";
-import { addLiveOptions, eventStream, type LiveOptions, printScore } from "../live-options.js";
-import { examples } from "../options.js";
-import { linkPorts } from "../port-links.js";
-import { untilQuit } from "../quit.js";
-import { refuseRivalsOnBroker } from "../rivals.js";
-import { addTraceOption, withTrace } from "../trace-option.js";
-import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../weather-options.js";
+import { untilQuit } from "../../runtime/quit.js";
+import { threadSolver } from "../../runtime/solver-thread.js";
+import { BrokerClient } from "../../transport/mqtt/client.js";
+import { mqttToController, mqttToUnits } from "../../transport/mqtt/transport.js";
+import { realClock } from "../../transport/real-clock.js";
+import { ptyWiring } from "../../transport/serial/pty.js";
+import { EventLog } from "../../ui/text/event-log.js";
+import { linkPorts } from "../live/port-links.js";
+import { addBrokerOption, addListenOption, brokerPlanOf } from "../options/broker.js";
+import { examples } from "../options/common.js";
+import { type ConnectionOptions, EMULATOR_PORT, transportOf } from "../options/connections.js";
+import { addLiveOptions, eventStream, type LiveOptions, printScore } from "../options/live.js";
+import { addTraceOption, withTrace } from "../options/trace.js";
+import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../options/weather.js";
 
 type Options = LiveOptions & WeatherOptions & ConnectionOptions;
 
@@ -65,7 +65,7 @@ async function onBroker({ units, hasReal, clock, log, cleanup }: Serving, option
   const { broker, brokerUrl } = await (options.broker !== undefined || options.listen
     ? openBroker(brokerPlanOf(options), cleanup)
     : listenOn(EMULATOR_PORT).catch((error) => (error instanceof RunError ? listenOn(0) : Promise.reject(error))));
-  if (options.broker !== undefined) await refuseRivalsOnBroker(broker, clock, { serving: units });
+  if (options.broker !== undefined) await refuseConflictsOnBroker(broker, clock, { serving: units });
   log.say(
     "info",
     `${units.length} units are on ${brokerUrl}. Control them with: fso run FILE --remote --broker ${brokerUrl}`,
@@ -77,11 +77,11 @@ async function onBroker({ units, hasReal, clock, log, cleanup }: Serving, option
 /** With no controller in this process, this is how the user sees what the one elsewhere achieves. */
 function tellOfService({ world }: Emulation, { clock, log, cleanup }: Serving): void {
   const words = (): string => {
-    const { served, capacityGbps } = world.service;
+    const { served, capacityGbps } = world.delivery;
     const beams = world.terminals.filter(({ transceiver }) => transceiver.beam).length;
-    const service = `${served} of ${world.network.testbed.nodes.length} nodes are served, at ${+capacityGbps.toFixed(2)} Gbps`;
+    const delivery = `${served} of ${world.network.testbed.nodes.length} nodes are served, at ${+capacityGbps.toFixed(2)} Gbps`;
     return served > 0
-      ? `${service} in all.`
+      ? `${delivery} in all.`
       : `No node is served, and ${beams > 0 ? "some beams are on" : "every beam is off"}.`;
   };
   let told = words();
@@ -99,7 +99,7 @@ async function serve(file: string, options: Options, cleanup: Cleanup): Promise<
   const clock = realClock();
   const units = emulatedUnitsOf(testbed);
   const hasReal = units.length < unitsOf(testbed).length;
-  const knowledge = hasReal ? readState(statePathFor(file)) : undefined;
+  const savedState = hasReal ? readState(statePathFor(file)) : undefined;
   const serving = { units, hasReal, clock, log: new EventLog(clock, eventStream(options)), cleanup };
   const quit = untilQuit(cleanup);
   const { scheme, seed } = options;
@@ -108,7 +108,7 @@ async function serve(file: string, options: Options, cleanup: Cleanup): Promise<
     ...{ clock, scheme, weather },
     network: new Network(testbed),
     transport: withTrace(unitSide, clock, options),
-    real: real && { transport: real, knowledge },
+    real: real && { transport: real, savedState },
     random: new Random(seed),
     solver: cleanup.keep(threadSolver()).solver,
     instance: new Date().toISOString(),

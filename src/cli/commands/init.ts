@@ -2,10 +2,10 @@
 import { lstatSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
-import { InputError } from "../../core/errors.js";
-import { listOf } from "../../core/spelling.js";
+import { InputError } from "../../core/base/errors.js";
+import { listOf } from "../../core/base/spelling.js";
 import { fileError } from "../../formats/text-file.js";
-import { examples } from "../options.js";
+import { examples } from "../options/common.js";
 
 const STARTER = new URL("../../../examples/starter/", import.meta.url);
 const NAMES = ["testbed.yaml", "scenario.yaml"];

@@ -1,16 +1,16 @@
 /** `fso monitor`: the dashboard of a controller that runs elsewhere. */
 import type { Command } from "commander";
-import { InputError } from "../../core/errors.js";
-import type { RemoteConsole } from "../../harness/remote/client.js";
-import { showDashboard } from "../../ui/dashboard.js";
-import { writeEvent } from "../../ui/event-lines.js";
-import type { Source } from "../../ui/source.js";
-import { canShowDashboard } from "../../ui/terminal.js";
-import { attach } from "../attach.js";
-import { addLoginOptions, type LoginOptions } from "../broker-options.js";
-import { withCleanup } from "../cleanup.js";
-import { examples } from "../options.js";
-import { untilQuit } from "../quit.js";
+import { withCleanup } from "../../core/base/cleanup.js";
+import { InputError } from "../../core/base/errors.js";
+import { untilQuit } from "../../runtime/quit.js";
+import type { RemoteConsole } from "../../runtime/remote/client.js";
+import { showDashboard } from "../../ui/dashboard/show.js";
+import type { Source } from "../../ui/dashboard/source.js";
+import { canShowDashboard } from "../../ui/dashboard/terminal.js";
+import { writeEvent } from "../../ui/text/event-lines.js";
+import { attach } from "../live/attach.js";
+import { addLoginOptions, type LoginOptions } from "../options/broker.js";
+import { examples } from "../options/common.js";
 
 interface Options extends LoginOptions {
   operate?: boolean;

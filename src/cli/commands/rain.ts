@@ -1,16 +1,16 @@
 /** `fso rain`: shows what a rain record holds, and cuts a part of it into the plain form. */
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { InputError } from "../../core/errors.js";
-import { rainChart } from "../../formats/rain/chart.js";
+import { InputError } from "../../core/base/errors.js";
+import { DAY_SECONDS, readDate, splitStamp } from "../../formats/rain/cells/stamps.js";
 import { type RainRecord, readRainRecord } from "../../formats/rain/index.js";
 import { counted, DATE_ORDERS, RAIN_UNITS, type RainOptions } from "../../formats/rain/options.js";
 import { cutOf, writePlain } from "../../formats/rain/plain.js";
-import { DAY_SECONDS, readDate, splitStamp } from "../../formats/rain/stamps.js";
 import { stormsText, summaryOf, understoodText } from "../../formats/rain/summary.js";
-import { DOTS_ACROSS } from "../../ui/dot-grid.js";
-import { printed } from "../../ui/styled.js";
-import { plotLines } from "../../ui/terminal-plot.js";
-import { examples, numberIn } from "../options.js";
+import { DOTS_ACROSS } from "../../ui/charts/dot-grid.js";
+import { rainChart } from "../../ui/charts/rain.js";
+import { plotLines } from "../../ui/charts/terminal-plot.js";
+import { printed } from "../../ui/text/styled.js";
+import { examples, numberIn } from "../options/common.js";
 
 const PLOT_ROWS = 8;
 

@@ -1,16 +1,16 @@
 /** `fso replay`: a recording in the dashboard. */
 import type { Command } from "commander";
-import { InputError } from "../../core/errors.js";
+import { withCleanup } from "../../core/base/cleanup.js";
+import { InputError } from "../../core/base/errors.js";
 import { Player, SPEEDS } from "../../formats/recording/player.js";
 import { type IndexedRecording, indexRecording } from "../../formats/recording/seek.js";
-import { realClock } from "../../protocol/real-clock.js";
-import { showDashboard } from "../../ui/dashboard.js";
-import { writeEvent } from "../../ui/event-lines.js";
-import { clockTime } from "../../ui/figures.js";
-import { canShowDashboard } from "../../ui/terminal.js";
-import { withCleanup } from "../cleanup.js";
-import { examples, numberIn, timeOfRun } from "../options.js";
-import { untilQuit } from "../quit.js";
+import { untilQuit } from "../../runtime/quit.js";
+import { realClock } from "../../transport/real-clock.js";
+import { showDashboard } from "../../ui/dashboard/show.js";
+import { canShowDashboard } from "../../ui/dashboard/terminal.js";
+import { writeEvent } from "../../ui/text/event-lines.js";
+import { clockTime } from "../../ui/text/figures.js";
+import { examples, numberIn, timeOfRun } from "../options/common.js";
 
 interface Options {
   speed: number;

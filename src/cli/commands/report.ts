@@ -1,16 +1,16 @@
 /** `fso report`: a recording as an HTML page, or as CSV. */
 import { extname } from "node:path";
 import { type Command, Option } from "commander";
-import { InputError } from "../../core/errors.js";
+import { InputError } from "../../core/base/errors.js";
 import { writeOutput } from "../../formats/output-file.js";
 import { indexRecording } from "../../formats/recording/seek.js";
 import type { Stretch } from "../../formats/report/bins.js";
 import { CSV_KINDS, type CsvKind, csvOf } from "../../formats/report/csv.js";
 import { Digest } from "../../formats/report/digest.js";
-import type { FeedItem } from "../../harness/feed.js";
-import { clockTime } from "../../ui/figures.js";
-import { examples, numberIn, timeOfRun } from "../options.js";
-import { type Progress, progressOf } from "../progress.js";
+import type { FeedItem } from "../../runtime/feed.js";
+import { clockTime } from "../../ui/text/figures.js";
+import { type Progress, progressOf } from "../../ui/text/progress.js";
+import { examples, numberIn, timeOfRun } from "../options/common.js";
 
 interface Options {
   out: string;

@@ -3,11 +3,11 @@ import { basename } from "node:path";
 import type { Command } from "commander";
 import { statePathFor } from "../../formats/state-file.js";
 import { readTestbed } from "../../formats/testbed-file.js";
-import { addConnectionOptions, transportOf } from "../connections.js";
-import { addLiveOptions } from "../live-options.js";
-import { addControlOptions, type ControlOptions, runLive } from "../live-run.js";
-import { examples } from "../options.js";
-import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../weather-options.js";
+import { addControlOptions, type ControlOptions, runLive } from "../live/run.js";
+import { examples } from "../options/common.js";
+import { addConnectionOptions, transportOf } from "../options/connections.js";
+import { addLiveOptions } from "../options/live.js";
+import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../options/weather.js";
 
 type Options = ControlOptions & WeatherOptions & { state?: string | false };
 

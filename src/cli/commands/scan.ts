@@ -1,14 +1,14 @@
 /** `fso scan`: lists the serial ports, and identifies the units at the places that it is given. */
 import type { Command } from "commander";
-import { RunError } from "../../core/errors.js";
-import { printable } from "../../core/text.js";
-import { identify, type Sighting } from "../../harness/roll-call.js";
-import { realClock } from "../../protocol/real-clock.js";
-import { listPorts, type PortInfo } from "../../protocol/serial/ports.js";
-import { withCleanup } from "../cleanup.js";
-import { examples } from "../options.js";
-import { addTargetOptions, findUnits, TARGET_HELP, type TargetOptions } from "../unit-target.js";
-import { abilitiesText, stateText } from "../unit-text.js";
+import { withCleanup } from "../../core/base/cleanup.js";
+import { RunError } from "../../core/base/errors.js";
+import { printable } from "../../core/base/text.js";
+import { identify, type Sighting } from "../../lab/roll-call.js";
+import { realClock } from "../../transport/real-clock.js";
+import { listPorts, type PortInfo } from "../../transport/serial/ports.js";
+import { abilitiesText, stateText } from "../../ui/text/unit.js";
+import { examples } from "../options/common.js";
+import { addTargetOptions, findUnits, TARGET_HELP, type TargetOptions } from "../options/unit-target.js";
 
 type Options = TargetOptions & { broker?: string; json?: boolean };
 

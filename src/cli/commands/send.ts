@@ -1,22 +1,22 @@
 /** `fso send`: one command to one unit, under a lease of its own if the command needs one. */
 import { randomInt } from "node:crypto";
 import type { Command } from "commander";
-import { InputError, RunError } from "../../core/errors.js";
+import { withCleanup } from "../../core/base/cleanup.js";
+import { InputError, RunError } from "../../core/base/errors.js";
+import { isStatus, Probe } from "../../lab/probe.js";
 import { encodeFrame, type Fields } from "../../protocol/frame.js";
 import { BEAT_MS, type Refusal, type Status, WRAP } from "../../protocol/messages.js";
-import { isStatus, Probe } from "../../protocol/probe.js";
-import { realClock } from "../../protocol/real-clock.js";
-import { withCleanup } from "../cleanup.js";
-import { examples, numberIn } from "../options.js";
-import { quitSignal } from "../quit.js";
-import { addTargetOptions, findOneUnit, TARGET_HELP, type TargetOptions } from "../unit-target.js";
-import { COMMAND_USAGES, parseCommand, parseRawCommand } from "../written-command.js";
+import { quitSignal } from "../../runtime/quit.js";
+import { realClock } from "../../transport/real-clock.js";
+import { examples, numberIn } from "../options/common.js";
+import { addTargetOptions, findOneUnit, TARGET_HELP, type TargetOptions } from "../options/unit-target.js";
+import { COMMAND_USAGES, parseCommand, parseRawCommand } from "../options/written-command.js";
 
 type Options = TargetOptions & { hold?: number; json?: boolean };
 type Print = (report: Fields) => void;
 
-const MOVE_PATIENCE_MS = 120_000;
-const SETTING_PATIENCE_MS = 3000;
+const MOVE_TIMEOUT_MS = 120_000;
+const SETTING_TIMEOUT_MS = 3000;
 const ADVICE: Partial<Record<Refusal, string>> = {
   held: "Another controller holds its lease",
   stopped: 'A stop is in force, which "resume" lifts',
@@ -60,7 +60,7 @@ async function underLease(probe: Probe, command: Fields, holdMs: number, print: 
     // The release that ends this command would brake a gimbal on its way.
     const done = (): boolean => carriedOut(command, probe.status);
     if (!done()) {
-      const finished = await probe.attend(done, command.t === "point" ? MOVE_PATIENCE_MS : SETTING_PATIENCE_MS);
+      const finished = await probe.attend(done, command.t === "point" ? MOVE_TIMEOUT_MS : SETTING_TIMEOUT_MS);
       printLatest();
       if (!finished && command.t === "point") throw new RunError(`${probe.hello?.unit} does not come to rest.`);
     }

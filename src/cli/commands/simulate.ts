@@ -3,25 +3,25 @@
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import type { TestbedEvent } from "../../controller/events.js";
-import { POLICIES, type PolicyName } from "../../controller/policy.js";
-import { InputError, RunError } from "../../core/errors.js";
-import { Network } from "../../core/network.js";
-import { RainSeries } from "../../core/rain-series.js";
+import { POLICIES, type PolicyName } from "../../controller/planning/policy.js";
+import { InputError, RunError } from "../../core/base/errors.js";
 import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
-import { syntheticStorm } from "../../core/synthetic-storm.js";
+import { Network } from "../../core/testbed/network.js";
+import { RainSeries } from "../../core/weather/rain-series.js";
+import { syntheticStorm } from "../../core/weather/synthetic-storm.js";
 import { readTestbed } from "../../formats/testbed-file.js";
 import { type SimulationOptions, type SimulationScore, simulate } from "../../harness/simulation.js";
-import { eventLine } from "../../ui/event-lines.js";
-import { examples, numberIn } from "../options.js";
-import { progressOf } from "../progress.js";
-import { addRecordOptions, type RecordOptions, recorderFor } from "../record-option.js";
+import { eventLine } from "../../ui/text/event-lines.js";
+import { progressOf } from "../../ui/text/progress.js";
+import { scoresText } from "../../ui/text/score.js";
+import { examples, numberIn } from "../options/common.js";
+import { addRecordOptions, type RecordOptions, recorderFor } from "../options/record.js";
+import { addTraceOption, type TraceOptions, withTrace } from "../options/trace.js";
+import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../options/weather.js";
 import { RELEASE } from "../release.js";
-import { scoresText } from "../score-text.js";
-import { addTraceOption, type TraceOptions, withTrace } from "../trace-option.js";
-import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../weather-options.js";
 
 const SIMPLEST_FIRST = POLICIES.toReversed();
-const USUAL_SECONDS = 600;
+const DEFAULT_SECONDS = 600;
 const VIOLATIONS_SHOWN = 10;
 
 interface Options extends WeatherOptions, RecordOptions, TraceOptions {
@@ -38,7 +38,7 @@ interface Options extends WeatherOptions, RecordOptions, TraceOptions {
 }
 
 async function stormOf(options: Options): Promise<{ title: string; weather: SimulationOptions["weather"] }> {
-  const { seconds = USUAL_SECONDS, seed } = options;
+  const { seconds = DEFAULT_SECONDS, seed } = options;
   const storm = (title: string, rain: RainSeries): Awaited<ReturnType<typeof stormOf>> => ({
     title,
     weather: { rain, leadInSeconds: options.leadIn, wind: options.wind },
@@ -107,7 +107,7 @@ export function define(command: Command): void {
     )
     .addOption(new Option("--synthetic", "a storm made up from the seed").conflicts(["weather", "rain"]))
     .addOption(
-      new Option("--seconds <seconds>", `how long --rain or --synthetic lasts (default: ${USUAL_SECONDS})`)
+      new Option("--seconds <seconds>", `how long --rain or --synthetic lasts (default: ${DEFAULT_SECONDS})`)
         .argParser(numberIn(1, 1e8))
         .conflicts("weather"),
     )

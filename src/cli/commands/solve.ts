@@ -1,17 +1,17 @@
 /** `fso solve`: the best plan for one rain rate. */
 import type { Command } from "commander";
-import type { Network } from "../../core/network.js";
-import type { Plan, PlanScheme } from "../../core/plan.js";
-import { searchSpaceBound } from "../../core/search-space.js";
-import { examples, numberIn } from "../options.js";
+import type { Plan, PlanScheme } from "../../core/planning/plan.js";
+import { searchSpaceBound } from "../../core/planning/search-space.js";
+import type { Network } from "../../core/testbed/network.js";
+import { examples, numberIn } from "../options/common.js";
 import {
   addSearchOptions,
-  MOST_MM_PER_HOUR,
+  MAX_MM_PER_HOUR,
   plannerOf,
   readNetwork,
   type SearchOptions,
   schemeOption,
-} from "../planning-options.js";
+} from "../options/planning.js";
 
 interface Options extends SearchOptions {
   rain: number;
@@ -27,7 +27,7 @@ function log10Of(value: bigint): number {
 
 async function planText(network: Network, plan: Plan, log10Space: number, options: Options): Promise<string> {
   // Loaded late, since a script that asks for JSON should not wait for them.
-  const [text, { printed }] = await Promise.all([import("../../ui/plan-text.js"), import("../../ui/styled.js")]);
+  const [text, { printed }] = await Promise.all([import("../../ui/text/plan.js"), import("../../ui/text/styled.js")]);
   const hint = plan.proven === "rates" && !options.exact && !options.timeLimit ? " --exact settles that." : "";
   const space = `An exhaustive search has up to ${text.powerOfTen(log10Space)} configurations (the paper's equation 7).`;
   return [
@@ -55,7 +55,7 @@ async function solve(file: string, options: Options): Promise<void> {
 export function define(command: Command): void {
   command
     .argument("<file>", "the testbed file")
-    .requiredOption("--rain <mm_per_h>", "the rain rate on every path; 0 is clear air", numberIn(0, MOST_MM_PER_HOUR))
+    .requiredOption("--rain <mm_per_h>", "the rain rate on every path; 0 is clear air", numberIn(0, MAX_MM_PER_HOUR))
     .addOption(schemeOption());
   addSearchOptions(command)
     .option("--json", "print the plan as JSON")

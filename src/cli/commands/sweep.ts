@@ -2,34 +2,34 @@
 import { existsSync, mkdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { availabilityOf } from "../../core/availability.js";
-import { InputError } from "../../core/errors.js";
-import type { Network } from "../../core/network.js";
-import { PLAN_SCHEMES, type PlanScheme, transceiversFor } from "../../core/plan.js";
-import { listOf } from "../../core/spelling.js";
-import { availabilityCsv, availabilityText, schemeAvailability } from "../../formats/availability-table.js";
-import { chartSvg } from "../../formats/chart.js";
+import { InputError } from "../../core/base/errors.js";
+import { listOf } from "../../core/base/spelling.js";
+import { availabilityOf } from "../../core/planning/availability.js";
+import { PLAN_SCHEMES, type PlanScheme, transceiversFor } from "../../core/planning/plan.js";
+import type { Network } from "../../core/testbed/network.js";
 import { writeOutput } from "../../formats/output-file.js";
 import { readWeather } from "../../formats/rain/index.js";
 import { counted } from "../../formats/rain/options.js";
 import { durationText } from "../../formats/rain/spacing.js";
-import { FIGURES, type SchemeSweep, sweepCharts, sweepCsv, sweepPoint } from "../../formats/sweep.js";
 import { fileError } from "../../formats/text-file.js";
-import { printed } from "../../ui/styled.js";
-import { plotLines } from "../../ui/terminal-plot.js";
-import { examples } from "../options.js";
+import { chartSvg } from "../../ui/charts/chart.js";
+import { FIGURES, type SchemeSweep, sweepCharts, sweepCsv, sweepPoint } from "../../ui/charts/sweep.js";
+import { plotLines } from "../../ui/charts/terminal-plot.js";
+import { availabilityCsv, availabilityText, schemeAvailability } from "../../ui/text/availability-table.js";
+import { progressOf } from "../../ui/text/progress.js";
+import { printed } from "../../ui/text/styled.js";
+import { examples } from "../options/common.js";
 import {
   addSearchOptions,
-  MOST_MM_PER_HOUR,
+  MAX_MM_PER_HOUR,
   plannerOf,
   rangesOf,
   readNetwork,
   type SearchOptions,
   warnIfUnproven,
-} from "../planning-options.js";
-import { progressOf } from "../progress.js";
+} from "../options/planning.js";
 
-const MOST_RATES = 20_001;
+const MAX_RATES = 20_001;
 const PLOT_ROWS = 12;
 
 interface Options extends SearchOptions {
@@ -52,11 +52,11 @@ interface Comparison {
 function parseRates(text: string): number[] {
   const parts = text.split(":").map((part) => (part.trim() === "" ? Number.NaN : Number(part)));
   const [from, to, step = 1] = parts;
-  if (parts.length > 3 || !(from >= 0 && from <= to && to <= MOST_MM_PER_HOUR && step > 0 && step < Infinity)) {
-    throw new InvalidArgumentError(`Give FROM:TO:STEP, rising, from 0 to ${MOST_MM_PER_HOUR} mm/h, such as 0:200:1.`);
+  if (parts.length > 3 || !(from >= 0 && from <= to && to <= MAX_MM_PER_HOUR && step > 0 && step < Infinity)) {
+    throw new InvalidArgumentError(`Give FROM:TO:STEP, rising, from 0 to ${MAX_MM_PER_HOUR} mm/h, such as 0:200:1.`);
   }
   const count = Math.floor((to - from) / step + 1e-9) + 1;
-  if (count > MOST_RATES) throw new InvalidArgumentError(`That is over ${MOST_RATES} rates. Take a larger step.`);
+  if (count > MAX_RATES) throw new InvalidArgumentError(`That is over ${MAX_RATES} rates. Take a larger step.`);
   return Array.from({ length: count }, (_, index) => Number((from + index * step).toPrecision(12)));
 }
 

@@ -1,19 +1,19 @@
 /** `fso table`: the paper's lookup table, for a controller that tracks the rain. */
 import { extname } from "node:path";
 import { type Command, Option } from "commander";
-import { InputError } from "../../core/errors.js";
-import type { PlanScheme } from "../../core/plan.js";
-import { TABLE_FORMATS } from "../../formats/lookup-table.js";
+import { InputError } from "../../core/base/errors.js";
+import type { PlanScheme } from "../../core/planning/plan.js";
 import { writeOutput } from "../../formats/output-file.js";
-import { examples, numberIn } from "../options.js";
+import { TABLE_FORMATS } from "../../ui/text/lookup-table.js";
+import { examples, numberIn } from "../options/common.js";
 import {
   addSearchOptions,
-  MOST_MM_PER_HOUR,
+  MAX_MM_PER_HOUR,
   rangesOf,
   readNetwork,
   type SearchOptions,
   schemeOption,
-} from "../planning-options.js";
+} from "../options/planning.js";
 
 type Format = keyof typeof TABLE_FORMATS;
 
@@ -52,7 +52,7 @@ export function define(command: Command): void {
   command
     .argument("<file>", "the testbed file")
     .addOption(schemeOption())
-    .option("--to <mm_per_h>", "where to end, if a node is still served", numberIn(0, MOST_MM_PER_HOUR), 1000)
+    .option("--to <mm_per_h>", "where to end, if a node is still served", numberIn(0, MAX_MM_PER_HOUR), 1000)
     .addOption(new Option("--format <format>", "by default, as --out ends").choices(Object.keys(TABLE_FORMATS)))
     .addOption(new Option("--json", "the same as --format json").conflicts("format"))
     .option("--out <file>", "write the table to a .json, .csv or .h file")

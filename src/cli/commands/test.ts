@@ -1,7 +1,8 @@
 /** `fso test`: scenario files, in virtual or in real time. */
 import { type Command, Option } from "commander";
-import { InputError, RunError } from "../../core/errors.js";
-import { Network } from "../../core/network.js";
+import { type Cleanup, withCleanup } from "../../core/base/cleanup.js";
+import { InputError, RunError } from "../../core/base/errors.js";
+import { Network } from "../../core/testbed/network.js";
 import { type JunitSuite, junitFile } from "../../formats/junit.js";
 import { readScenario, scenarioFilesAt } from "../../formats/scenario-file.js";
 import { readState, statePathFor } from "../../formats/state-file.js";
@@ -9,17 +10,16 @@ import type { Rig } from "../../harness/rig.js";
 import { playScenario, type Scenario, type ScenarioResult, type Verdict } from "../../harness/scenario/play.js";
 import { VirtualRig, type VirtualRigOptions } from "../../harness/virtual-rig.js";
 import { TRANSPORTS } from "../../runtime/connections.js";
-import { writeEvent } from "../../ui/event-lines.js";
-import { failureLines, scenarioLines } from "../../ui/scenario-text.js";
-import { coloursOf } from "../../ui/styled.js";
-import { type Cleanup, withCleanup } from "../cleanup.js";
-import { addConnectionOptions, type ConnectionOptions, transportOf } from "../connections.js";
-import { openLiveRig } from "../live-rig.js";
-import { examples, numberIn } from "../options.js";
-import { untilQuit } from "../quit.js";
-import { addRecordOptions, type RecordOptions, recorderFor } from "../record-option.js";
+import { untilQuit } from "../../runtime/quit.js";
+import { writeEvent } from "../../ui/text/event-lines.js";
+import { failureLines, scenarioLines } from "../../ui/text/scenario.js";
+import { coloursOf } from "../../ui/text/styled.js";
+import { openLiveRig } from "../live/rig.js";
+import { examples, numberIn } from "../options/common.js";
+import { addConnectionOptions, type ConnectionOptions, transportOf } from "../options/connections.js";
+import { addRecordOptions, type RecordOptions, recorderFor } from "../options/record.js";
+import { withTrace } from "../options/trace.js";
 import { RELEASE } from "../release.js";
-import { withTrace } from "../trace-option.js";
 
 interface Options extends ConnectionOptions, RecordOptions {
   seed?: number;
@@ -43,10 +43,10 @@ async function openRig(scenario: Scenario, options: Options, cleanup: Cleanup): 
     );
   }
   // A bench needs its calibration, and keeps to a stop that is in force. A test never writes to the file.
-  const knowledge =
+  const savedState =
     testbedFile && (hasHardware(scenario) || options.remote) ? readState(statePathFor(testbedFile)) : undefined;
   const { rig } = await openLiveRig(
-    { testbed, title, weather, knowledge },
+    { testbed, title, weather, savedState },
     { ...options, scheme, policy, seed },
     cleanup,
   );

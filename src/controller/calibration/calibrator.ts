@@ -1,19 +1,20 @@
 /** Finds bearings and clear-air losses, one pair of terminals at a time, under the controller's own safety checks. */
-import { RunError } from "../../core/errors.js";
-import type { Direction } from "../../core/geometry.js";
-import { NO_OFFSET, shifted } from "../../core/geometry.js";
-import type { Path } from "../../core/network.js";
-import type { Random } from "../../core/random.js";
-import { hasRealLight, keptOut } from "../../core/reach.js";
-import type { Timer } from "../../protocol/clock.js";
+
+import type { Timer } from "../../core/base/clock.js";
+import { RunError } from "../../core/base/errors.js";
+import type { Random } from "../../core/base/random.js";
+import type { Direction } from "../../core/model/geometry.js";
+import { NO_OFFSET, shifted } from "../../core/model/geometry.js";
+import type { Path } from "../../core/testbed/network.js";
+import { hasRealLight, keptOut } from "../../core/testbed/reach.js";
 import type { Transport } from "../../protocol/transport.js";
-import { Attenuators } from "../attenuators.js";
 import type { Context } from "../context.js";
-import { Fleet } from "../fleet.js";
-import type { Knowledge } from "../knowledge.js";
 import { play, type Script, until } from "../pointing/script.js";
-import { type End, Unresponsive } from "../pointing/sighting.js";
-import type { Terminal } from "../terminal.js";
+import { type End, Unresponsive } from "../pointing/steps.js";
+import type { SavedState } from "../saved-state.js";
+import { Attenuators } from "../units/attenuators.js";
+import { Fleet } from "../units/fleet.js";
+import type { Terminal } from "../units/terminal.js";
 import type { Pairing } from "./pairs.js";
 import { survey, turnDark } from "./survey.js";
 
@@ -21,7 +22,7 @@ export interface CalibratorOptions {
   readonly transport: Transport;
   readonly random: Random;
   readonly holder: string;
-  readonly knowledge?: Knowledge;
+  readonly savedState?: SavedState;
   /** What each attenuator is set to meanwhile. */
   readonly attenuationDb: number;
 }
@@ -50,7 +51,7 @@ const hundredths = (value: number): number => Math.round(value * 100) / 100;
 
 export class Calibrator {
   /** What was known at the start, with all that has been taught and measured since. */
-  readonly knowledge: Knowledge;
+  readonly savedState: SavedState;
   readonly #fleet: Fleet;
   readonly #attenuators: Attenuators;
   readonly #timer: Timer;
@@ -62,13 +63,13 @@ export class Calibrator {
     private readonly context: Context,
     private readonly options: CalibratorOptions,
   ) {
-    this.knowledge = structuredClone(options.knowledge) ?? { version: 1, terminals: {}, paths: [] };
+    this.savedState = structuredClone(options.savedState) ?? { version: 1, terminals: {}, paths: [] };
     const emit: Context["emit"] = (kind, severity, subject, message, numbers) =>
       kind === "lease-refused" ? this.halt(message) : context.emit(kind, severity, subject, message, numbers);
     this.#fleet = new Fleet({ ...context, emit }, { ...options, onForeignStop: (unit) => this.#obeyStop(unit) });
     this.#attenuators = new Attenuators(context, options);
     for (const terminal of this.#fleet.terminals) {
-      terminal.bearings = { ...this.knowledge.terminals[terminal.name]?.bearings };
+      terminal.bearings = { ...this.savedState.terminals[terminal.name]?.bearings };
       terminal.onStatus = () => this.#wake();
     }
     this.#timer = context.clock.every(TICK_MS, () => {
@@ -163,7 +164,7 @@ export class Calibrator {
   /** As under a controller, a stop at one unit is a stop for all. */
   #obeyStop(unit: string): void {
     this.#fleet.stop.engage();
-    this.knowledge.stop = this.#fleet.stop.token;
+    this.savedState.stop = this.#fleet.stop.token;
     this.halt(`${unit} was stopped by somebody else, so all units are. Resume them from \`fso run\`.`);
   }
 
@@ -171,9 +172,9 @@ export class Calibrator {
     return this.#fleet.terminals.find((terminal) => terminal.name === name) as Terminal;
   }
 
-  #entryOf(name: string): Knowledge["terminals"][string] {
-    this.knowledge.terminals[name] ??= {};
-    return this.knowledge.terminals[name];
+  #entryOf(name: string): SavedState["terminals"][string] {
+    this.savedState.terminals[name] ??= {};
+    return this.savedState.terminals[name];
   }
 
   #commonRateKbps([{ terminal, peer }]: readonly End[]): number | undefined {
@@ -238,8 +239,8 @@ export class Calibrator {
     });
     const between = [path.a, path.b].map((site) => network.sites[site].id) as [string, string];
     const fixedLossDb = Math.abs(excessDb) > control.readingErrorDb + RESIDUAL_DB ? hundredths(excessDb) : 0;
-    const others = this.knowledge.paths.filter((known) => !between.every((id) => known.between.includes(id)));
-    this.knowledge.paths = [...others, { between, fixedLossDb }];
+    const others = this.savedState.paths.filter((known) => !between.every((id) => known.between.includes(id)));
+    this.savedState.paths = [...others, { between, fixedLossDb }];
     return { path: path.name, ends: measured, modelLossDb: hundredths(path.clearLossDb) };
   }
 

@@ -1,7 +1,7 @@
 /** Which terminals must look at each other, so that each has seen each of its peers once. */
-import type { Network, Path } from "../../core/network.js";
-import { cannotLink, isReal } from "../../core/reach.js";
-import { type TerminalSpec, terminalsOf } from "../../core/units.js";
+import type { Network, Path } from "../../core/testbed/network.js";
+import { cannotLink, isReal } from "../../core/testbed/reach.js";
+import { type TerminalSpec, terminalsOf } from "../../core/testbed/unit-names.js";
 
 export interface Pairing {
   readonly path: Path;

@@ -1,12 +1,12 @@
 /** Brings two terminals onto each other, and measures what each then receives. */
 
-import { NO_OFFSET } from "../../core/geometry.js";
-import { pointingLossDb } from "../../core/loss.js";
+import { NO_OFFSET } from "../../core/model/geometry.js";
+import { pointingLossDb } from "../../core/model/loss.js";
 import type { Context } from "../context.js";
 import { peak } from "../pointing/peak.js";
 import { type Script, until } from "../pointing/script.js";
 import { Search, spiral } from "../pointing/search.js";
-import { aim, type End, look, readingDbm, seesLight, Unresponsive } from "../pointing/sighting.js";
+import { aim, type End, look, readingDbm, seesLight, Unresponsive } from "../pointing/steps.js";
 
 /** The first move of a gimbal may have to find its home switches. */
 const FIRST_MOVE_MS = 120_000;

@@ -1,8 +1,8 @@
 /** Learns in clear air what is not weather: each receiver's reading error, and each path's fixed loss. */
-import type { Path } from "../../core/network.js";
+import type { Path } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
-import type { Link } from "../link.js";
-import type { Gauge } from "./gauge.js";
+import type { Link } from "../links/link.js";
+import type { PowerFilter } from "./power-filter.js";
 
 /** Noise, backlash and drift leave this much unexplained on a well-peaked link. */
 const RESIDUAL_DB = 0.15;
@@ -12,11 +12,11 @@ const LATER_LESSON_MS = 1_800_000;
 
 interface Look {
   readonly link: Link;
-  readonly gauges: readonly Gauge[];
-  /** By gauge: loss that nothing known explains. */
+  readonly powerFilters: readonly PowerFilter[];
+  /** By end: loss that nothing known explains. */
   readonly excessDb: readonly number[];
   readonly meanDb: number;
-  /** How much of it the gauges' unknown errors could explain. */
+  /** How much of it the meters' unknown errors could explain. */
   readonly toleranceDb: number;
 }
 
@@ -49,12 +49,18 @@ export class ClearAir {
 
   #look(link: Link): Look | undefined {
     const { clock, network } = this.context;
-    const gauges = link.gauges();
-    if (link.phase !== "up" || !link.peaked || link.dithering || gauges.length < 2) return undefined;
+    const powerFilters = link.powerFilters();
+    if (link.phase !== "up" || !link.peaked || link.dithering || powerFilters.length < 2) return undefined;
     const clearDbm = network.testbed.link.txPowerDbm - this.lossDb(link.path);
-    const excessDb = gauges.map(({ trend }) => clearDbm - trend.at(clock.nowMs()));
-    const unknownDb = Math.sqrt(3 * Math.max(...gauges.map((gauge) => gauge.errorVariance)));
-    return { link, gauges, excessDb, meanDb: (excessDb[0] + excessDb[1]) / 2, toleranceDb: unknownDb + RESIDUAL_DB };
+    const excessDb = powerFilters.map(({ trend }) => clearDbm - trend.at(clock.nowMs()));
+    const unknownDb = Math.sqrt(3 * Math.max(...powerFilters.map((powerFilter) => powerFilter.errorVariance)));
+    return {
+      link,
+      powerFilters,
+      excessDb,
+      meanDb: (excessDb[0] + excessDb[1]) / 2,
+      toleranceDb: unknownDb + RESIDUAL_DB,
+    };
   }
 
   /** Clear air: most links show no loss, and what they do show does not grow with their length. */
@@ -69,11 +75,11 @@ export class ClearAir {
     return quiet.length > 0 && 2 * quiet.length >= looks.length && moment < 3 * Math.sqrt(weight);
   }
 
-  #calibrate({ link, gauges, excessDb, toleranceDb }: Look): void {
+  #calibrate({ link, powerFilters, excessDb, toleranceDb }: Look): void {
     if (!this.fixedLossDb.has(link.path)) this.fixedLossDb.set(link.path, 0);
-    gauges.forEach((gauge, end) => {
-      if (!gauge.counted && Math.abs(excessDb[end]) < toleranceDb + RESIDUAL_DB) {
-        gauge.learnError(gauge.errorDb - excessDb[end], 2 * RESIDUAL_DB);
+    powerFilters.forEach((powerFilter, end) => {
+      if (!powerFilter.counted && Math.abs(excessDb[end]) < toleranceDb + RESIDUAL_DB) {
+        powerFilter.learnError(powerFilter.errorDb - excessDb[end], 2 * RESIDUAL_DB);
       }
     });
   }

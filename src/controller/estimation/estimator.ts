@@ -1,10 +1,10 @@
 /** The loss of every path, in use or not, now and a little ahead. */
-import { rainCausing } from "../../core/loss.js";
-import type { Path } from "../../core/network.js";
+import { rainCausing } from "../../core/model/loss.js";
+import type { Path } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
-import type { Link } from "../link.js";
+import type { Link } from "../links/link.js";
+import { AttenuationMap, type Observation } from "./attenuation-map.js";
 import { ClearAir } from "./clear-air.js";
-import { Field, type Observation } from "./field.js";
 
 /** A trend is followed for about this long, and then taken to level off. */
 const TREND_LIFE_S = 25;
@@ -24,7 +24,7 @@ export class Estimator {
   /** Whether any link sees light. If none does, the last estimate stands. */
   sighted = false;
   #everSighted = false;
-  readonly #field: Field;
+  readonly #map: AttenuationMap;
   /** By path: what its own measurement adds to the field. */
   readonly #ownDb: Float64Array;
   readonly #longestKm: number;
@@ -36,19 +36,19 @@ export class Estimator {
   constructor(private readonly context: Context) {
     const { network } = context;
     this.clearAir = new ClearAir(context);
-    this.#field = new Field(network);
+    this.#map = new AttenuationMap(network);
     this.#ownDb = new Float64Array(network.paths.length);
     this.#longestKm = network.paths.reduce((longest, path) => Math.max(longest, path.lengthM / 1000), 0);
   }
 
   /** The uniform rain that would explain the links best. Undefined until one has been measured. */
   get rainMmPerHour(): number | undefined {
-    return this.#everSighted ? rainCausing(this.context.network.testbed.link, this.#field.meanDbPerKm) : undefined;
+    return this.#everSighted ? rainCausing(this.context.network.testbed.link, this.#map.meanDbPerKm) : undefined;
   }
 
   /** The mean attenuation. */
   get dbPerKm(): number {
-    return this.#field.meanDbPerKm;
+    return this.#map.meanDbPerKm;
   }
 
   /** Whether the weather's last change was for the worse. */
@@ -63,7 +63,7 @@ export class Estimator {
 
   /** The weather's part of a path's loss. */
   weatherDb(path: Path, aheadS = 0): number {
-    const { dbPerKm, slopeDbPerKmS } = this.#field;
+    const { dbPerKm, slopeDbPerKmS } = this.#map;
     const trendS = (aheadS * TREND_LIFE_S) / (aheadS + TREND_LIFE_S);
     // Weather that has hardly moved for a while has no steeper trend than that: the rest is the filter's noise.
     const steepest = STEADY_DB / this.#longestKm / (this.steadyMs / 1000);
@@ -74,7 +74,7 @@ export class Estimator {
 
   /** How far off the estimate of an unmeasured path may be, because the weather is uneven. */
   doubtDb(path: Path): number {
-    return (this.#field.spreadDbPerKm * path.lengthM) / 1000;
+    return (this.#map.spreadDbPerKm * path.lengthM) / 1000;
   }
 
   /** How much a path's power would flicker (one sigma), going by the links that are measured. */
@@ -107,8 +107,8 @@ export class Estimator {
     if (measured.km > 0) this.#flickerDbPerKm = measured.flickerDb / measured.km;
     this.sighted = observations.length > 0;
     this.#everSighted ||= this.sighted;
-    if (this.sighted) this.#field.fit(observations);
-    else this.#field.slopeDbPerKmS.fill(0);
+    if (this.sighted) this.#map.fit(observations);
+    else this.#map.slopeDbPerKmS.fill(0);
 
     const fading = Math.exp(-elapsedS / MEMORY_S);
     for (let path = 0; path < this.#ownDb.length; path++) this.#ownDb[path] *= fading;
@@ -116,14 +116,14 @@ export class Estimator {
     // A path that was worse than the rest is not trusted again the moment that its link is closed.
     for (const last of this.#observations) {
       const dbPerKm = last.dbPerKm + last.slopeDbPerKmS * elapsedS;
-      const worse = this.sighted && dbPerKm > this.#field.dbPerKm[last.path.index];
+      const worse = this.sighted && dbPerKm > this.#map.dbPerKm[last.path.index];
       if (worse && !links.some(({ path }) => path === last.path)) this.#setApart({ ...last, dbPerKm });
     }
     this.#observations = observations;
     for (const link of links) this.#noteDarkness(link, nowMs);
 
     const steady = this.#steady;
-    steady.smoothDb += (this.#field.meanDbPerKm * this.#longestKm - steady.smoothDb) * Math.min(1, elapsedS / 2);
+    steady.smoothDb += (this.#map.meanDbPerKm * this.#longestKm - steady.smoothDb) * Math.min(1, elapsedS / 2);
     if (Math.abs(steady.smoothDb - steady.anchorDb) > STEADY_DB + this.#flickerDbPerKm * this.#longestKm) {
       steady.worsening = steady.smoothDb > steady.anchorDb;
       steady.anchorDb = steady.smoothDb;
@@ -132,13 +132,13 @@ export class Estimator {
   }
 
   #setApart({ path, dbPerKm, sigmaDbPerKm }: Observation): void {
-    const apart = dbPerKm - this.#field.dbPerKm[path.index];
+    const apart = dbPerKm - this.#map.dbPerKm[path.index];
     const significant = Math.sign(apart) * Math.max(0, Math.abs(apart) - 2 * sigmaDbPerKm);
     this.#ownDb[path.index] = (significant * path.lengthM) / 1000;
   }
 
   #observe(link: Link, nowMs: number): Observation | undefined {
-    const [a, b = a] = link.gauges();
+    const [a, b = a] = link.powerFilters();
     if (!a || !link.peaked) return undefined;
     const [aDbm, bDbm] = [a.trend.at(nowMs), b.trend.at(nowMs)];
     const unknown = (a.counted ? 0 : a.errorVariance) + (b.counted ? 0 : b.errorVariance);
@@ -156,9 +156,9 @@ export class Estimator {
 
   /** A link that has faded out is under the floor for as long as it stays dark, whatever the other links suggest. */
   #noteDarkness(link: Link, nowMs: number): void {
-    const [{ gauge, floorDbm, transceiver }] = link.terminals;
+    const [{ powerFilter, floorDbm, transceiver }] = link.terminals;
     if (link.phase !== "down" || !link.peaked || !transceiver.ready || link.powerDbm() !== undefined) return;
-    if (nowMs - gauge.trend.atMs === Infinity || gauge.trend.levelDb > floorDbm + FADED_DB) return;
+    if (nowMs - powerFilter.trend.atMs === Infinity || powerFilter.trend.levelDb > floorDbm + FADED_DB) return;
     this.#ownDb[link.path.index] += Math.max(0, this.powerDbm(link.path) - floorDbm);
   }
 }

@@ -3,7 +3,7 @@
 /** In readings. */
 const MEMORY = 50;
 /** No one reading counts for more than this many times the variance so far, since a step in the weather is no flicker. */
-const MOST_SURPRISE = 9;
+const MAX_SURPRISE = 9;
 /** The variance of a quiet meter stays under this many times its true value. */
 const QUIET = 2.5;
 
@@ -27,7 +27,7 @@ export class Flicker {
     this.#lastChangeDb = changeDb;
     if (Number.isNaN(variance)) return;
     const least = this.meterNoiseDb ** 2;
-    this.#variance += (Math.min(variance, MOST_SURPRISE * Math.max(least, this.#variance)) - this.#variance) / MEMORY;
+    this.#variance += (Math.min(variance, MAX_SURPRISE * Math.max(least, this.#variance)) - this.#variance) / MEMORY;
     this.db = Math.sqrt(Math.max(0, this.#variance - QUIET * least));
   }
 }

@@ -1,9 +1,10 @@
 /** The default policy: solves for the weather just ahead, and re-points only where the gain outlasts the outage. */
-import type { Path } from "../../core/network.js";
+
 import type { Problem, Scheme, Tree } from "../../core/solver/problem.js";
 import { NO_PARENT } from "../../core/solver/problem.js";
+import type { Path } from "../../core/testbed/network.js";
+import { type ControllerState, type Planner, problemAt, reroute } from "../state.js";
 import { bestMoves, type Move, type Outlook } from "./moves.js";
-import { type Planner, problemAt, reroute, type Situation } from "./situation.js";
 import { Standby } from "./standby.js";
 import { sameTree } from "./trees.js";
 
@@ -39,8 +40,8 @@ export class AdaptivePlanner implements Planner {
   #unsettledAtMs = 0;
   #wantingSinceMs = Infinity;
 
-  constructor(private readonly situation: Situation) {
-    this.#standby = new Standby(situation);
+  constructor(private readonly state: ControllerState) {
+    this.#standby = new Standby(state);
   }
 
   get standby(): readonly Path[] {
@@ -48,13 +49,13 @@ export class AdaptivePlanner implements Planner {
   }
 
   plan(): void {
-    const { clock, estimator, availability, board, scheme } = this.situation;
+    const { clock, estimator, usablePaths, linkManager, scheme } = this.state;
     const nowMs = clock.nowMs();
     // Links that all go dark at once have one cause, which no other link would escape. They wait for it to pass.
-    const blind = !estimator.sighted && board.links.length > 1;
+    const blind = !estimator.sighted && linkManager.links.length > 1;
     if (blind || scheme !== this.#solvedFor?.scheme) this.#unsettledAtMs = nowMs;
     if (blind || this.#solving) return;
-    const steadyMs = Math.min(estimator.steadyMs, nowMs - availability.changedAtMs, nowMs - this.#unsettledAtMs);
+    const steadyMs = Math.min(estimator.steadyMs, nowMs - usablePaths.changedAtMs, nowMs - this.#unsettledAtMs);
     if (steadyMs > FROZEN_MS) return;
     const present = this.#present();
     const powersDbm = this.#powersDbm(present, LOOKS[0].aheadS);
@@ -70,28 +71,27 @@ export class AdaptivePlanner implements Planner {
           this.#problem(present, aheadS),
     );
     // Another try of a path that has failed may not pay, and then the best plan without it is needed.
-    if (availability.failed.size > 0)
-      questions.push(() => this.#problem(present, LOOKS[0].aheadS, availability.failed));
+    if (usablePaths.failed.size > 0) questions.push(() => this.#problem(present, LOOKS[0].aheadS, usablePaths.failed));
     this.#solve(present, questions);
   }
 
   /** The planned routes, and the old link of each node that has no part in the plan. */
   #present(): Tree {
-    const { network, target, service, board } = this.situation;
+    const { network, target, allocator, linkManager } = this.state;
     return target.map((parent, site) => {
-      const old = service.lastParents[site];
-      return parent === NO_PARENT && old !== NO_PARENT && board.on(network.path(site, old)) ? old : parent;
+      const old = allocator.lastParents[site];
+      return parent === NO_PARENT && old !== NO_PARENT && linkManager.on(network.path(site, old)) ? old : parent;
     });
   }
 
   /** By path: the power to count on. */
   #powersDbm(present: Tree, aheadS: number): Float64Array {
-    const { network, estimator, board } = this.situation;
+    const { network, estimator, linkManager } = this.state;
     const entryDb = estimator.steadyMs > SETTLED_MS ? SETTLED_ENTRY_DB : ENTRY_DB;
     const powersDbm = new Float64Array(network.paths.length);
     for (const path of network.paths) {
       const inUse = present[path.a] === path.b || present[path.b] === path.a;
-      const link = board.on(path);
+      const link = linkManager.on(path);
       const trustDb = link?.lockedAtMs === -Infinity ? ON_ITS_WAY_DB : 0;
       const cautionDb = inUse ? -trustDb : entryDb + (link?.up ? 0 : estimator.doubtDb(path) / 2);
       const marginDb = network.testbed.control.marginDb + estimator.flickerDb(path) * (inUse ? 0.5 : 1.2);
@@ -102,13 +102,13 @@ export class AdaptivePlanner implements Planner {
 
   #problem(present: Tree, aheadS: number, without?: ReadonlyMap<Path, unknown>): Problem {
     const powersDbm = this.#powersDbm(present, aheadS);
-    return problemAt(this.situation, (path) => (without?.has(path) ? -Infinity : powersDbm[path.index]));
+    return problemAt(this.state, (path) => (without?.has(path) ? -Infinity : powersDbm[path.index]));
   }
 
   #outdated(powersDbm: Float64Array, present: Tree): boolean {
-    const { network, availability, scheme } = this.situation;
+    const { network, usablePaths, scheme } = this.state;
     const solved = this.#solvedFor;
-    if (solved?.scheme !== scheme || availability.changedAtMs > solved.atMs) return true;
+    if (solved?.scheme !== scheme || usablePaths.changedAtMs > solved.atMs) return true;
     const { sensitivityDbm } = network.receiver;
     const [leastDbm, mostDbm] = [sensitivityDbm[0], sensitivityDbm[sensitivityDbm.length - 1] + IRRELEVANT_DB];
     const clamp = (dbm: number): number => Math.max(leastDbm - RESOLVE_DB, Math.min(mostDbm, dbm));
@@ -120,7 +120,7 @@ export class AdaptivePlanner implements Planner {
 
   /** Solves one problem after another. The later ones are of interest only if the first calls for a change. */
   #solve(present: Tree, [problem, ...later]: readonly (() => Problem)[]): void {
-    const { solver, scheme } = this.situation;
+    const { solver, scheme } = this.state;
     this.#solving = true;
     solver(problem(), { scheme, tieBreak: { nearest: present } }, ({ parents }) => {
       this.#solving = false;
@@ -132,8 +132,8 @@ export class AdaptivePlanner implements Planner {
   }
 
   #decide(): void {
-    const { situation } = this;
-    const nowMs = situation.clock.nowMs();
+    const { state } = this;
+    const nowMs = state.clock.nowMs();
     this.#standby.update();
     if (this.#candidates.length === 0) {
       this.#wantingSinceMs = Infinity;
@@ -142,14 +142,14 @@ export class AdaptivePlanner implements Planner {
     this.#wantingSinceMs = Math.min(this.#wantingSinceMs, nowMs);
     const present = this.#present();
     // A gain that has been there for some time is likely to stay as long again, however restless the weather.
-    const beyondS = persistenceS(situation.estimator.steadyMs / 1000) + (nowMs - this.#wantingSinceMs) / 1000;
+    const beyondS = persistenceS(state.estimator.steadyMs / 1000) + (nowMs - this.#wantingSinceMs) / 1000;
     const outlooks = LOOKS.map(
       ({ aheadS, lastsS }, look): Outlook => ({
         problem: this.#problem(present, aheadS),
         lastsS: lastsS + (look === LOOKS.length - 1 ? beyondS : 0),
       }),
     );
-    const moves = bestMoves(situation, present, this.#candidates, outlooks);
+    const moves = bestMoves(state, present, this.#candidates, outlooks);
     for (const move of moves) this.#make(move);
     if (moves.length === 0) return;
     this.#candidates = [];
@@ -157,7 +157,7 @@ export class AdaptivePlanner implements Planner {
   }
 
   #make({ nodes, to, gainGbps, gainedNodes, outageS, worthGbit }: Move): void {
-    const { network, estimator, target } = this.situation;
+    const { network, estimator, target } = this.state;
     const [weakest] = nodes
       .filter((site) => to[site] !== NO_PARENT && to[site] !== target[site])
       .map((site) => network.path(site, to[site]))
@@ -175,6 +175,6 @@ export class AdaptivePlanner implements Planner {
       ? `; ${weakest.path.name} should have ${weakest.marginDb.toFixed(1)} dB over the lowest rate`
       : "";
     const numbers = { gainedNodes, gainGbps, outageS, worthGbit, ...(weakest && { marginDb: weakest.marginDb }) };
-    reroute(this.situation, nodes, to, parts.join(" ") + margin, numbers);
+    reroute(this.state, nodes, to, parts.join(" ") + margin, numbers);
   }
 }

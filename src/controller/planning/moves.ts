@@ -1,10 +1,10 @@
 /** Weighs a change of routes: what it gains, and for how long, against the outage that it causes. */
-import { gbpsAt, type Level, NO_LEVEL } from "../../core/ladder.js";
-import { BACKBONE, type Path } from "../../core/network.js";
+import { gbpsAt, type Level, NO_LEVEL } from "../../core/model/ladder.js";
 import { allocate, compareRates } from "../../core/solver/allocate.js";
 import type { Problem, Tree } from "../../core/solver/problem.js";
-import { readyInS } from "../switchboard.js";
-import type { Situation } from "./situation.js";
+import { BACKBONE, type Path } from "../../core/testbed/network.js";
+import { readyInS } from "../links/link-manager.js";
+import type { ControllerState } from "../state.js";
 import { changedGroups, degrees, pathsOf, routeOf } from "./trees.js";
 
 /** The links as they are expected to be for a stretch of time. */
@@ -26,7 +26,7 @@ export interface Move {
 
 /** As parts of the top rate: what it is worth to be served at all, and the least that a better plan is worth. */
 const SERVICE_WORTH = 0.6;
-const LEAST_GAIN = 1 / 12;
+const MIN_GAIN = 1 / 12;
 const LOCK_S = 1.2;
 /** To search in vain, and to turn back. */
 const FAILED_TRY_S = 12;
@@ -35,25 +35,25 @@ type Levels = readonly Level[];
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
-class Scales {
+class MoveEvaluator {
   readonly #topGbps: number;
   /** By outlook. */
   readonly #presentLevels: readonly Levels[];
 
   constructor(
-    private readonly situation: Situation,
+    private readonly state: ControllerState,
     private readonly present: Tree,
     private readonly outlooks: readonly Outlook[],
   ) {
-    this.#topGbps = Math.max(...situation.network.ladder.gbps);
+    this.#topGbps = Math.max(...state.network.ladder.gbps);
     this.#presentLevels = this.#levels(present);
   }
 
   /** The parts of a change to another tree that pay. */
   moves(to: Tree): Move[] {
-    const { network, availability } = this.situation;
+    const { network, usablePaths } = this.state;
     const levels = this.#levels(to);
-    const backboneIsShort = availability.transceivers[BACKBONE] < network.sites.length - 1;
+    const backboneIsShort = usablePaths.transceivers[BACKBONE] < network.sites.length - 1;
     return changedGroups(this.present, to, backboneIsShort).flatMap((nodes): Move[] => {
       const of = (all: Levels): Levels => nodes.map((site) => all[site]);
       const gains = levels.map((after, look) => this.#gainGbps(of(this.#presentLevels[look]), of(after)));
@@ -61,7 +61,7 @@ class Scales {
       const [before, after] = [of(this.#presentLevels[0]), of(levels[0])];
       const setupS = this.#setupS(nodes, to);
       const cutGbps = this.#worthGbps(this.#cutOff(nodes, to).map((site) => this.#presentLevels[0][site]));
-      const chance = this.#newPaths(nodes, to).reduce((all, path) => all * availability.chance(path), 1);
+      const chance = this.#newPaths(nodes, to).reduce((all, path) => all * usablePaths.chance(path), 1);
       const gainGbit = sum(gains.map((gbps, look) => gbps * this.outlooks[look].lastsS));
       const worthGbit = chance * gainGbit - cutGbps * (setupS + (1 - chance) * FAILED_TRY_S);
       if (worthGbit <= 0) return [];
@@ -72,11 +72,11 @@ class Scales {
   }
 
   #levels(tree: Tree): Levels[] {
-    return this.outlooks.map(({ problem }) => allocate(problem, tree, this.situation.scheme).levels);
+    return this.outlooks.map(({ problem }) => allocate(problem, tree, this.state.scheme).levels);
   }
 
   #capacityGbps(levels: Levels): number {
-    return sum(levels.map((level) => gbpsAt(this.situation.network.ladder, level)));
+    return sum(levels.map((level) => gbpsAt(this.state.network.ladder, level)));
   }
 
   #served(levels: Levels): number {
@@ -89,22 +89,22 @@ class Scales {
 
   /** The scheme says which is better. Capacity and service say by how much. */
   #gainGbps(before: Levels, after: Levels): number {
-    const sign = compareRates(this.situation.network.ladder, this.situation.scheme, after, before);
-    return sign * Math.max(LEAST_GAIN * this.#topGbps, sign * (this.#worthGbps(after) - this.#worthGbps(before)));
+    const sign = compareRates(this.state.network.ladder, this.state.scheme, after, before);
+    return sign * Math.max(MIN_GAIN * this.#topGbps, sign * (this.#worthGbps(after) - this.#worthGbps(before)));
   }
 
   #newPaths(nodes: readonly number[], to: Tree): Path[] {
-    const { network, board } = this.situation;
-    return [...pathsOf(network, to)].filter((path) => nodes.includes(path.b) && !board.on(path)?.up);
+    const { network, linkManager } = this.state;
+    return [...pathsOf(network, to)].filter((path) => nodes.includes(path.b) && !linkManager.on(path)?.up);
   }
 
   /** How long until the last of a group's new links is up. */
   #setupS(nodes: readonly number[], to: Tree): number {
-    const { network, board, fleet } = this.situation;
+    const { network, linkManager, fleet } = this.state;
     const kept = pathsOf(network, to);
     const endS = (path: Path, site: number, peer: number): number => {
       const free = fleet.terminalsAt[site].filter((terminal) => {
-        const link = board.of(terminal);
+        const link = linkManager.of(terminal);
         return terminal.usable && (!link || link.path === path || !kept.has(link.path));
       });
       return free.length === 0 ? 0 : Math.min(...free.map((terminal) => readyInS(terminal, peer)));
@@ -119,13 +119,13 @@ class Scales {
 
   /** The nodes whose present way has a link that must give up a terminal before the new links can form. */
   #cutOff(nodes: readonly number[], to: Tree): number[] {
-    const { network, availability } = this.situation;
+    const { network, usablePaths } = this.state;
     const kept = pathsOf(network, to);
     const needs = degrees(network, new Set([...kept, ...pathsOf(network, this.present)]));
     const breaks = (site: number): boolean => {
       if (site === BACKBONE) return false;
       const path = network.path(site, this.present[site]);
-      return !kept.has(path) && [path.a, path.b].some((end) => needs[end] > availability.transceivers[end]);
+      return !kept.has(path) && [path.a, path.b].some((end) => needs[end] > usablePaths.transceivers[end]);
     };
     return nodes.filter((site) => {
       const route = routeOf(this.present, site);
@@ -136,12 +136,12 @@ class Scales {
 
 /** The moves that pay, from whichever candidate pays best. */
 export function bestMoves(
-  situation: Situation,
+  state: ControllerState,
   present: Tree,
   candidates: readonly Tree[],
   outlooks: readonly Outlook[],
 ): Move[] {
-  const scales = new Scales(situation, present, outlooks);
+  const evaluator = new MoveEvaluator(state, present, outlooks);
   const worthGbit = (moves: readonly Move[]): number => sum(moves.map((move) => move.worthGbit));
-  return candidates.map((tree) => scales.moves(tree)).reduce((a, b) => (worthGbit(b) > worthGbit(a) ? b : a), []);
+  return candidates.map((tree) => evaluator.moves(tree)).reduce((a, b) => (worthGbit(b) > worthGbit(a) ? b : a), []);
 }

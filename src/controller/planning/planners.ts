@@ -1,29 +1,30 @@
 /** The policies other than the adaptive one, and the choice among them all. */
-import { BACKBONE } from "../../core/network.js";
+
 import { NO_PARENT, problemOf, type Solution, type Tree } from "../../core/solver/problem.js";
-import type { Parents, Policy, PolicyName } from "../policy.js";
+import { BACKBONE } from "../../core/testbed/network.js";
+import { type ControllerState, levelsOn, type Planner, reroute } from "../state.js";
 import { AdaptivePlanner } from "./adaptive.js";
-import { levelsOn, type Planner, reroute, type Situation } from "./situation.js";
+import type { Parents, Policy, PolicyName } from "./policy.js";
 import { degrees, pathsOf, routeOf } from "./trees.js";
 
 const ROWS_PER_MM_PER_HOUR = 10;
 
-const allSites = ({ network }: Situation): number[] => [...network.sites.keys()];
+const allSites = ({ network }: ControllerState): number[] => [...network.sites.keys()];
 
 /** The paper's controller: the best plan for the estimated rain, applied at once. Rows are solved when first needed. */
-function tablePlanner(situation: Situation): Planner {
-  const { network, estimator, solver } = situation;
+function tablePlanner(state: ControllerState): Planner {
+  const { network, estimator, solver } = state;
   const rows = new Map<string, Solution>();
   let solving = false;
   function plan(): void {
-    const { scheme } = situation;
+    const { scheme } = state;
     const rainMmPerHour = Math.ceil((estimator.rainMmPerHour ?? 0) * ROWS_PER_MM_PER_HOUR) / ROWS_PER_MM_PER_HOUR;
     const key = `${scheme} ${rainMmPerHour}`;
     const apply = (row: Solution): void => {
       solving = false;
       rows.set(key, row);
-      situation.dictated = row;
-      reroute(situation, allSites(situation), row.parents, `the table's plan for ${rainMmPerHour} mm/h`, {
+      state.dictated = row;
+      reroute(state, allSites(state), row.parents, `the table's plan for ${rainMmPerHour} mm/h`, {
         rainMmPerHour,
       });
     };
@@ -37,18 +38,18 @@ function tablePlanner(situation: Situation): Planner {
 }
 
 /** Every node straight to the backbone; the best paths first, if the backbone has too few terminals. */
-function directPlanner(situation: Situation): Planner {
-  const { paths, sites } = situation.network;
+function directPlanner(state: ControllerState): Planner {
+  const { paths, sites } = state.network;
   const chosen = paths
     .filter(({ a, blocked }) => a === BACKBONE && !blocked)
     .sort((x, y) => x.clearLossDb - y.clearLossDb)
     .slice(0, sites[BACKBONE].transceivers);
   const tree = sites.map((_, site) => (chosen.some(({ b }) => b === site) ? BACKBONE : NO_PARENT));
-  return { name: "direct", plan: () => reroute(situation, allSites(situation), tree, "every link is direct") };
+  return { name: "direct", plan: () => reroute(state, allSites(state), tree, "every link is direct") };
 }
 
-function userPlanner(situation: Situation, policy: Policy): Planner {
-  const { network, estimator, clock, emit } = situation;
+function userPlanner(state: ControllerState, policy: Policy): Planner {
+  const { network, estimator, clock, emit } = state;
   const { sites } = network;
   let lastComplaint = "";
 
@@ -60,12 +61,12 @@ function userPlanner(situation: Situation, policy: Policy): Planner {
 
   function lossDb(a: string, b: string): number {
     const path = a === b ? undefined : network.path(siteNamed(a), siteNamed(b));
-    if (!path || levelsOn(situation, path).length === 0) return Infinity;
+    if (!path || levelsOn(state, path).length === 0) return Infinity;
     return network.testbed.link.txPowerDbm - estimator.powerDbm(path);
   }
 
   function treeOf(parents: Parents): Tree {
-    const tree = [...situation.target];
+    const tree = [...state.target];
     for (const [id, parent] of Object.entries(parents))
       tree[siteNamed(id)] = parent === null ? NO_PARENT : siteNamed(parent);
     const astray = tree.findIndex(
@@ -80,7 +81,7 @@ function userPlanner(situation: Situation, policy: Policy): Planner {
   }
 
   function plan(): void {
-    const { scheme, target } = situation;
+    const { scheme, target } = state;
     const parents = Object.fromEntries(sites.map(({ id }, site) => [id, sites[target[site]]?.id ?? null]).slice(1));
     try {
       const wish = policy.decide({
@@ -90,7 +91,7 @@ function userPlanner(situation: Situation, policy: Policy): Planner {
         parents,
         lossDb,
       });
-      if (wish) reroute(situation, allSites(situation), treeOf(wish), `the policy "${policy.name}" asks for it`);
+      if (wish) reroute(state, allSites(state), treeOf(wish), `the policy "${policy.name}" asks for it`);
       lastComplaint = "";
     } catch (error) {
       const complaint = `The policy "${policy.name}" is not followed: ${error instanceof Error ? error.message : error}.`;
@@ -101,8 +102,8 @@ function userPlanner(situation: Situation, policy: Policy): Planner {
   return { name: policy.name, plan };
 }
 
-export function plannerFor(situation: Situation, policy: PolicyName | Policy): Planner {
-  if (policy === "adaptive") return new AdaptivePlanner(situation);
-  if (policy === "table") return tablePlanner(situation);
-  return policy === "direct" ? directPlanner(situation) : userPlanner(situation, policy);
+export function plannerFor(state: ControllerState, policy: PolicyName | Policy): Planner {
+  if (policy === "adaptive") return new AdaptivePlanner(state);
+  if (policy === "table") return tablePlanner(state);
+  return policy === "direct" ? directPlanner(state) : userPlanner(state, policy);
 }

@@ -1,8 +1,8 @@
 /** Puts idle terminals to use: they learn their mounts, stand by where they will be needed, and probe the weather. */
-import type { Path } from "../../core/network.js";
-import type { Link } from "../link.js";
-import type { Terminal } from "../terminal.js";
-import type { Situation } from "./situation.js";
+import type { Path } from "../../core/testbed/network.js";
+import type { Link } from "../links/link.js";
+import type { ControllerState } from "../state.js";
+import type { Terminal } from "../units/terminal.js";
 import { pathsOf } from "./trees.js";
 
 /** A mount known no better than this loses more on its next link than a plan allows for. */
@@ -13,47 +13,47 @@ const EASY_DB = 1;
 class Spares {
   readonly #idle: Set<Terminal>;
 
-  constructor(private readonly situation: Situation) {
-    const { network, fleet, board, service, target } = situation;
+  constructor(private readonly state: ControllerState) {
+    const { network, fleet, linkManager, allocator, target } = state;
     const planned = pathsOf(network, target);
-    const busy = (link?: Link): boolean => !!link && (planned.has(link.path) || service.carries(link));
-    this.#idle = new Set(fleet.terminals.filter((terminal) => terminal.usable && !busy(board.of(terminal))));
+    const busy = (link?: Link): boolean => !!link && (planned.has(link.path) || allocator.carries(link));
+    this.#idle = new Set(fleet.terminals.filter((terminal) => terminal.usable && !busy(linkManager.of(terminal))));
   }
 
   /** A terminal that is new, has drifted or has failed gets a link, and keeps it until that has come up or failed. */
   calibrate(): void {
-    const { board, clock, estimator } = this.situation;
+    const { linkManager, clock, estimator } = this.state;
     for (const terminal of this.#idle) {
-      const { mount, gauge, backoff } = terminal;
+      const { mount, powerFilter, backoff } = terminal;
       const stale = mount.varianceUrad2(clock.nowMs()) > STALE_MOUNT_URAD ** 2;
-      const unmetered = !gauge.calibrated && estimator.clearAir.clear;
+      const unmetered = !powerFilter.calibrated && estimator.clearAir.clear;
       if (!stale && !unmetered && backoff.failures === 0) continue;
-      const link = board.of(terminal);
-      if (link && !board.failing(link) && this.#easy(link.path)) this.#take(link.terminals);
+      const link = linkManager.of(terminal);
+      if (link && !linkManager.failing(link) && this.#easy(link.path)) this.#take(link.terminals);
       else this.#pairOff(terminal, "to learn its aim");
     }
   }
 
   standBy(path: Path): void {
-    const { board, availability } = this.situation;
-    const link = board.on(path);
-    if (link && !board.failing(link)) this.#take(link.terminals);
+    const { linkManager, usablePaths } = this.state;
+    const link = linkManager.on(path);
+    if (link && !linkManager.failing(link)) this.#take(link.terminals);
     else if (!this.#open(path, "to stand by")) {
-      const ends = new Set(availability.pairs(path).flat());
+      const ends = new Set(usablePaths.pairs(path).flat());
       const peerOf = ({ site }: Terminal): number => (site === path.a ? path.b : path.a);
       const [nearest] = [...this.#idle]
         .filter((terminal) => ends.has(terminal))
         .sort((a, b) => a.secondsTo(peerOf(a)) - b.secondsTo(peerOf(b)));
       if (!nearest || link) return;
-      board.park(nearest, peerOf(nearest));
+      linkManager.park(nearest, peerOf(nearest));
       this.#take([nearest]);
     }
   }
 
   /** Whatever is left measures the weather, on the links that it has or on new ones. */
   probe(): void {
-    const { board } = this.situation;
-    for (const link of board.links) if (!board.failing(link)) this.#take(link.terminals);
+    const { linkManager } = this.state;
+    for (const link of linkManager.links) if (!linkManager.failing(link)) this.#take(link.terminals);
     for (const terminal of this.#idle) this.#pairOff(terminal, "to probe the weather");
   }
 
@@ -62,37 +62,39 @@ class Spares {
   }
 
   #easy(path: Path): boolean {
-    const { estimator, network } = this.situation;
+    const { estimator, network } = this.state;
     return estimator.powerDbm(path) > network.receiver.sensitivityDbm[0] + EASY_DB;
   }
 
   /** Links a terminal over the shortest path that leads to another idle one. */
   #pairOff(terminal: Terminal, purpose: string): void {
-    const { network, board } = this.situation;
+    const { network, linkManager } = this.state;
     [...new Set([...this.#idle].map(({ site }) => site))]
       .filter((site) => site !== terminal.site)
       .map((site) => network.path(terminal.site, site))
-      .filter((path) => this.#easy(path) && (!board.on(path) || board.on(path) === board.of(terminal)))
+      .filter(
+        (path) => this.#easy(path) && (!linkManager.on(path) || linkManager.on(path) === linkManager.of(terminal)),
+      )
       .sort((a, b) => a.lengthM - b.lengthM)
       .some((path) => this.#open(path, purpose, terminal));
   }
 
   #open(path: Path, purpose: string, required?: Terminal): boolean {
-    const { board, emit } = this.situation;
-    const pair = board.choose(path, (terminal) => {
+    const { linkManager, emit } = this.state;
+    const pair = linkManager.choose(path, (terminal) => {
       const allowed = terminal.site === required?.site ? terminal === required : this.#idle.has(terminal);
-      return allowed ? Number(board.of(terminal) !== undefined) : Infinity;
+      return allowed ? Number(linkManager.of(terminal) !== undefined) : Infinity;
     });
     if (!pair) return false;
     emit("probe", "detail", path.name, `${pair[0].name} links to ${pair[1].name}, ${purpose}.`);
-    board.open(path, pair);
+    linkManager.open(path, pair);
     this.#take(pair);
     return true;
   }
 }
 
-export function employSpares(situation: Situation, standby: readonly Path[]): void {
-  const spares = new Spares(situation);
+export function employSpares(state: ControllerState, standby: readonly Path[]): void {
+  const spares = new Spares(state);
   spares.calibrate();
   for (const path of standby) spares.standBy(path);
   spares.probe();

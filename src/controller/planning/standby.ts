@@ -1,7 +1,8 @@
 /** Which paths will be needed next: those of the best plans for somewhat heavier and somewhat lighter weather. */
-import type { Path } from "../../core/network.js";
+
 import type { Tree } from "../../core/solver/problem.js";
-import { problemAt, type Situation } from "./situation.js";
+import type { Path } from "../../core/testbed/network.js";
+import { type ControllerState, problemAt } from "../state.js";
 import { pathsOf } from "./trees.js";
 
 /** As factors on the present attenuation, likeliest first while the weather worsens. */
@@ -9,19 +10,19 @@ const HEAVIER = [1.12, 1.3];
 const LIGHTER = [0.88, 0.7];
 /** The list stands until the attenuation has changed by this factor, and for this long at least. */
 const OUTDATED = 1.1;
-const LEAST_AGE_MS = 5000;
+const MIN_AGE_MS = 5000;
 
 export class Standby {
   paths: readonly Path[] = [];
   #madeFor: { dbPerKm: number; target: Tree; atMs: number } | undefined;
   #solving = false;
 
-  constructor(private readonly situation: Situation) {}
+  constructor(private readonly state: ControllerState) {}
 
   update(): void {
-    const { estimator, target, clock } = this.situation;
+    const { estimator, target, clock } = this.state;
     const last = this.#madeFor;
-    if (this.#solving || clock.nowMs() - (last?.atMs ?? -Infinity) < LEAST_AGE_MS) return;
+    if (this.#solving || clock.nowMs() - (last?.atMs ?? -Infinity) < MIN_AGE_MS) return;
     const dbPerKm = Math.max(estimator.dbPerKm, this.#harmlessDbPerKm());
     const change = dbPerKm / (last?.dbPerKm ?? Number.NaN);
     if (!(dbPerKm > 0 && dbPerKm < Infinity) || (target === last?.target && change < OUTDATED && 1 / change < OUTDATED))
@@ -36,7 +37,7 @@ export class Standby {
 
   /** The attenuation up to which every planned link holds the top rate. */
   #harmlessDbPerKm(): number {
-    const { network, estimator, target } = this.situation;
+    const { network, estimator, target } = this.state;
     const topDbm = Math.max(...network.receiver.sensitivityDbm);
     const limits = [...pathsOf(network, target)].map(
       (path) => (estimator.clearDbm(path) - topDbm) / (path.lengthM / 1000),
@@ -45,9 +46,9 @@ export class Standby {
   }
 
   #collect([dbPerKm, ...rest]: number[], found: Set<Path>): void {
-    const { network, estimator, solver, scheme, target } = this.situation;
+    const { network, estimator, solver, scheme, target } = this.state;
     this.#solving = true;
-    const problem = problemAt(this.situation, (path) => estimator.clearDbm(path) - (dbPerKm * path.lengthM) / 1000);
+    const problem = problemAt(this.state, (path) => estimator.clearDbm(path) - (dbPerKm * path.lengthM) / 1000);
     solver(problem, { scheme, tieBreak: { nearest: target } }, ({ parents }) => {
       this.#solving = false;
       for (const path of pathsOf(network, parents)) found.add(path);

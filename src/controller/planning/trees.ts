@@ -1,6 +1,7 @@
 /** Small facts about trees of parents. */
-import { BACKBONE, type Network, type Path } from "../../core/network.js";
+
 import { NO_PARENT, type Tree } from "../../core/solver/problem.js";
+import { BACKBONE, type Network, type Path } from "../../core/testbed/network.js";
 
 const knownPaths = new WeakMap<Tree, ReadonlySet<Path>>();
 

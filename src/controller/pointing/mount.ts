@@ -1,6 +1,7 @@
 /** What is known of a terminal's mounting error. */
-import type { ControlSettings } from "../../core/control-settings.js";
-import { apartUrad, type Direction, NO_OFFSET, shifted } from "../../core/geometry.js";
+
+import { apartUrad, type Direction, NO_OFFSET, shifted } from "../../core/model/geometry.js";
+import type { ControlSettings } from "../../core/testbed/settings/control.js";
 
 export class Mount {
   /** What to add to a bearing to hit the peer. */

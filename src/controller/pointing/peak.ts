@@ -1,11 +1,11 @@
 /** Centres beams on their peers. A Gaussian beam is a parabola in dB, so a look to each side says where its top is. */
-import type { Direction } from "../../core/geometry.js";
-import { apartUrad, shifted } from "../../core/geometry.js";
-import { pointingLossDb } from "../../core/loss.js";
+import type { Direction } from "../../core/model/geometry.js";
+import { apartUrad, shifted } from "../../core/model/geometry.js";
+import { pointingLossDb } from "../../core/model/loss.js";
 import type { Context } from "../context.js";
 import { PEAKING_REACH_URAD } from "../safety/safe-cone.js";
 import type { Script } from "./script.js";
-import { aim, type End, look, readingDbm } from "./sighting.js";
+import { aim, type End, look, readingDbm } from "./steps.js";
 
 const CROSS = [
   [0, 0],
@@ -53,14 +53,14 @@ export function* peak({ clock, network }: Context, ends: readonly End[], ditherU
     end,
     centre: end.terminal.mount.offset,
     armUrad: Math.min(Math.max(ditherUrad, end.terminal.leastDitherUrad), 0.8 * PEAKING_REACH_URAD),
-    weatherDbPerS: end.peer.gauge.fresh(startMs) ? end.peer.gauge.trend.slopeDbPerS : 0,
+    weatherDbPerS: end.peer.powerFilter.fresh(startMs) ? end.peer.powerFilter.trend.slopeDbPerS : 0,
     seen: [] as { at: Direction; dbm: number | undefined }[],
   }));
   for (const [right, up] of CROSS) {
     for (const { end, centre, armUrad } of crosses) aim(end, shifted(centre, right * armUrad, up * armUrad));
     yield* look(clock, ends);
     for (const { end, weatherDbPerS, seen } of crosses) {
-      const dbm = end.peer.gauge.doubted(clock.nowMs()) ? undefined : readingDbm(end.peer);
+      const dbm = end.peer.powerFilter.doubted(clock.nowMs()) ? undefined : readingDbm(end.peer);
       const at = end.terminal.offsetFrom(end.peer.site) ?? end.terminal.offset;
       seen.push({ at, dbm: dbm === undefined ? dbm : dbm - (weatherDbPerS * (clock.nowMs() - startMs)) / 1000 });
     }
@@ -70,7 +70,7 @@ export function* peak({ clock, network }: Context, ends: readonly End[], ditherU
     const { terminal, peer } = end;
     const along = (axis: keyof Direction, places: number[], foreshortening: number): Top | undefined => {
       const samples = places.map((place) => ({ urad: seen[place].at[axis] - centre[axis], dbm: seen[place].dbm }));
-      return topOf(samples, pointingLossDb(link, foreshortening), peer.gauge.noiseDb, control.backlashUrad);
+      return topOf(samples, pointingLossDb(link, foreshortening), peer.powerFilter.noiseDb, control.backlashUrad);
     };
     const right = along("azimuthUrad", [2, 0, 1], Math.cos((terminal.bearingTo(peer.site)?.elevationUrad ?? 0) / 1e6));
     const up = along("elevationUrad", [4, 0, 3], 1);

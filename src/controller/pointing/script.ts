@@ -1,5 +1,5 @@
 /** Procedures that wait on hardware, written as generators: they read top to bottom, and run on any clock. */
-import type { Clock } from "../../protocol/clock.js";
+import type { Clock } from "../../core/base/clock.js";
 
 /** Yields a condition, and is resumed once that holds. */
 export type Script<Result = void> = Generator<() => boolean, Result, void>;

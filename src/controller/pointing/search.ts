@@ -2,11 +2,11 @@
  * Finds a peer despite unknown mounting errors. The light that one end receives depends on the other end's aim, and
  * hardly on its own, so both ends can search at once.
  */
-import type { Direction } from "../../core/geometry.js";
-import { apartUrad, NO_OFFSET, shifted } from "../../core/geometry.js";
+import type { Direction } from "../../core/model/geometry.js";
+import { apartUrad, NO_OFFSET, shifted } from "../../core/model/geometry.js";
 import type { Context } from "../context.js";
 import type { Script } from "./script.js";
-import { aim, type End, look, readingDbm, seesLight } from "./sighting.js";
+import { aim, type End, look, readingDbm, seesLight } from "./steps.js";
 
 /** Two looks at the same light agree this well. */
 const SAME_LIGHT_DB = 3;

@@ -1,6 +1,6 @@
 /** When a beam may be lit, and when its gimbal may move. `inCone` says that the whole way to the aim is safe to light. */
 import type { MessageOf } from "../../protocol/messages.js";
-import type { UnitClient } from "../unit-client.js";
+import type { UnitClient } from "../units/unit-client.js";
 
 export interface Interlocked {
   readonly transceiver: UnitClient<MessageOf<"light">>;

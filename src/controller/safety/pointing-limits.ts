@@ -1,9 +1,9 @@
 /** Where one terminal may point: its gimbal's travel, the testbed file's, and the keep-out zones. */
-import { clamp } from "../../core/clamp.js";
-import type { Direction } from "../../core/geometry.js";
-import { allowedTravel, isOnBench, keptOut, type Travel } from "../../core/reach.js";
-import type { Testbed } from "../../core/testbed.js";
-import type { TerminalSpec } from "../../core/units.js";
+import { clamp } from "../../core/base/clamp.js";
+import type { Direction } from "../../core/model/geometry.js";
+import { allowedTravel, isOnBench, keptOut, type Travel } from "../../core/testbed/reach.js";
+import type { Testbed } from "../../core/testbed/testbed.js";
+import type { TerminalSpec } from "../../core/testbed/unit-names.js";
 import type { Hello } from "../../protocol/messages.js";
 
 export class PointingLimits {

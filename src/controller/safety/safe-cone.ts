@@ -1,6 +1,7 @@
 /** Where a lit beam is sure to be within the safe cone round its peer. */
-import type { ControlSettings } from "../../core/control-settings.js";
-import { apartUrad, type Direction, NO_OFFSET } from "../../core/geometry.js";
+
+import { apartUrad, type Direction, NO_OFFSET } from "../../core/model/geometry.js";
+import type { ControlSettings } from "../../core/testbed/settings/control.js";
 
 const SAFE_CONE_URAD = 20_000;
 const DRIFT_ALLOWANCE_URAD = 1000;

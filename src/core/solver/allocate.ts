@@ -1,9 +1,7 @@
 /** The best rates on links that are already chosen. */
-import { type Level, NO_LEVEL } from "../ladder.js";
-import { BACKBONE } from "../network.js";
-import { Hop } from "./hop.js";
-import { levelScores } from "./order.js";
-import { NO_PARENT, type Problem, type Scheme, type Solution, type Tree } from "./problem.js";
+import { type Level, NO_LEVEL } from "../model/ladder.js";
+import { BACKBONE } from "../testbed/network.js";
+import { Hop } from "./branches/hop.js";
 import {
   dominates,
   EMPTY_PLAN,
@@ -15,7 +13,9 @@ import {
   limbOf,
   type Subtree,
   solutionOf,
-} from "./subtree.js";
+} from "./branches/subtree.js";
+import { levelScores } from "./order.js";
+import { NO_PARENT, type Problem, type Scheme, type Solution, type Tree } from "./problem.js";
 
 export { compareRates } from "./order.js";
 

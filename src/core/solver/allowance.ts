@@ -2,8 +2,8 @@
 import type { SolveOptions } from "./problem.js";
 
 /** The limits of one listing or search. The first bounds its memory, and the second its time where no clock does. */
-const MOST_SUBTREES = 400_000;
-const MOST_STEPS = 60_000_000;
+const MAX_SUBTREES = 400_000;
+const MAX_STEPS = 60_000_000;
 const STEPS_BETWEEN_LOOKS = 2000;
 
 /** Gives the time that is left, in ms. */
@@ -30,7 +30,7 @@ export function allowanceOf(leftMs: Countdown): Allowance {
     allSteps += steps + subtrees;
     allSubtrees += subtrees;
     if (allSteps < nextLook) return true;
-    if (allSteps > MOST_STEPS || allSubtrees > MOST_SUBTREES || leftMs() <= 0) return false;
+    if (allSteps > MAX_STEPS || allSubtrees > MAX_SUBTREES || leftMs() <= 0) return false;
     nextLook = allSteps + STEPS_BETWEEN_LOOKS;
     return true;
   };

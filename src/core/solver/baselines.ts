@@ -1,8 +1,8 @@
 /** The static networks that the schemes are compared with: every node on a link of its own to the backbone. */
-import { addLog10 } from "../ber.js";
-import { type Level, NO_LEVEL } from "../ladder.js";
-import { geometricLossDb } from "../loss.js";
-import { BACKBONE, type Losses, type Network, type Path } from "../network.js";
+import { addLog10 } from "../model/ber.js";
+import { type Level, NO_LEVEL } from "../model/ladder.js";
+import { geometricLossDb } from "../model/loss.js";
+import { BACKBONE, type Losses, type Network, type Path } from "../testbed/network.js";
 
 export const BASELINES = ["direct", "partial-relay", "full-relay"] as const;
 export type Baseline = (typeof BASELINES)[number];

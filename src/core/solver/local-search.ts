@@ -1,10 +1,10 @@
 /** For a problem with too many branches to list: improves a plan by one small change of its tree after another. */
-import { BACKBONE } from "../network.js";
+import { BACKBONE } from "../testbed/network.js";
 import { bestLimbs } from "./allocate.js";
 import type { Allowance } from "./allowance.js";
-import type { Branch } from "./branches.js";
+import type { Branch } from "./branches/list.js";
+import { forEachLimb, type Limb } from "./branches/subtree.js";
 import { NO_PARENT, type Problem, type Scheme, type Tree } from "./problem.js";
-import { forEachLimb, type Limb } from "./subtree.js";
 
 /** A change that concerns a node and another site. */
 type Move = (tree: Tree, node: number, other: number) => Tree;

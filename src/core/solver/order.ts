@@ -1,5 +1,5 @@
 /** How the schemes rank plans. Both orders survive adding the same nodes to each side, so parts can be ranked alone. */
-import { type Ladder, type Level, NO_LEVEL } from "../ladder.js";
+import { type Ladder, type Level, NO_LEVEL } from "../model/ladder.js";
 import type { Scheme } from "./problem.js";
 
 /** A score's lowest digits are left free for a tie-break whose costs add up to less than half of this. */

@@ -1,6 +1,6 @@
 /** What the solver is asked, and what it answers. Sites go by index, with the backbone first. */
-import type { Ladder, Level } from "../ladder.js";
-import type { Losses, Network } from "../network.js";
+import type { Ladder, Level } from "../model/ladder.js";
+import type { Losses, Network } from "../testbed/network.js";
 
 export const SCHEMES = ["lmmf", "lmmcf"] as const;
 export type Scheme = (typeof SCHEMES)[number];

@@ -1,16 +1,24 @@
 /** The best plan for a problem of any size, or the best that time and memory allow. */
 import { allowanceOf, type Countdown, countdownOf, shareOf } from "./allowance.js";
-import { type Branch, type Branches, listBranches } from "./branches.js";
-import { districtsOf } from "./districts.js";
-import { branchGoals, easeBers, minimiseBers, plainBounds, QUICK_COLUMNS, stayNear, worthOf } from "./goal-search.js";
+import { districtsOf } from "./branches/districts.js";
+import { type Branch, type Branches, listBranches } from "./branches/list.js";
+import { type Reach, reachOf } from "./branches/reach.js";
+import { EMPTY_PLAN, extend, isBetter, limbBers, type Subtree, solutionOf } from "./branches/subtree.js";
 import { improve } from "./local-search.js";
-import { loadMilp } from "./milp.js";
 import { compareBers } from "./order.js";
-import { Packing } from "./packing.js";
+import {
+  branchGoals,
+  easeBers,
+  minimiseBers,
+  plainBounds,
+  QUICK_COLUMNS,
+  stayNear,
+  worthOf,
+} from "./packing/goal-search.js";
+import { loadMilp } from "./packing/milp.js";
+import { Packing } from "./packing/packing.js";
 import type { Problem, Solution, SolveOptions, Solver } from "./problem.js";
-import { type Reach, reachOf } from "./reach.js";
 import { SUBSET_SEARCH_NODES, searchSubsets } from "./subset-search.js";
-import { EMPTY_PLAN, extend, isBetter, limbBers, type Subtree, solutionOf } from "./subtree.js";
 
 /** Shares of the time that is left. After a listing that was cut short, the local search needs some too. */
 const LISTING_TIME_SHARE = 0.5;

@@ -1,7 +1,7 @@
 /** The best choice of branches among a few nodes, by dynamic programming over the nodes that are still free. */
 import type { Allowance } from "./allowance.js";
-import type { Branch } from "./branches.js";
-import { EMPTY_PLAN, extend, isBetter, type Subtree } from "./subtree.js";
+import type { Branch } from "./branches/list.js";
+import { EMPTY_PLAN, extend, isBetter, type Subtree } from "./branches/subtree.js";
 
 /** The search takes memory and time that double with each node. */
 export const SUBSET_SEARCH_NODES = 14;

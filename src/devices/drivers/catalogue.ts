@@ -1,11 +1,11 @@
 /** Builds the driver that a line of the testbed file asks for. A new driver gets a case here. */
-import type { Clock } from "../../protocol/clock.js";
-import type { SerialAddress } from "../../protocol/serial/transport.js";
+import type { Clock } from "../../core/base/clock.js";
+import type { SerialAddress } from "../../transport/serial/transport.js";
 import type { Hardware } from "../hardware.js";
-import type { OpenLine } from "./dialogue.js";
-import type { Driver } from "./driver.js";
-import { GimbalDriver } from "./gimbal.js";
-import type { I2cBus } from "./i2c.js";
+import type { Driver } from "./base/driver.js";
+import { GimbalDriver } from "./base/gimbal.js";
+import type { I2cBus } from "./base/i2c.js";
+import type { OpenLine } from "./base/request-reply.js";
 import { Koruza } from "./koruza.js";
 import type { DriverPlan } from "./plan.js";
 import { Rotctld } from "./rotctld.js";

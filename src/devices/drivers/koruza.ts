@@ -1,10 +1,11 @@
 /** The motor board of a KORUZA unit. It answers only status requests, so each order is judged by the position. */
-import type { DriverSettings } from "../../core/driver-settings.js";
-import { RunError } from "../../core/errors.js";
-import type { Direction } from "../../core/geometry.js";
-import type { Clock } from "../../protocol/clock.js";
-import { Dialogue, type OpenLine } from "./dialogue.js";
-import type { Abilities, Positioner, Whereabouts } from "./gimbal.js";
+
+import type { Clock } from "../../core/base/clock.js";
+import { RunError } from "../../core/base/errors.js";
+import type { Direction } from "../../core/model/geometry.js";
+import type { DriverSettings } from "../../core/testbed/settings/drivers.js";
+import type { Abilities, Position, Positioner } from "./base/gimbal.js";
+import { type OpenLine, RequestReply } from "./base/request-reply.js";
 import { encodeKoruza, int32s, type KoruzaFields, koruzaFrames } from "./koruza-frame.js";
 
 type Steps = readonly [x: number, y: number];
@@ -42,7 +43,7 @@ export function koruzaStatus(fields: KoruzaFields): Steps | "unrestored" | undef
 const same = (a: Steps | undefined, b: Steps | undefined): boolean => a?.[0] === b?.[0] && a?.[1] === b?.[1];
 
 export class Koruza implements Positioner {
-  #dialogue!: Dialogue<KoruzaFields>;
+  #line!: RequestReply<KoruzaFields>;
   #steps: Steps | undefined;
   #changedAtMs = -Infinity;
   /** Set from the start of homing to its end, since the count means nothing in between. */
@@ -56,8 +57,8 @@ export class Koruza implements Positioner {
   ) {}
 
   async connect(): Promise<Abilities> {
-    this.#dialogue = new Dialogue(this.clock, this.openLine, koruzaFrames());
-    await this.#dialogue.opened();
+    this.#line = new RequestReply(this.clock, this.openLine, koruzaFrames());
+    await this.#line.opened();
     await this.#status();
     const scales = [this.settings.azimuthUradPerStep, this.settings.elevationUradPerStep].map(Math.abs);
     return {
@@ -68,7 +69,7 @@ export class Koruza implements Positioner {
     };
   }
 
-  async locate(): Promise<Whereabouts> {
+  async locate(): Promise<Position> {
     const status = await this.#status();
     const steps = status === "unrestored" ? await this.#restore() : status;
     const nowMs = this.clock.nowMs();
@@ -85,7 +86,7 @@ export class Koruza implements Positioner {
       } else if (resting) {
         if (errand.repeats === MAX_REPEATS) {
           this.#errand = undefined;
-          throw new RunError(`The motors on ${this.#dialogue.address} stay short of their target. Look for a jam.`);
+          throw new RunError(`The motors on ${this.#line.address} stay short of their target. Look for a jam.`);
         }
         await this.#start(errand.command, errand.target, errand.repeats + 1);
       }
@@ -111,7 +112,7 @@ export class Koruza implements Positioner {
   }
 
   async disconnect(): Promise<void> {
-    await this.#dialogue?.close();
+    await this.#line?.close();
   }
 
   get #moving(): boolean {
@@ -125,8 +126,8 @@ export class Koruza implements Positioner {
     [this.#errand, this.#changedAtMs] = [undefined, -Infinity];
     await this.#tell(koruzaCommand("restore", this.#steps));
     const status = await this.#status();
-    if (status === "unrestored") throw new RunError(`The board on ${this.#dialogue.address} takes no position.`);
-    if (interrupted) throw new RunError(`The board on ${this.#dialogue.address} was reset during a move.`);
+    if (status === "unrestored") throw new RunError(`The board on ${this.#line.address} takes no position.`);
+    if (interrupted) throw new RunError(`The board on ${this.#line.address} was reset during a move.`);
     return status;
   }
 
@@ -136,14 +137,14 @@ export class Koruza implements Positioner {
   }
 
   #tell(frame: Uint8Array): Promise<void> {
-    this.#dialogue.tell(frame);
+    this.#line.tell(frame);
     return new Promise((resolve) => this.clock.after(COMMAND_GAP_MS, resolve));
   }
 
   async #status(): Promise<Steps | "unrestored"> {
     for (let tries = 1; ; tries++) {
       try {
-        return await this.#dialogue.ask(koruzaCommand("status"), koruzaStatus, STATUS_MS);
+        return await this.#line.ask(koruzaCommand("status"), koruzaStatus, STATUS_MS);
       } catch (error) {
         if (tries === STATUS_TRIES) throw error;
       }

@@ -1,11 +1,11 @@
 /** All that a driver needs from the testbed file, as plain data that can be handed to another process. */
 import { resolve } from "node:path";
-import { type DriverSource, isDriver } from "../../core/driver-settings.js";
-import { ladderOf } from "../../core/ladder.js";
-import { allowedTravel, fixedLevel, type Travel } from "../../core/reach.js";
-import { Receiver } from "../../core/receiver.js";
-import type { Testbed } from "../../core/testbed.js";
-import { unitsOf } from "../../core/units.js";
+import { ladderOf } from "../../core/model/ladder.js";
+import { Receiver } from "../../core/model/receiver.js";
+import { allowedTravel, fixedLevel, type Travel } from "../../core/testbed/reach.js";
+import { type DriverSource, isDriver } from "../../core/testbed/settings/drivers.js";
+import type { Testbed } from "../../core/testbed/testbed.js";
+import { unitsOf } from "../../core/testbed/unit-names.js";
 import { WRAP } from "../../protocol/messages.js";
 
 export interface DriverPlan {

@@ -1,10 +1,11 @@
 /** Any rotator behind Hamlib's `rotctld`, version 4 or later. It reads back to 0.01°, and never says that it moves. */
-import type { DriverSettings } from "../../core/driver-settings.js";
-import { RunError } from "../../core/errors.js";
-import { type Direction, separationUrad, URAD_PER_DEGREE } from "../../core/geometry.js";
-import type { Clock } from "../../protocol/clock.js";
-import { Dialogue, numberFrom, type OpenLine, textLines } from "./dialogue.js";
-import type { Abilities, Positioner, Whereabouts } from "./gimbal.js";
+
+import type { Clock } from "../../core/base/clock.js";
+import { RunError } from "../../core/base/errors.js";
+import { type Direction, separationUrad, URAD_PER_DEGREE } from "../../core/model/geometry.js";
+import type { DriverSettings } from "../../core/testbed/settings/drivers.js";
+import type { Abilities, Position, Positioner } from "./base/gimbal.js";
+import { numberFrom, type OpenLine, RequestReply, textLines } from "./base/request-reply.js";
 
 const ERRORS: Record<string, string> = {
   "-1": "an invalid value",
@@ -21,7 +22,7 @@ const ARRIVED_MS = 100;
 const STOPPED_MS = 1000;
 
 export class Rotctld implements Positioner {
-  #dialogue!: Dialogue<string>;
+  #line!: RequestReply<string>;
   #position: Direction | undefined;
   #target: Direction | undefined;
   #stirredAtMs = -Infinity;
@@ -33,24 +34,24 @@ export class Rotctld implements Positioner {
   ) {}
 
   async connect(): Promise<Abilities> {
-    this.#dialogue = new Dialogue(this.clock, this.openLine, textLines());
-    await this.#dialogue.opened();
+    this.#line = new RequestReply(this.clock, this.openLine, textLines());
+    await this.#line.opened();
     const state = new Map<string, string>();
-    await this.#dialogue.ask("\\dump_state\n", (line) => {
+    await this.#line.ask("\\dump_state\n", (line) => {
       const [key, value] = line.split("=");
       state.set(key, value);
       return line === "done" || undefined;
     });
     const end = (side: string): Direction => this.#direction(state.get(`${side}_az`), state.get(`${side}_el`));
     return {
-      model: await this.#dialogue.ask("_\n", (line) => (line.startsWith("RPRT") ? "Hamlib" : `Hamlib ${line}`)),
+      model: await this.#line.ask("_\n", (line) => (line.startsWith("RPRT") ? "Hamlib" : `Hamlib ${line}`)),
       ends: [end("min"), end("max")],
       stepUrad: this.settings.stepDeg * URAD_PER_DEGREE,
       speedUradPerS: this.settings.speedDegPerS * URAD_PER_DEGREE,
     };
   }
 
-  async locate(): Promise<Whereabouts> {
+  async locate(): Promise<Position> {
     const [, azimuth, elevation] = /Azimuth: (.*?);Elevation: (.*?);/.exec(await this.#order("p", "get_pos")) ?? [];
     const position = this.#direction(azimuth, elevation);
     const stepUrad = this.settings.stepDeg * URAD_PER_DEGREE;
@@ -78,23 +79,21 @@ export class Rotctld implements Positioner {
   }
 
   async disconnect(): Promise<void> {
-    await this.#dialogue?.close();
+    await this.#line?.close();
   }
 
   /** A leading `;` asks for the answer on one line that names the command and ends with its result. */
   async #order(command: string, name: string): Promise<string> {
-    const answer = await this.#dialogue.ask(`;${command}\n`, (line) =>
+    const answer = await this.#line.ask(`;${command}\n`, (line) =>
       line.startsWith(`${name}:`) || line.startsWith("RPRT") ? line : undefined,
     );
     const code = /RPRT (-?\d+)$/.exec(answer)?.[1] ?? "nothing";
     if (code === "0") return answer;
-    throw new RunError(
-      `rotctld at ${this.#dialogue.address} answered ${name} with ${ERRORS[code] ?? `error ${code}`}.`,
-    );
+    throw new RunError(`rotctld at ${this.#line.address} answered ${name} with ${ERRORS[code] ?? `error ${code}`}.`);
   }
 
   #direction(azimuthDeg = "", elevationDeg = ""): Direction {
-    const urad = (degrees: string): number => numberFrom(degrees, this.#dialogue.address) * URAD_PER_DEGREE;
+    const urad = (degrees: string): number => numberFrom(degrees, this.#line.address) * URAD_PER_DEGREE;
     return { azimuthUrad: urad(azimuthDeg), elevationUrad: urad(elevationDeg) };
   }
 }

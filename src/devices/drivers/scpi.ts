@@ -1,9 +1,10 @@
 /** A variable optical attenuator that speaks the SCPI of Keysight's N775x and N776x. */
-import { RunError } from "../../core/errors.js";
-import type { Clock } from "../../protocol/clock.js";
+
+import type { Clock } from "../../core/base/clock.js";
+import { RunError } from "../../core/base/errors.js";
 import type { AttenuatorHardware } from "../hardware.js";
-import { Dialogue, numberFrom, type OpenLine, textLines } from "./dialogue.js";
-import { Driver } from "./driver.js";
+import { Driver } from "./base/driver.js";
+import { numberFrom, type OpenLine, RequestReply, textLines } from "./base/request-reply.js";
 
 export interface ScpiSettings {
   channel: number;
@@ -15,7 +16,7 @@ export class ScpiAttenuator extends Driver implements AttenuatorHardware {
   readonly kind = "attenuator";
   readonly active = false;
   readonly maxLossDb: number;
-  #dialogue!: Dialogue<string>;
+  #line!: RequestReply<string>;
   #orderedDb: number | undefined;
   #lossDb = 0;
   #prepared = false;
@@ -47,9 +48,9 @@ export class ScpiAttenuator extends Driver implements AttenuatorHardware {
   }
 
   protected async connect(): Promise<string> {
-    this.#dialogue = new Dialogue(this.clock, this.openLine, textLines());
-    await this.#dialogue.opened();
-    this.#dialogue.tell("*CLS\n");
+    this.#line = new RequestReply(this.clock, this.openLine, textLines());
+    await this.#line.opened();
+    this.#line.tell("*CLS\n");
     const [maker, model = ""] = (await this.#query("*IDN?")).split(",");
     return `${maker.split(" ")[0]} ${model}`;
   }
@@ -67,8 +68,7 @@ export class ScpiAttenuator extends Driver implements AttenuatorHardware {
       if (first) await this.#order(`:OUTP${channel}:STAT 1`);
       this.#prepared = true;
     }
-    const number = async (query: string): Promise<number> =>
-      numberFrom(await this.#query(query), this.#dialogue.address);
+    const number = async (query: string): Promise<number> => numberFrom(await this.#query(query), this.#line.address);
     const open = (await number(`:OUTP${channel}:STAT?`)) === 1;
     this.#lossDb = open ? Math.max(0, await number(`:INP${channel}:ATT?`)) : this.maxLossDb;
     return undefined;
@@ -76,16 +76,16 @@ export class ScpiAttenuator extends Driver implements AttenuatorHardware {
 
   protected async disconnect(): Promise<void> {
     [this.#orderedDb, this.#prepared] = [undefined, false];
-    await this.#dialogue?.close();
+    await this.#line?.close();
   }
 
   /** Only queries are answered, so the error queue has to say whether an order was taken. */
   async #order(command: string): Promise<void> {
     const error = await this.#query(`${command}\nSYST:ERR?`);
-    if (Number.parseInt(error, 10) !== 0) throw new RunError(`${this.#dialogue.address} refused ${command}: ${error}`);
+    if (Number.parseInt(error, 10) !== 0) throw new RunError(`${this.#line.address} refused ${command}: ${error}`);
   }
 
   #query(query: string): Promise<string> {
-    return this.#dialogue.ask(`${query}\n`, (line) => line);
+    return this.#line.ask(`${query}\n`, (line) => line);
   }
 }

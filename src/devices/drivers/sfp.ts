@@ -1,9 +1,10 @@
 /** An SFP module's diagnostics and transmitter disable (SFF-8472). Its line rate is fixed, and it counts no errors. */
-import { RunError } from "../../core/errors.js";
-import type { Clock } from "../../protocol/clock.js";
+
+import type { Clock } from "../../core/base/clock.js";
+import { RunError } from "../../core/base/errors.js";
 import type { TransceiverHardware, TransceiverReading } from "../hardware.js";
-import { Driver } from "./driver.js";
-import type { I2cBus } from "./i2c.js";
+import { Driver } from "./base/driver.js";
+import type { I2cBus } from "./base/i2c.js";
 
 export interface SfpSettings {
   rateKbps: number;

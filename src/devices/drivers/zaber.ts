@@ -1,10 +1,11 @@
 /** Two Zaber rotary axes, on one controller or on a daisy chain, by the ASCII protocol. */
-import type { DriverSettings } from "../../core/driver-settings.js";
-import { RunError } from "../../core/errors.js";
-import type { Direction } from "../../core/geometry.js";
-import type { Clock } from "../../protocol/clock.js";
-import { Dialogue, numberFrom, type OpenLine, textLines } from "./dialogue.js";
-import type { Abilities, Positioner, Whereabouts } from "./gimbal.js";
+
+import type { Clock } from "../../core/base/clock.js";
+import { RunError } from "../../core/base/errors.js";
+import type { Direction } from "../../core/model/geometry.js";
+import type { DriverSettings } from "../../core/testbed/settings/drivers.js";
+import type { Abilities, Position, Positioner } from "./base/gimbal.js";
+import { numberFrom, type OpenLine, RequestReply, textLines } from "./base/request-reply.js";
 
 type Axis = DriverSettings<"zaber">["azimuth"];
 
@@ -27,7 +28,7 @@ export function zaberChecksum(body: string): string {
 }
 
 export class Zaber implements Positioner {
-  #dialogue!: Dialogue<string>;
+  #line!: RequestReply<string>;
   #lastId = 0;
   readonly #axes: readonly Axis[];
   #unreferenced: Axis[] = [];
@@ -41,8 +42,8 @@ export class Zaber implements Positioner {
   }
 
   async connect(): Promise<Abilities> {
-    this.#dialogue = new Dialogue(this.clock, this.openLine, textLines());
-    await this.#dialogue.opened();
+    this.#line = new RequestReply(this.clock, this.openLine, textLines());
+    await this.#line.opened();
     const { data: deviceId } = await this.#order({ ...this.settings.azimuth, axis: 0 }, "get device.id");
     const { azimuthUrad, elevationUrad } = await this.#setting("maxspeed");
     return {
@@ -53,7 +54,7 @@ export class Zaber implements Positioner {
     };
   }
 
-  async locate(): Promise<Whereabouts> {
+  async locate(): Promise<Position> {
     const angles: number[] = [];
     let moving = false;
     let fault: string | undefined;
@@ -89,7 +90,7 @@ export class Zaber implements Positioner {
   }
 
   async disconnect(): Promise<void> {
-    await this.#dialogue?.close();
+    await this.#line?.close();
   }
 
   async #setting(name: string): Promise<Direction> {
@@ -109,7 +110,7 @@ export class Zaber implements Positioner {
     this.#lastId = (this.#lastId + 1) % 100;
     const id = String(this.#lastId).padStart(2, "0");
     const body = `${device} ${axis} ${id} ${words}`;
-    return this.#dialogue.ask(`/${body}:${zaberChecksum(body)}\n`, (line) => {
+    return this.#line.ask(`/${body}:${zaberChecksum(body)}\n`, (line) => {
       const [, checked, fromDevice, , echo, verdict, state, flag, data, checksum] = REPLY.exec(line) ?? [];
       if (echo !== id || Number(fromDevice) !== device) return undefined;
       if (checksum && checksum.toUpperCase() !== zaberChecksum(checked)) return undefined;
@@ -118,6 +119,6 @@ export class Zaber implements Positioner {
   }
 
   #nameOf({ device, axis }: Axis): string {
-    return `Device ${device}, axis ${axis} on ${this.#dialogue.address}`;
+    return `Device ${device}, axis ${axis} on ${this.#line.address}`;
   }
 }

@@ -2,12 +2,13 @@
  * Counts every breach of the five safety rules. It shares no logic with the controller or the unit server: it sees
  * only the messages at each unit's port and the state of the hardware, so a flaw in either of them trips it.
  */
-import type { Direction } from "../../core/geometry.js";
-import type { Network } from "../../core/network.js";
-import type { Clock, Timer } from "../../protocol/clock.js";
+
+import type { Clock, Timer } from "../../core/base/clock.js";
+import type { Direction } from "../../core/model/geometry.js";
+import type { Network } from "../../core/testbed/network.js";
 import type { Command, Report } from "../../protocol/messages.js";
 import type { OpenPort } from "../../protocol/port.js";
-import type { EmulatedTerminal } from "./terminal.js";
+import type { EmulatedTerminal } from "./parts/terminal.js";
 import { type SafetyRule, UnitWatch } from "./unit-watch.js";
 
 export interface Violation {

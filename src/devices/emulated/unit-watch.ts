@@ -1,5 +1,5 @@
 /** The referee's eye on one unit: what it was told, by whom, and what its hardware then did. */
-import type { Clock } from "../../protocol/clock.js";
+import type { Clock } from "../../core/base/clock.js";
 import {
   type Command,
   type LeasedCommand,
@@ -9,8 +9,8 @@ import {
   wrappedSince,
 } from "../../protocol/messages.js";
 import type { OpenPort } from "../../protocol/port.js";
-import type { EmulatedGimbal } from "./gimbal.js";
-import type { EmulatedTransceiver } from "./transceiver.js";
+import type { EmulatedGimbal } from "./parts/gimbal.js";
+import type { EmulatedTransceiver } from "./parts/transceiver.js";
 
 export type SafetyRule = 1 | 2 | 3 | 4 | 5;
 

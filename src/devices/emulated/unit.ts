@@ -1,12 +1,13 @@
 /** An emulated unit as a box on a cable: firmware before its hardware, which can lose power or hang. */
-import type { Random } from "../../core/random.js";
-import type { Clock } from "../../protocol/clock.js";
+
+import type { Clock } from "../../core/base/clock.js";
+import type { Random } from "../../core/base/random.js";
 import { type Command, type Report, WRAP } from "../../protocol/messages.js";
 import type { OpenPort, Port, PortListener } from "../../protocol/port.js";
 import type { UnitOptions } from "../unit-server.js";
-import type { EmulatedGimbal } from "./gimbal.js";
+import type { EmulatedGimbal } from "./parts/gimbal.js";
+import type { EmulatedTransceiver } from "./parts/transceiver.js";
 import type { Referee } from "./referee.js";
-import type { EmulatedTransceiver } from "./transceiver.js";
 
 /** Starts one boot of a unit's firmware. */
 export interface Firmware {

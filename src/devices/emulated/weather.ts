@@ -1,10 +1,11 @@
 /** The air of the emulated world: rain, fog, turbulence and whatever stands in a path. */
-import { fogDbPerKm, scintillationSigma } from "../../core/atmosphere.js";
-import { rainDbPerKm } from "../../core/loss.js";
-import { BACKBONE, type Network, type Path } from "../../core/network.js";
-import type { RainSeries } from "../../core/rain-series.js";
-import type { Random } from "../../core/random.js";
-import { RainFront, type Wind } from "./rain-front.js";
+
+import type { Random } from "../../core/base/random.js";
+import { fogDbPerKm, scintillationSigma } from "../../core/model/atmosphere.js";
+import { rainDbPerKm } from "../../core/model/loss.js";
+import { BACKBONE, type Network, type Path } from "../../core/testbed/network.js";
+import { RainFront, type Wind } from "../../core/weather/rain-front.js";
+import type { RainSeries } from "../../core/weather/rain-series.js";
 
 export const DEFAULT_LEAD_IN_SECONDS = 60;
 

@@ -1,14 +1,15 @@
 /** The emulated world: terminals, the air between them, and the light that gets through. It knows no protocol. */
-import { InputError } from "../../core/errors.js";
-import { pointingLossDb } from "../../core/loss.js";
-import { BACKBONE, type Network, type Path } from "../../core/network.js";
-import type { Random } from "../../core/random.js";
-import { terminalsOf } from "../../core/units.js";
-import type { Clock, Timer } from "../../protocol/clock.js";
+
+import type { Clock, Timer } from "../../core/base/clock.js";
+import { InputError } from "../../core/base/errors.js";
+import type { Random } from "../../core/base/random.js";
+import { pointingLossDb } from "../../core/model/loss.js";
+import { BACKBONE, type Network, type Path } from "../../core/testbed/network.js";
+import { terminalsOf } from "../../core/testbed/unit-names.js";
+import { DeliveryScore } from "./delivery-score.js";
+import { Sway } from "./parts/sway.js";
+import { EmulatedTerminal, type TerminalHost } from "./parts/terminal.js";
 import { Referee, type Violation } from "./referee.js";
-import { Service } from "./service.js";
-import { Sway } from "./sway.js";
-import { EmulatedTerminal, type TerminalHost } from "./terminal.js";
 import { Weather, type WeatherPlan } from "./weather.js";
 
 /** How often the weather moves on. Whatever a unit does takes effect at once. */
@@ -16,7 +17,7 @@ const TICK_MS = 100;
 /** With turbulence or sway. */
 const FINE_TICK_MS = 10;
 const DRIFT_MS = 1000;
-const LEAST_CHANNELS = 40;
+const MIN_CHANNELS = 40;
 
 export interface WorldOptions {
   network: Network;
@@ -35,7 +36,7 @@ export class World {
   readonly network: Network;
   readonly terminals: readonly EmulatedTerminal[];
   readonly weather: Weather;
-  readonly service: Service;
+  readonly delivery: DeliveryScore;
   readonly referee: Referee;
   readonly #clock: Clock;
   readonly #sways: readonly Sway[];
@@ -55,13 +56,13 @@ export class World {
     const host: TerminalHost = {
       network,
       clock,
-      channels: settings.transceiver.channels ?? Math.max(LEAST_CHANNELS, specs.length),
+      channels: settings.transceiver.channels ?? Math.max(MIN_CHANNELS, specs.length),
       changed: (terminal) => this.#changed(terminal),
       overrun: (terminal, target) => this.referee.overrun(terminal, target),
     };
     this.terminals = specs.map((spec) => new EmulatedTerminal(spec, host, random.fork(spec.name)));
     this.weather = new Weather(network, options.weather ?? {}, clock.nowMs(), random.fork("air"));
-    this.service = new Service(network, this.terminals, this.weather);
+    this.delivery = new DeliveryScore(network, this.terminals, this.weather);
     this.referee = new Referee(network, this.terminals, clock, (violation) => options.onViolation?.(violation));
     this.#sways = network.sites.map((site) => new Sway(settings.weather, random.fork(`mast ${site.id}`)));
     this.#swaying = settings.weather.swayUrad > 0;
@@ -109,12 +110,12 @@ export class World {
 
   /** The rate that a node is truly delivered. */
   rateGbps(id: string): number {
-    return this.service.branches[this.#nodeIndex(id)].deliveredGbps;
+    return this.delivery.branches[this.#nodeIndex(id)].deliveredGbps;
   }
 
   /** The sites on a node's way, ending with the backbone; empty when it is not served. */
   route(id: string): string[] {
-    const { branches } = this.service;
+    const { branches } = this.delivery;
     const route: string[] = [];
     if (this.rateGbps(id) === 0) return route;
     for (let site = this.#nodeIndex(id); site !== BACKBONE; site = branches[site].parent) {
@@ -184,7 +185,7 @@ export class World {
   /** Units hear of a change last, because they may answer it with another. */
   #shine(receivers: readonly EmulatedTerminal[], nowMs: number): void {
     for (const receiver of receivers) if (!receiver.realLight) this.#illuminate(receiver, nowMs);
-    this.service.update(nowMs);
+    this.delivery.update(nowMs);
     for (const receiver of receivers) receiver.transceiver.announce();
   }
 

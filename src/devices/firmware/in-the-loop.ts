@@ -1,9 +1,10 @@
 /** C firmware in the place of the unit server, before emulated hardware. Each boot is a process of its own. */
+
+import { flawOf } from "../../protocol/flaws.js";
 import { encodeFrame, type Fields, FrameReader } from "../../protocol/frame.js";
 import type { Report } from "../../protocol/messages.js";
-import { flawOf } from "../../protocol/probe.js";
-import { serialTransport } from "../../protocol/serial/transport.js";
 import type { Connection } from "../../protocol/transport.js";
+import { serialTransport } from "../../transport/serial/transport.js";
 import type { Firmware } from "../emulated/unit.js";
 import { roleOf } from "../roles.js";
 import { startFirmware } from "./process.js";

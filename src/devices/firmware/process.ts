@@ -1,7 +1,7 @@
 /** A firmware program, on the host or in QEMU. Either prints the pseudo-terminal of each of its serial lines. */
 import { spawn } from "node:child_process";
 import { createInterface } from "node:readline";
-import { printable } from "../../core/text.js";
+import { printable } from "../../core/base/text.js";
 import type { CommandLine } from "./programs.js";
 
 export interface FirmwareListener {

@@ -4,9 +4,9 @@ import { accessSync, constants, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { InputError, RunError } from "../../core/errors.js";
-import type { FirmwareSource } from "../../core/hardware-settings.js";
-import type { Testbed } from "../../core/testbed.js";
+import { InputError, RunError } from "../../core/base/errors.js";
+import type { FirmwareSource } from "../../core/testbed/settings/hardware.js";
+import type { Testbed } from "../../core/testbed/testbed.js";
 
 export type CommandLine = readonly [program: string, ...args: string[]];
 

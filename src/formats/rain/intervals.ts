@@ -1,6 +1,6 @@
 /** Gives each row its interval, and so turns rows into a series with the same depth of rain. */
-import { RainSeries } from "../../core/rain-series.js";
-import type { Inquiry } from "./options.js";
+import { RainSeries } from "../../core/weather/rain-series.js";
+import type { ParseContext } from "./options.js";
 import { keep, type Readings } from "./readings.js";
 import { durationText, type Spacing, steady } from "./spacing.js";
 
@@ -43,7 +43,11 @@ interface Pace {
   joins(row: number): boolean;
 }
 
-function paceOf(inquiry: Inquiry, { times, values }: Readings, { quantity, spacing, stepSeconds: given }: Rows): Pace {
+function paceOf(
+  context: ParseContext,
+  { times, values }: Readings,
+  { quantity, spacing, stepSeconds: given }: Rows,
+): Pace {
   const apart = (row: number): number => times[row] - times[row - 1];
   const listsDry = values.some((value, row) => value === 0 && (row > 0 || quantity !== "rise"));
   const isRegular = spacing.share > 0.5;
@@ -52,7 +56,7 @@ function paceOf(inquiry: Inquiry, { times, values }: Readings, { quantity, spaci
   if (given === undefined && !isRegular && !isSparse) {
     const longest = Math.max(10 * stepSeconds, 3600);
     const reach = quantity === "rate" ? "reaches halfway to its neighbours" : "holds the rain since the row before";
-    inquiry.notes.push(`Steps are uneven, so each row ${reach}. If dry rows are left out instead, give --step.`);
+    context.notes.push(`Steps are uneven, so each row ${reach}. If dry rows are left out instead, give --step.`);
     return { stepSeconds, joins: (row) => apart(row) <= longest || (quantity === "rise" && listsDry) };
   }
   steady(times, stepSeconds);
@@ -71,9 +75,9 @@ function paceOf(inquiry: Inquiry, { times, values }: Readings, { quantity, spaci
   };
 }
 
-export function timelineOf(inquiry: Inquiry, readings: Readings, rows: Rows): Timeline {
+export function timelineOf(context: ParseContext, readings: Readings, rows: Rows): Timeline {
   const { quantity } = rows;
-  const { stepSeconds, joins } = paceOf(inquiry, readings, rows);
+  const { stepSeconds, joins } = paceOf(context, readings, rows);
   const { times, values, lines } = readings;
   /** The time back to the row before, if that belongs to the rows. */
   const before = (row: number): number | undefined =>
@@ -104,7 +108,7 @@ export function timelineOf(inquiry: Inquiry, readings: Readings, rows: Rows): Ti
     const rate = quantity === "rate" ? value : (value * 3600) / (end - from);
     if (rate * (quantity === "rate" ? 1 : Math.min(1, (end - from) / 60)) > MAX_MM_PER_HOUR) {
       const cause = `this row comes to ${Math.round(rate)} mm/h for ${durationText(end - from)}, more than any rain on record`;
-      inquiry.askNow(
+      context.askNow(
         `${cause}. Check --rain-column, --unit and --cumulative, or name the value with --missing.`,
         lines[row],
       );

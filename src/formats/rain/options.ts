@@ -1,5 +1,5 @@
 /** What a user can settle about a rain file, and the ways in which its readers answer back. */
-import { InputError } from "../../core/errors.js";
+import { InputError } from "../../core/base/errors.js";
 
 export const RAIN_UNITS = ["mm", "in", "mm/h", "in/h"] as const;
 export const DATE_ORDERS = ["dmy", "mdy", "ymd"] as const;
@@ -24,7 +24,7 @@ export interface RainOptions {
 export class AmbiguityError extends InputError {}
 
 /** One reading of one file. It gathers the open questions, so that the user hears as many as possible at once. */
-export class Inquiry {
+export class ParseContext {
   /** Every assumption made and every row left out. */
   readonly notes: string[] = [];
   readonly #questions: string[] = [];

@@ -1,14 +1,15 @@
 /** The one pass over a file: each row's time and value, kept as bare numbers so that years of rows fit in memory. */
-import { listOf, quote } from "../../core/spelling.js";
-import { sameWord } from "../../core/tidy.js";
-import { type Column, columnText, type Head } from "./head.js";
-import { counted, DATE_ORDERS, type DateOrder, type Inquiry } from "./options.js";
-import type { RainSource } from "./rain-column.js";
-import type { Row } from "./rows.js";
-import { type DateReadings, readDate, stampSplitter, timeText } from "./stamps.js";
-import type { TimeSource } from "./time-column.js";
-import { cleanCell, isTrace, numberOf, rainValueOf } from "./values.js";
-import { namesSeries } from "./vocabulary.js";
+
+import { sameWord } from "../../core/base/coerce.js";
+import { listOf, quote } from "../../core/base/spelling.js";
+import type { Row } from "./cells/rows.js";
+import { type DateReadings, readDate, stampSplitter, timeText } from "./cells/stamps.js";
+import { cleanCell, isTrace, numberOf, rainValueOf } from "./cells/values.js";
+import { type Column, columnText, type Head } from "./columns/head.js";
+import type { RainSource } from "./columns/rain-column.js";
+import type { TimeSource } from "./columns/time-column.js";
+import { namesSeries } from "./columns/vocabulary.js";
+import { counted, DATE_ORDERS, type DateOrder, type ParseContext } from "./options.js";
 
 export const MAX_ROWS = 20_000_000;
 
@@ -55,7 +56,7 @@ export class RowReader {
   readonly #seriesColumns: readonly Column[];
 
   constructor(
-    private readonly inquiry: Inquiry,
+    private readonly context: ParseContext,
     private readonly head: Head,
     private readonly time: TimeSource,
     private readonly rain: RainSource,
@@ -85,16 +86,16 @@ export class RowReader {
 
   /** Undefined after asking. */
   finish(): Readings | undefined {
-    const { inquiry } = this;
+    const { context } = this;
     if (this.#count === 0) this.#refuseTime(this.head.sample[0]);
     const { count, firstLine } = this.#skipped;
     const { traces, dashes, decimalComma } = this.#marks;
-    if (count > 0) inquiry.notes.push(`Left out: ${counted(count, "line")} with no reading, from line ${firstLine}.`);
-    if (traces > 0) inquiry.notes.push(`A trace of rain counts as none, in ${counted(traces, "row")}.`);
+    if (count > 0) context.notes.push(`Left out: ${counted(count, "line")} with no reading, from line ${firstLine}.`);
+    if (traces > 0) context.notes.push(`A trace of rain counts as none, in ${counted(traces, "row")}.`);
     // Some services write a dash for no rain. No gauge worth reading is out of order most of the time.
     if (dashes.length > this.#count / 2 && dashes.length < this.#count) {
       for (const row of dashes) this.#values[row] = 0;
-      inquiry.notes.push(`A dash stands in most rows (${dashes.length}), so it is read as dry rather than missing.`);
+      context.notes.push(`A dash stands in most rows (${dashes.length}), so it is read as dry rather than missing.`);
     }
     if (decimalComma) this.doubtfulCommaLine = undefined;
     const order = this.#dateOrder();
@@ -107,7 +108,7 @@ export class RowReader {
   }
 
   #push(seconds: number, value: number, line: number): void {
-    if (this.#count === MAX_ROWS) this.inquiry.refuse(`has more than ${counted(MAX_ROWS, "row")}. Split it.`, line);
+    if (this.#count === MAX_ROWS) this.context.refuse(`has more than ${counted(MAX_ROWS, "row")}. Split it.`, line);
     if (this.#count === this.#times.length) {
       // A page that is never written takes no memory, so few large steps cost less than many small ones.
       const size = Math.min(this.#count * 32, MAX_ROWS);
@@ -126,11 +127,11 @@ export class RowReader {
     const { suffix } = this.rain;
     const text = cleanCell(raw);
     const cell = suffix && text.endsWith(suffix) ? text.slice(0, -suffix.length).trim() : text;
-    const isMarked = this.inquiry.options.missing?.some((mark) => mark === cell || Number(mark) === numberOf(cell));
+    const isMarked = this.context.options.missing?.some((mark) => mark === cell || Number(mark) === numberOf(cell));
     const value = isMarked ? Number.NaN : rainValueOf(cell);
     if (value === undefined || value < 0 || value === Infinity) {
       const cause = `${quote(text)} is ${value === undefined ? "not a number" : "no amount of rain"}`;
-      this.inquiry.askNow(`${cause}. Correct it, or if it marks a missing value give --missing=${quote(cell)}.`, line);
+      this.context.askNow(`${cause}. Correct it, or if it marks a missing value give --missing=${quote(cell)}.`, line);
     }
     if (/^[1-9]\d{0,2},\d{3}$/.test(cell)) this.doubtfulCommaLine ??= line;
     else if (/,\d*$/.test(cell)) this.#marks.decimalComma = true;
@@ -145,17 +146,17 @@ export class RowReader {
     const { namedWidth, isSpaced, columns } = this.head;
     if (namedWidth > 0 && cells.length > namedWidth && numberOf(cleanCell(cells[namedWidth])) !== undefined) {
       const advice = "Name every column; with decimal commas, separate the columns with semicolons";
-      this.inquiry.refuse(`the row has ${cells.length} cells, but the header has ${namedWidth}. ${advice}.`, line);
+      this.context.refuse(`the row has ${cells.length} cells, but the header has ${namedWidth}. ${advice}.`, line);
     }
     if (isSpaced && cells.length < columns.length && columns.length > this.time.columns.length + 1) {
       const cause = `the row has ${cells.length} cells of ${columns.length}, and spaces do not show which is empty`;
-      this.inquiry.refuse(`${cause}. Write NA in it.`, line);
+      this.context.refuse(`${cause}. Write NA in it.`, line);
     }
     for (const column of this.#seriesColumns) {
       const [first, now] = [column.sample[0], cleanCell(cells[column.index])];
       if (now === first || now === "" || sameWord(now, first)) continue;
       const cause = `${columnText(column)} changes from ${quote(first)} to ${quote(now)}`;
-      this.inquiry.refuse(`${cause}. Keep only the rain of one station.`, line);
+      this.context.refuse(`${cause}. Keep only the rain of one station.`, line);
     }
   }
 
@@ -168,7 +169,7 @@ export class RowReader {
     const isHeader = this.head.above.some((above) => above.cells.join() === cells.join());
     const namesTime = this.time.columns.every(({ index, name }) => name !== "" && cells[index] === name);
     if (column && namesTime && !isHeader && !isTorn && cells[column.index] !== column.name) {
-      this.inquiry.refuse("a second header starts here, with other columns. Keep one table in a file.", row.line);
+      this.context.refuse("a second header starts here, with other columns. Keep one table in a file.", row.line);
     }
     if (!isTorn && !isHeader && !cells[0].startsWith("#")) {
       if (/^\d/.test(this.time.text(cells)) && (hasValue || !column)) this.#refuseTime(row);
@@ -182,12 +183,12 @@ export class RowReader {
 
   #refuseTime({ cells, line }: Row): never {
     const where = listOf(this.time.columns.map(columnText), "and");
-    this.inquiry.refuse(`${quote(this.time.text(cells))} in ${where} is not a date and time.`, line);
+    this.context.refuse(`${quote(this.time.text(cells))} in ${where} is not a date and time.`, line);
   }
 
   #dateOrder(): DateOrder | undefined {
-    const { inquiry } = this;
-    const { dateOrder } = inquiry.options;
+    const { context } = this;
+    const { dateOrder } = context.options;
     const misfit = (order: DateOrder): Day | undefined => this.#days.find(({ starts }) => starts[order] === undefined);
     const tried = dateOrder ? [dateOrder] : DATE_ORDERS;
     let orders = tried.filter((order) => !misfit(order));
@@ -197,7 +198,7 @@ export class RowReader {
         .sort((a, b) => b.day.firstRow - a.day.firstRow);
       const reason = dateOrder ? `as --date-order ${order} says` : "as in the rows before it";
       const cause = `${quote(day.text)} is no date with the ${ORDER_NAMES[order]}, ${reason}.`;
-      inquiry.refuse(cause, this.#lines[day.firstRow]);
+      context.refuse(cause, this.#lines[day.firstRow]);
     }
     const span = (order: DateOrder): number =>
       Math.abs((this.#days.at(-1)?.starts[order] ?? 0) - (this.#days[0].starts[order] ?? 0));
@@ -207,10 +208,10 @@ export class RowReader {
     if (doubtful && !(orders.join() === "dmy,mdy" && /^\d+\. ?\d+\./.test(doubtful.text))) {
       const choices = orders.map((order) => `${order} (${timeText(doubtful.starts[order] ?? 0).slice(0, 10)})`);
       const question = `${quote(doubtful.text)} can be read in more than one way, and no other date settles it.`;
-      return inquiry.ask(`${question} Give --date-order ${listOf(choices, "or")}.`, this.#lines[doubtful.firstRow]);
+      return context.ask(`${question} Give --date-order ${listOf(choices, "or")}.`, this.#lines[doubtful.firstRow]);
     }
     if (this.#days.some(({ starts }) => starts.dmy !== starts.mdy || starts.dmy !== starts.ymd)) {
-      inquiry.notes.push(`Dates are read with the ${ORDER_NAMES[orders[0]]}.`);
+      context.notes.push(`Dates are read with the ${ORDER_NAMES[orders[0]]}.`);
     }
     return orders[0];
   }

@@ -1,10 +1,11 @@
 /** Tells a running total from a depth for each row, and turns the first into the second. Values are in mm. */
-import { type Column, columnText } from "./head.js";
-import { counted, type Inquiry } from "./options.js";
+
+import { DAY_SECONDS } from "./cells/stamps.js";
+import { type Column, columnText } from "./columns/head.js";
+import { namesIntervalSum, namesRunningTotal, namesSum, windowSecondsOf } from "./columns/vocabulary.js";
+import { counted, type ParseContext } from "./options.js";
 import { keep, type Readings } from "./readings.js";
 import { durationText, spacingOf } from "./spacing.js";
-import { DAY_SECONDS } from "./stamps.js";
-import { namesIntervalSum, namesRunningTotal, namesSum, windowSecondsOf } from "./vocabulary.js";
 
 const HOUR = 3600;
 /** A change faster than this is more likely the gauge's doing than the weather's. */
@@ -52,14 +53,14 @@ function scheduleOf({ times, values }: Readings): Schedule | undefined {
 }
 
 /** Whether a depth column is a running total. Its name and its values must not leave that in doubt. */
-export function isRunningTotal(inquiry: Inquiry, column: Column, readings: Readings, tipMm?: number): boolean {
-  const { cumulative } = inquiry.options;
+export function isRunningTotal(context: ParseContext, column: Column, readings: Readings, tipMm?: number): boolean {
+  const { cumulative } = context.options;
   const { rises, holds, falls, partFalls } = movesOf(readings);
   const isScheduled = scheduleOf(readings) !== undefined;
   const cannotBe = !isScheduled && partFalls >= 3 && falls > (rises + holds) / 5;
   const where = columnText(column);
   if (cumulative && cannotBe) {
-    inquiry.refuse(
+    context.refuse(
       `${where} falls ${falls} times, often only part of the way, so it is no running total. Drop --cumulative.`,
     );
   }
@@ -88,19 +89,19 @@ export function isRunningTotal(inquiry: Inquiry, column: Column, readings: Readi
   const choice = "Give --cumulative for a running total, or --no-cumulative if each row has only its own rain";
   if (window > 1.5 * step) {
     const cause = `${where} is named as a sum over ${durationText(window)}, but its rows are ${durationText(step)} apart`;
-    inquiry.askNow(`${cause}. ${choice}${window === HOUR ? ", or --unit mm/h or in/h for the last hour's rain" : ""}.`);
+    context.askNow(`${cause}. ${choice}${window === HOUR ? ", or --unit mm/h or in/h for the last hour's rain" : ""}.`);
   }
-  if (looksLike) inquiry.askNow(`${where} seldom falls, as if its rows repeat a running total. ${choice}.`);
+  if (looksLike) context.askNow(`${where} seldom falls, as if its rows repeat a running total. ${choice}.`);
   const couldBe = partFalls === 0 && rises + holds > 2 * falls;
   if (isNamed ? !cannotBe : couldBe && column.labels.some(namesSum)) {
-    inquiry.askNow(`${where} is named as a total, and its values do not show of what. ${choice}.`);
+    context.askNow(`${where} is named as a total, and its values do not show of what. ${choice}.`);
   }
-  if (isNamed) inquiry.notes.push("Despite its name, the rain column rises and falls as no running total does.");
+  if (isNamed) context.notes.push("Despite its name, the rain column rises and falls as no running total does.");
   return false;
 }
 
 /** Each value becomes the rain since the row before. The first row only sets the level. */
-export function toDepths(inquiry: Inquiry, readings: Readings): void {
+export function toDepths(context: ParseContext, readings: Readings): void {
   const { times, values } = readings;
   const schedule = scheduleOf(readings);
   const periodOf = (row: number): number =>
@@ -123,11 +124,11 @@ export function toDepths(inquiry: Inquiry, readings: Readings): void {
     values[row] = Math.max(0, Number((total - level).toFixed(9)));
     level = Math.max(level, total);
   }
-  if (resets > 0) inquiry.notes.push(`The running total starts again ${counted(resets, "time")}.`);
+  if (resets > 0) context.notes.push(`The running total starts again ${counted(resets, "time")}.`);
 }
 
 /** Airport reports: the routine one has the whole hour's rain, and special ones before it repeat a part of that. */
-export function routineReports(inquiry: Inquiry, readings: Readings): Readings {
+export function routineReports(context: ParseContext, readings: Readings): Readings {
   const { times } = readings;
   const counts = new Float64Array(60);
   for (const time of times) counts[phaseOf(time, HOUR) / 60]++;
@@ -137,7 +138,7 @@ export function routineReports(inquiry: Inquiry, readings: Readings): Readings {
   );
   const minute = weights.indexOf(Math.max(...weights));
   const dueAt = (row: number): number => Math.ceil((times[row] - minute * 60 - 30) / HOUR) * HOUR + minute * 60;
-  inquiry.notes.push(
+  context.notes.push(
     `Each hour's rain is taken from its last report, due at minute ${minute}; earlier ones repeat it.`,
   );
   return keep(readings, (row) => {

@@ -1,7 +1,7 @@
 /** Turns the items of a feed into the lines of a recording, and back. docs/recording.md defines the format. */
 import { z } from "zod";
 import type { TestbedEvent } from "../../controller/events.js";
-import { type FeedItem, feedItemSchema, finiteItem } from "../../harness/feed.js";
+import { type FeedItem, feedItemSchema, finiteItem } from "../../runtime/feed.js";
 import { applyChange, changeBetween, isObject, type Json, type JsonObject } from "./changes.js";
 
 /** The first snapshot and the first truth of each such span are written whole, so a reader can start there. */

@@ -1,6 +1,6 @@
 /** Reads a file line by line in bounded memory, and says where each line starts. */
 import { open } from "node:fs/promises";
-import { InputError } from "../../core/errors.js";
+import { InputError } from "../../core/base/errors.js";
 import { fileError } from "../text-file.js";
 
 const CHUNK_BYTES = 64 * 1024;

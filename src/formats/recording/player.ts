@@ -1,8 +1,8 @@
 /** Plays a recording against a clock, with pause, speed and seek. It holds one item in memory at a time. */
-import { clamp } from "../../core/clamp.js";
-import { InputError } from "../../core/errors.js";
-import type { FeedHeader, FeedItem } from "../../harness/feed.js";
-import type { Clock, Timer } from "../../protocol/clock.js";
+import { clamp } from "../../core/base/clamp.js";
+import type { Clock, Timer } from "../../core/base/clock.js";
+import { InputError } from "../../core/base/errors.js";
+import type { FeedHeader, FeedItem } from "../../runtime/feed.js";
 import type { IndexedRecording } from "./seek.js";
 
 export interface Playback {

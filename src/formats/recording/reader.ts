@@ -1,8 +1,8 @@
 /** Reads a recording as a stream of whole, checked items. */
 import { isUtf8 } from "node:buffer";
 import { z } from "zod";
-import { InputError, messageOf } from "../../core/errors.js";
-import { type FeedHeader, type FeedItem, parseHeader } from "../../harness/feed.js";
+import { InputError, messageOf } from "../../core/base/errors.js";
+import { type FeedHeader, type FeedItem, parseHeader } from "../../runtime/feed.js";
 import { isObject } from "./changes.js";
 import { Decoder } from "./codec.js";
 import { FILE_START, type Line, linesOf, type Place } from "./lines.js";

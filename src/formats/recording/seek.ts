@@ -1,5 +1,5 @@
 /** An index of a recording, made in one quick pass, with which a replay can start anywhere. */
-import type { FeedHeader, FeedItem } from "../../harness/feed.js";
+import type { FeedHeader, FeedItem } from "../../runtime/feed.js";
 import { isObject } from "./changes.js";
 import { spanOf } from "./codec.js";
 import { type Line, linesOf, type Place } from "./lines.js";

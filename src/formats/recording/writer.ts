@@ -1,5 +1,5 @@
 /** Writes a feed to a recording. No trouble with the disk ever reaches the run, except as a message. */
-import type { Feed, FeedItem } from "../../harness/feed.js";
+import type { Feed, FeedItem } from "../../runtime/feed.js";
 import { Encoder, gapEvent } from "./codec.js";
 import { type Output, openOutput } from "./output.js";
 

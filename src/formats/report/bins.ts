@@ -1,9 +1,9 @@
 /** A figure over a known stretch of time, in fixed memory however many samples come. */
 
 /** About one for each pixel of a chart. */
-const MOST_BINS = 900;
+const MAX_BINS = 900;
 /** Snapshots come at least this often, so that no bin of an unbroken recording is empty. */
-const LEAST_BIN_MS = 1000;
+const MIN_BIN_MS = 1000;
 
 export interface Stretch {
   readonly fromMs: number;
@@ -26,7 +26,7 @@ export class Bins {
 
   constructor(private readonly stretch: Stretch) {
     const { fromMs, toMs } = stretch;
-    this.binMs = LEAST_BIN_MS * Math.max(1, Math.ceil((toMs - fromMs) / MOST_BINS / LEAST_BIN_MS));
+    this.binMs = MIN_BIN_MS * Math.max(1, Math.ceil((toMs - fromMs) / MAX_BINS / MIN_BIN_MS));
     this.#first = Math.floor(fromMs / this.binMs);
     const count = Math.floor(toMs / this.binMs) - this.#first + 1;
     this.#counts = new Uint32Array(count);

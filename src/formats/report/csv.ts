@@ -1,9 +1,9 @@
 /** A recording as tidy CSV: a row for each value of each variable. docs/recording.md lists the variables. */
 
 import type { Snapshot } from "../../controller/snapshot.js";
-import { plainName, plainPathName } from "../../core/path-names.js";
-import { printable } from "../../core/text.js";
-import type { FeedItem, Truth } from "../../harness/feed.js";
+import { printable } from "../../core/base/text.js";
+import { plainName, plainPathName } from "../../core/testbed/path-names.js";
+import type { FeedItem, Truth } from "../../runtime/feed.js";
 
 export const CSV_KINDS = ["network", "world", "node", "link", "terminal", "unit", "event"] as const;
 export type CsvKind = (typeof CSV_KINDS)[number];

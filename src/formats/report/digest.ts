@@ -1,7 +1,7 @@
 /** All that a report says of a recording, gathered in one pass and in bounded memory. */
 import type { TestbedEvent } from "../../controller/events.js";
 import type { Snapshot, UnitView } from "../../controller/snapshot.js";
-import type { FeedHeader, FeedItem, Truth } from "../../harness/feed.js";
+import type { FeedHeader, FeedItem, Truth } from "../../runtime/feed.js";
 import { Bins, type Stretch } from "./bins.js";
 import { Outages } from "./outages.js";
 
@@ -21,10 +21,10 @@ export interface LinkRecord {
 }
 
 /** A longer wait between two samples is a gap in the recording, and counts for nothing. */
-const LONGEST_STEP_MS = 5000;
+const MAX_STEP_MS = 5000;
 const KEPT_EVENTS = 200;
 /** Each takes 25 kB. Beyond these, new links are left out. */
-const MOST_LINKS = 2000;
+const MAX_LINKS = 2000;
 const NOTABLE_KINDS = new Set(["fault", "operator", "resumed"]);
 
 /** Gives the time that each sample stands for. */
@@ -33,7 +33,7 @@ function stepper(): (atMs: number) => number {
   return (atMs) => {
     const stepMs = atMs - lastMs;
     lastMs = atMs;
-    return stepMs >= 0 && stepMs <= LONGEST_STEP_MS ? stepMs : 0;
+    return stepMs >= 0 && stepMs <= MAX_STEP_MS ? stepMs : 0;
   };
 }
 
@@ -109,7 +109,7 @@ export class Digest {
     this.outages.see(snapshot);
     for (const { between, phase, role, marginDb } of links) {
       const name = between.join("–");
-      if (phase !== "up" || (!this.links.has(name) && this.links.size >= MOST_LINKS)) continue;
+      if (phase !== "up" || (!this.links.has(name) && this.links.size >= MAX_LINKS)) continue;
       const link = this.links.get(name) ?? { margins: new Bins(this.stretch), carryingMs: 0 };
       this.links.set(name, link);
       link.margins.add(atMs, marginDb);

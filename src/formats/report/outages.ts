@@ -2,7 +2,7 @@
 
 import type { TestbedEvent } from "../../controller/events.js";
 import type { NodeView, Snapshot } from "../../controller/snapshot.js";
-import { pairsNamed } from "../../core/path-names.js";
+import { pairsNamed } from "../../core/testbed/path-names.js";
 
 export interface Outage {
   readonly node: string;

@@ -1,6 +1,6 @@
 /** A figure that is expected: one value, or a range. */
 import { z } from "zod";
-import { parseFraction } from "../../core/ladder.js";
+import { parseFraction } from "../../core/model/ladder.js";
 
 /** Figures this near count as equal, so that 0.6667 stands for 2/3. */
 const TOLERANCE = 0.0005;

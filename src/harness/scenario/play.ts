@@ -1,12 +1,12 @@
 /** Plays a scenario's timeline on a rig, in virtual or in real time. */
 import type { TestbedEvent } from "../../controller/events.js";
-import type { Testbed } from "../../core/testbed.js";
+import type { Testbed } from "../../core/testbed/testbed.js";
 import { type WeatherPlan, weatherSpanMs } from "../../devices/emulated/weather.js";
-import { outOfReach } from "../out-of-reach.js";
+import { outOfReach } from "../faults/out-of-reach.js";
 import type { Rig } from "../rig.js";
+import { ConditionChecker, type Finding } from "./condition-checker.js";
 import type { ScenarioFile, Step } from "./schema.js";
 import { commandOf, type Expectation, expectationOf, stepTitle } from "./steps.js";
-import { type Finding, Witness } from "./witness.js";
 
 /** A scenario with the files that it names read in. */
 export interface Scenario extends Pick<ScenarioFile, "scheme" | "policy" | "seed" | "timeline"> {
@@ -75,7 +75,7 @@ class StepFailed extends Error {
 const secondsText = (ms: number): string => `${Number((ms / 1000).toFixed(2))} s`;
 
 class Player {
-  readonly #witness: Witness;
+  readonly #checker: ConditionChecker;
   readonly #steps: StepResult[];
   readonly #watches = new Set<Watch>();
   readonly #weatherEndMs: number;
@@ -91,7 +91,7 @@ class Player {
     private readonly signal?: AbortSignal,
   ) {
     const { timeline, weather } = scenario;
-    this.#witness = new Witness(
+    this.#checker = new ConditionChecker(
       rig,
       timeline.flatMap((step) => expectationOf(step)?.conditions.event ?? []),
     );
@@ -108,7 +108,7 @@ class Player {
     const { name, file, timeline } = this.scenario;
     const { clock } = this.rig;
     const startMs = clock.nowMs();
-    const stopHearing = this.rig.onEvent((event) => this.#witness.hear(event));
+    const stopHearing = this.rig.onEvent((event) => this.#checker.hear(event));
     const failure = await this.#takeSteps()
       .catch((error) => this.#failure(error))
       .finally(stopHearing);
@@ -119,7 +119,7 @@ class Player {
       name,
       file,
       outcome: failure ? "failed" : checked ? "passed" : "skipped",
-      judge: this.#witness.world ? "world" : "controller",
+      judge: this.#checker.world ? "world" : "controller",
       seconds: (clock.nowMs() - startMs) / 1000,
       steps: this.#steps,
       ...(failure && { failure }),
@@ -150,7 +150,7 @@ class Player {
       atMs: this.rig.clock.nowMs(),
       reason,
       findings: findings.map(({ holds: _, ...finding }) => finding),
-      lastEvents: [...this.#witness.lastEvents],
+      lastEvents: [...this.#checker.lastEvents],
     };
   }
 
@@ -170,7 +170,7 @@ class Player {
     if (!command) throw new Error(`The step "${stepTitle(step)}" has no meaning`);
     const whyNot = outOfReach(rig.network, rig.header.emulated, command);
     const followsCommand = this.#index > 0 && commandOf(this.scenario.timeline[this.#index - 1]);
-    if (!followsCommand) [this.#eventsBefore.commands, this.#untaken] = [this.#witness.events, undefined];
+    if (!followsCommand) [this.#eventsBefore.commands, this.#untaken] = [this.#checker.events, undefined];
     if (whyNot) {
       this.#untaken = this.#index;
       return whyNot;
@@ -183,7 +183,7 @@ class Player {
   async #expect(expectation: Expectation): Promise<string | undefined> {
     const { mode, conditions, seconds } = expectation;
     if (this.#untaken !== undefined) return `It rests on step ${this.#untaken + 1}, which was skipped.`;
-    if (conditions.score && !this.#witness.world) return "Only emulated light can be scored.";
+    if (conditions.score && !this.#checker.world) return "Only emulated light can be scored.";
     const lasting = mode === "always" || mode === "never";
     const eventsBefore = this.#eventsBefore[lasting ? "now" : "commands"];
     const watch = { ...expectation, index: this.#index, startMs: this.rig.clock.nowMs(), eventsBefore };
@@ -199,18 +199,18 @@ class Player {
       await rig.pass(Math.min(LOOK_MS, untilMs - rig.clock.nowMs()));
       this.signal?.throwIfAborted();
       await this.#look();
-      this.#eventsBefore.now = this.#witness.events;
+      this.#eventsBefore.now = this.#checker.events;
     }
     // In real time the deadline can pass between a look and the test above.
     if (!done()) await this.#look();
   }
 
   async #look(): Promise<void> {
-    const { alarm } = this.#witness;
+    const { alarm } = this.#checker;
     if (alarm) throw new StepFailed(this.#index, alarm.message);
     for (const watch of this.#watches) {
       const nowMs = this.rig.clock.nowMs();
-      const findings = await this.#witness.examine(watch.conditions, watch.eventsBefore);
+      const findings = await this.#checker.examine(watch.conditions, watch.eventsBefore);
       if (isSettled(watch, findings, nowMs)) this.#watches.delete(watch);
     }
   }

@@ -2,12 +2,12 @@
 import { z } from "zod";
 import { EVENT_KINDS, eventSchema } from "../../controller/events.js";
 import { type OperatorCommand, operatorCommandSchema } from "../../controller/operator.js";
-import { POLICIES } from "../../controller/policy.js";
+import { POLICIES } from "../../controller/planning/policy.js";
 import { snapshotSchema } from "../../controller/snapshot.js";
+import { listOf } from "../../core/base/spelling.js";
 import { SCHEMES } from "../../core/solver/problem.js";
-import { listOf } from "../../core/spelling.js";
-import { testbedSchema } from "../../core/testbed-schema.js";
-import { faultSchema, secondsSchema } from "../faults.js";
+import { testbedSchema } from "../../core/testbed/schema.js";
+import { faultSchema, secondsSchema } from "../faults/kinds.js";
 import { boundsSchema } from "./bounds.js";
 
 const isFilled = (section: object): boolean => Object.keys(section).length > 0;

@@ -1,14 +1,14 @@
 /** What the steps of a timeline mean, and whether they fit their testbed. */
 
 import type { z } from "zod";
-import { InputError } from "../../core/errors.js";
-import type { Network } from "../../core/network.js";
-import { pathNamed } from "../../core/path-names.js";
-import { didYouMean, listOf, quote } from "../../core/spelling.js";
-import type { Complain } from "../../core/testbed.js";
-import { terminalsOf, unitsOf } from "../../core/units.js";
-import type { consoleCommandSchema } from "../console.js";
-import { unitsHitBy, unitsNamed } from "../faults.js";
+import { InputError } from "../../core/base/errors.js";
+import { didYouMean, listOf, quote } from "../../core/base/spelling.js";
+import type { Network } from "../../core/testbed/network.js";
+import { pathNamed } from "../../core/testbed/path-names.js";
+import type { Complain } from "../../core/testbed/testbed.js";
+import { terminalsOf, unitsOf } from "../../core/testbed/unit-names.js";
+import type { consoleCommandSchema } from "../commands.js";
+import { unitsHitBy, unitsNamed } from "../faults/kinds.js";
 import type { Conditions, ScenarioFile, Step } from "./schema.js";
 
 const MODES = ["expect", "within", "always", "never"] as const;

@@ -1,20 +1,20 @@
 /** The whole screen: each widget in the place that the layout gives it. */
 import { Box } from "ink";
 import type { ReactNode } from "react";
-import { bannerLines } from "../widgets/banner.js";
-import { Block, StaleContext } from "../widgets/block.js";
-import { Details } from "../widgets/details.js";
-import { Footer } from "../widgets/footer.js";
-import { Header } from "../widgets/header.js";
-import { NetworkMap } from "../widgets/map.js";
-import { Overlay } from "../widgets/overlay.js";
-import { tooSmallScreen, waitingScreen } from "../widgets/screens.js";
-import { TablePanel } from "../widgets/table-panel.js";
-import { Timeline } from "../widgets/timeline.js";
-import { VitalsRow } from "../widgets/vitals.js";
-import { type Layout, LEAST_SIZE, TABLE_NAMES } from "./layout.js";
+import { type Layout, MIN_SIZE, TABLE_NAMES } from "./layout.js";
 import type { Scene } from "./run.js";
 import type { View } from "./view.js";
+import { bannerLines } from "./widgets/banner.js";
+import { Block, StaleContext } from "./widgets/block.js";
+import { Details } from "./widgets/details.js";
+import { Footer } from "./widgets/footer.js";
+import { Header } from "./widgets/header.js";
+import { NetworkMap } from "./widgets/map.js";
+import { Overlay } from "./widgets/overlay.js";
+import { tooSmallScreen, waitingScreen } from "./widgets/screens.js";
+import { TablePanel } from "./widgets/table-panel.js";
+import { Timeline } from "./widgets/timeline.js";
+import { VitalsRow } from "./widgets/vitals.js";
 
 function Panels({ view, scene, layout }: { view: View; scene: Scene; layout: Layout }): ReactNode {
   const { vitals, map, details } = layout;
@@ -34,7 +34,7 @@ function Panels({ view, scene, layout }: { view: View; scene: Scene; layout: Lay
 function Screen({ view }: { view: View }): ReactNode {
   const { size, role, scene, playback } = view;
   const whole = { left: 0, top: 0, ...size };
-  if (view.isCramped) return <Block rect={whole} lines={tooSmallScreen(role, size, LEAST_SIZE)} />;
+  if (view.isCramped) return <Block rect={whole} lines={tooSmallScreen(role, size, MIN_SIZE)} />;
   const { layout } = view;
   const { header, banner, timeline, footer } = layout;
   const problem = view.contactProblem ?? playback?.problem;

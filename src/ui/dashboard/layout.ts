@@ -1,6 +1,6 @@
 /** Where each part of the dashboard goes, for any size of terminal. */
-import { clamp } from "../../core/clamp.js";
-import type { Size } from "../styled.js";
+import { clamp } from "../../core/base/clamp.js";
+import type { Size } from "../text/styled.js";
 
 export const TABLE_NAMES = ["nodes", "links", "terminals", "units", "events"] as const;
 export type TableName = (typeof TABLE_NAMES)[number];
@@ -25,14 +25,14 @@ export interface Needs {
   readonly nodeCount: number;
 }
 
-export const LEAST_SIZE: Size = { columns: 60, rows: 18 };
+export const MIN_SIZE: Size = { columns: 60, rows: 18 };
 /** From these on, there is room for the details beside the events, for two tables, and for all of them. */
 const WIDE_COLUMNS = 110;
 const TALL_ROWS = 28;
 const VAST_COLUMNS = 170;
 /** Two borders and the headings. */
 const TABLE_TRIM_ROWS = 3;
-const LEAST_PANEL_ROWS = 4;
+const MIN_PANEL_ROWS = 4;
 
 function above(rect: Rect, rows: number): [Rect, Rect] {
   const first = Math.round(rows);
@@ -76,10 +76,10 @@ function upperLayout(upper: Rect, tall: boolean, { focus, nodeCount }: Needs): L
 /** Heights follow the whole screen, so that a banner takes its rows from the bottom panels and reshapes nothing else. */
 function overviewLayout(body: Rect, screenRows: number, needs: Needs): Layout {
   const [vitals, rest] = above(body, clamp(screenRows / 6.5, 3, 9));
-  const usualRows = screenRows - 2 - vitals.rows;
-  const upperRows = usualRows - clamp(usualRows * 0.3, 6, 18);
-  const [upper, lower] = above(rest, Math.min(upperRows, rest.rows - LEAST_PANEL_ROWS));
-  const panels = upperLayout(upper, usualRows >= TALL_ROWS, needs);
+  const defaultRows = screenRows - 2 - vitals.rows;
+  const upperRows = defaultRows - clamp(defaultRows * 0.3, 6, 18);
+  const [upper, lower] = above(rest, Math.min(upperRows, rest.rows - MIN_PANEL_ROWS));
+  const panels = upperLayout(upper, defaultRows >= TALL_ROWS, needs);
   if (body.columns >= WIDE_COLUMNS) {
     const [details, events] = beside(lower, panels.map?.columns ?? 0);
     return { vitals, ...panels, details, events };

@@ -1,9 +1,9 @@
 /** What passes between the thread that has the terminal and the thread that draws. */
 import type { Outcome } from "../../controller/operator.js";
 import type { PlayerMove } from "../../formats/recording/player.js";
-import type { ConsoleCommand } from "../../harness/console.js";
-import type { Role, Update } from "../source.js";
-import type { Colours, Size } from "../styled.js";
+import type { ConsoleCommand } from "../../harness/commands.js";
+import type { Colours, Size } from "../text/styled.js";
+import type { Role, Update } from "./source.js";
 
 export const STOP_KEY = "space";
 

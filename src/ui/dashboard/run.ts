@@ -1,9 +1,9 @@
 /** All that the dashboard remembers of one run. Every part of it is bounded. */
 import type { TestbedEvent } from "../../controller/events.js";
 import type { LinkView, Snapshot } from "../../controller/snapshot.js";
-import { type Ladder, ladderOf } from "../../core/ladder.js";
-import type { FeedHeader, FeedItem, Truth } from "../../harness/feed.js";
-import { VITALS, type Vital, type Vitals, vitalsOf } from "../../harness/vitals.js";
+import { type Ladder, ladderOf } from "../../core/model/ladder.js";
+import type { FeedHeader, FeedItem, Truth } from "../../runtime/feed.js";
+import { VITALS, type Vital, type Vitals, vitalsOf } from "../../runtime/vitals.js";
 import { Trend } from "./trend.js";
 
 export interface LoggedEvent extends TestbedEvent {

@@ -1,16 +1,16 @@
 /** The state of the dashboard: what it has been told, and where the user is in it. */
 import type { Outcome } from "../../controller/operator.js";
 import type { Playback } from "../../formats/recording/player.js";
-import type { ConsoleCommand } from "../../harness/console.js";
-import type { Role } from "../source.js";
-import type { Size } from "../styled.js";
-import { bannerLines } from "../widgets/banner.js";
-import { type Entry, explanationLines, visibleRows } from "../widgets/table.js";
-import type { Dialog } from "./dialog.js";
-import { type Layout, LEAST_SIZE, layoutOf, type TableName } from "./layout.js";
+import type { ConsoleCommand } from "../../harness/commands.js";
+import type { Size } from "../text/styled.js";
+import type { Dialog } from "./input/dialog.js";
+import { type Layout, layoutOf, MIN_SIZE, type TableName } from "./layout.js";
 import type { Input, Wish } from "./messages.js";
 import { Run, type Scene } from "./run.js";
-import { TABLES } from "./tables.js";
+import type { Role } from "./source.js";
+import { TABLES } from "./tables/index.js";
+import { type Entry, explanationLines, visibleRows } from "./tables/table.js";
+import { bannerLines } from "./widgets/banner.js";
 
 export interface Surroundings {
   nowMs(): number;
@@ -90,7 +90,7 @@ export class View {
   }
 
   get isCramped(): boolean {
-    return this.size.columns < LEAST_SIZE.columns || this.size.rows < LEAST_SIZE.rows;
+    return this.size.columns < MIN_SIZE.columns || this.size.rows < MIN_SIZE.rows;
   }
 
   get layout(): Layout {

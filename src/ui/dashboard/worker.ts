@@ -1,9 +1,9 @@
 /** The thread that draws: it keeps the view, and answers each input with frames and wishes. */
 import { getPriority, setPriority } from "node:os";
 import { parentPort, workerData } from "node:worker_threads";
-import { openEasel } from "./easel.js";
+import { openInkRenderer } from "./ink-renderer.js";
+import { press } from "./input/press.js";
 import type { Input, Output, Setup } from "./messages.js";
-import { press } from "./press.js";
 import { View } from "./view.js";
 
 if (!parentPort) throw new Error("worker.js runs only as a worker thread");
@@ -26,7 +26,7 @@ const nowMs = (): number => performance.now();
 const post = (output: Output): void => port.postMessage(output);
 let lastKey = { serial: 0, atMs: -Infinity };
 const view = new View(role, size, { nowMs, wish: (wish) => post({ ...wish, serial: lastKey.serial }) });
-const easel = openEasel(colours);
+const renderer = openInkRenderer(colours);
 let next: { timer: NodeJS.Timeout; atMs: number } | undefined;
 let restedAtMs = 0;
 
@@ -38,7 +38,7 @@ function drawBy(atMs: number): void {
 
 function draw(): void {
   const startMs = nowMs();
-  post({ type: "frame", rows: easel.draw(view) });
+  post({ type: "frame", rows: renderer.draw(view) });
   restedAtMs = startMs + (nowMs() - startMs) / SHARE_OF_CORE;
   next = undefined;
   drawBy(nowMs() + IDLE_MS);

@@ -1,8 +1,8 @@
 /** The report's charts. All have the run's clock across, and the same margins, so that one reads under another. */
 import * as Plot from "@observablehq/plot";
-import { type Axis, chartSvg, MARGIN, plotSvg, type Series } from "../../formats/chart.js";
 import type { Bin, Bins, Stretch } from "../../formats/report/bins.js";
-import { clockTime } from "../figures.js";
+import { type Axis, chartSvg, MARGIN, plotSvg, type Series } from "../charts/chart.js";
+import { clockTime } from "../text/figures.js";
 import { Markup } from "./html.js";
 
 const WIDTH = 1000;

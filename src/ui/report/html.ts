@@ -1,5 +1,5 @@
 /** HTML in which text is escaped unless it is marked as markup, so that nothing from a recording can become a tag. */
-import { printable } from "../../core/text.js";
+import { printable } from "../../core/base/text.js";
 
 export class Markup {
   constructor(readonly text: string) {}

@@ -1,15 +1,15 @@
 /** A recording's digest as one HTML page, with no script and nothing to fetch. */
-import { ladderOf } from "../../core/ladder.js";
+import { ladderOf } from "../../core/model/ladder.js";
 import type { Digest } from "../../formats/report/digest.js";
 import { lengthMs, type Outage } from "../../formats/report/outages.js";
-import { clockTime, counted, fixed } from "../figures.js";
+import { clockTime, counted, fixed } from "../text/figures.js";
 import { lineChart, NO_SERVICE, RATE_COLOURS, SOME_SERVICE, serviceChart } from "./charts.js";
 import { type Content, html, type Markup, table } from "./html.js";
 import { STYLE } from "./style.js";
 
 type Section = readonly [title: string, content: Content];
 
-const MOST_LINK_CHARTS = 60;
+const MAX_LINK_CHARTS = 60;
 
 /** Rounded down, so that 100% means that nothing was missed. */
 const percent = (part: number, whole: number): string =>
@@ -105,7 +105,7 @@ async function service({ header, stretch, nodes, observedMs, outages }: Digest):
 }
 
 async function margins({ stretch, links }: Digest): Promise<Section> {
-  const busiest = [...links].sort(([, a], [, b]) => b.carryingMs - a.carryingMs).slice(0, MOST_LINK_CHARTS);
+  const busiest = [...links].sort(([, a], [, b]) => b.carryingMs - a.carryingMs).slice(0, MAX_LINK_CHARTS);
   const shown = busiest.sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true }));
   const wholes = shown.flatMap(([, link]) => link.margins.whole() ?? []);
   const [leastDb, mostDb] = [

@@ -1,6 +1,6 @@
 /** The smallest testbed in which a guard can be seen at work: a mast that has the backbone at azimuth 90°. */
-import { URAD_PER_DEGREE } from "../../../src/core/geometry.js";
-import type { TestbedInput } from "../../../src/core/testbed.js";
+import { URAD_PER_DEGREE } from "../../../src/core/model/geometry.js";
+import type { TestbedInput } from "../../../src/core/testbed/testbed.js";
 import { type Bed, networkOf } from "../bed.js";
 
 export const MAST = { id: "mast", x: -1500, y: 0 };

@@ -1,0 +1,177 @@
+/** Which terminals face each other: opens and closes links, and answers for those that fail. */
+import type { Path } from "../../core/testbed/network.js";
+import type { Context } from "../context.js";
+import type { Estimator } from "../estimation/estimator.js";
+import { LinkTracker, type TrackerContext } from "../pointing/link-tracker.js";
+import { play } from "../pointing/script.js";
+import type { Terminal } from "../units/terminal.js";
+import { Link } from "./link.js";
+import type { Pair, UsablePaths } from "./usable-paths.js";
+
+/** What it costs, in seconds, to use a terminal that has failed, and one whose mount must be searched for. */
+const FAILURE_S = 10;
+const SEARCH_S = 4;
+/** With the weather known this well, darkness is worth a search of every place where a mount could be. */
+const SURE_DB = 2;
+
+/** A locked link of which neither end is heard is taken to carry on for this long, as it does when a bridge restarts. */
+const UNHEARD_MS = 15_000;
+
+/** Roughly how long until a terminal is ready to lock on a site. */
+export function readyInS(terminal: Terminal, site: number): number {
+  return terminal.secondsTo(site) + (terminal.mount.found ? 0 : SEARCH_S);
+}
+
+export class LinkManager {
+  /** Replaced on every change. A path has one link at most. */
+  links: readonly Link[] = [];
+  readonly #byPath: (Link | undefined)[] = [];
+  readonly #byTerminal = new Map<Terminal, Link>();
+  readonly #troubled = new WeakSet<Link>();
+  readonly #context: TrackerContext;
+  #lastChannel = -1;
+
+  constructor(
+    private readonly context: Context,
+    private readonly usablePaths: UsablePaths,
+    estimator: Estimator,
+    onUp: () => void,
+  ) {
+    this.#context = {
+      ...context,
+      expectedDbm: ({ path }) => (estimator.sighted ? estimator.powerDbm(path) : undefined),
+      worthSearchingEverywhere: ({ path }) =>
+        usablePaths.failed.has(path) || (estimator.sighted && estimator.doubtDb(path) < SURE_DB),
+      onUp: (link) => {
+        this.#succeed(link);
+        onUp();
+      },
+      onTrouble: (link, reason, culprit) => this.#fail(link, reason, culprit),
+    };
+  }
+
+  on(path: Path): Link | undefined {
+    return this.#byPath[path.index];
+  }
+
+  of(terminal: Terminal): Link | undefined {
+    return this.#byTerminal.get(terminal);
+  }
+
+  /** Whether a link has failed and not come back. It stays, in case the light returns, until its terminals are needed. */
+  failing(link: Link): boolean {
+    return !link.up && this.#troubled.has(link);
+  }
+
+  /** The quickest pair for a path. `takingS` is what it costs to take a terminal from its link; Infinity forbids it. */
+  choose(path: Path, takingS: (terminal: Terminal) => number): Pair | undefined {
+    const costs = new Map<Terminal, number>();
+    const costS = (terminal: Terminal, site: number): number => {
+      const seconds =
+        costs.get(terminal) ?? takingS(terminal) + readyInS(terminal, site) + FAILURE_S * terminal.backoff.failures;
+      costs.set(terminal, seconds);
+      return seconds;
+    };
+    let best: { pair?: Pair; seconds: number } = { seconds: Infinity };
+    for (const pair of this.usablePaths.pairs(path)) {
+      const seconds = costS(pair[0], path.b) + costS(pair[1], path.a);
+      if (seconds < best.seconds) best = { pair, seconds };
+    }
+    return best.pair;
+  }
+
+  /** Takes two terminals from whatever they were doing, and sets about linking them. */
+  open(path: Path, pair: Pair): void {
+    for (const old of [this.on(path), this.of(pair[0]), this.of(pair[1])]) if (old) this.close(old);
+    this.keep(this.add(path, pair));
+  }
+
+  /** Takes a terminal from whatever it was doing, and turns it to a site with its beam off. */
+  park(terminal: Terminal, site: number): void {
+    const link = this.of(terminal);
+    if (link) this.close(link);
+    if (terminal.target !== site) terminal.pointAt(site);
+  }
+
+  /** Notes that two free terminals face each other, and leaves the pointing to the caller. */
+  add(path: Path, pair: Pair, channel = this.#freeChannel(pair)): Link {
+    const link = new Link(this.context, path, pair, channel);
+    this.links = [...this.links, link];
+    this.#byPath[path.index] = link;
+    for (const terminal of pair) this.#byTerminal.set(terminal, link);
+    return link;
+  }
+
+  /** Has a link found, peaked and held from now on. */
+  keep(link: Link): void {
+    link.wake = play(new LinkTracker(this.#context, link).run());
+    link.wake();
+  }
+
+  /** Forgets a link, and leaves its terminals as they are. */
+  remove(link: Link): void {
+    link.detach();
+    this.links = this.links.filter((other) => other !== link);
+    this.#byPath[link.path.index] = undefined;
+    for (const terminal of link.terminals) this.#byTerminal.delete(terminal);
+  }
+
+  close(link: Link): void {
+    if (this.on(link.path) !== link) return;
+    this.remove(link);
+    const { locked } = link;
+    for (const terminal of link.terminals) {
+      terminal.mount.proven = locked;
+      terminal.rest();
+    }
+  }
+
+  /**
+   * A link with a unit out of reach carries on while it has its lock and does no harm. `cutOffAtMs` is when no unit
+   * at all could last be heard: that says nothing against any link.
+   */
+  closeOrphans(cutOffAtMs: number): void {
+    const nowMs = this.context.clock.nowMs();
+    for (const link of this.links) {
+      const [a, b] = link.terminals;
+      const heardAtMs = Math.max(a.transceiver.heardAtMs, b.transceiver.heardAtMs, cutOffAtMs);
+      const unheard = !a.transceiver.leased && !b.transceiver.leased;
+      if (unheard && link.up && nowMs - heardAtMs < UNHEARD_MS) link.lockedAtMs = nowMs;
+      for (const { ready, transceiver, wanted } of link.terminals) {
+        // A share that cannot be lowered would overload the way. The unit gives it up when it loses the lock.
+        const stuckShare = !transceiver.ready && (transceiver.status?.share ?? 0) > wanted.shareKbps;
+        if (stuckShare || (!ready && !link.up)) this.close(link);
+      }
+    }
+  }
+
+  /** The least used, and among those the longest unused, so that a beam that lingers disturbs nobody. */
+  #freeChannel(pair: Pair): number {
+    const count = Math.min(...pair.map(({ transceiver }) => transceiver.hello?.channels ?? 1));
+    const tries = Array.from({ length: Math.min(count, this.links.length + 1) }, (_, step) => {
+      const channel = (this.#lastChannel + 1 + step) % count;
+      return { channel, users: this.links.filter((link) => link.channel === channel).length };
+    });
+    this.#lastChannel = tries.reduce((best, next) => (next.users < best.users ? next : best)).channel;
+    return this.#lastChannel;
+  }
+
+  #succeed(link: Link): void {
+    const { name } = link.path;
+    this.#troubled.delete(link);
+    this.usablePaths.failed.delete(link.path);
+    for (const terminal of link.terminals) terminal.backoff.succeed();
+    const powerDbm = link.powerDbm();
+    const at = powerDbm === undefined ? "" : `, at ${powerDbm.toFixed(1)} dBm`;
+    const message = `${name} is up between ${link.terminals[0].name} and ${link.terminals[1].name}${at}.`;
+    this.context.emit("link-up", "info", name, message, powerDbm === undefined ? undefined : { powerDbm });
+  }
+
+  #fail(link: Link, reason: string, culprit?: Terminal): void {
+    const { path } = link;
+    this.#troubled.add(link);
+    const waitS = culprit?.backoff.fail(this.context.clock.nowMs(), reason) ?? this.usablePaths.fail(path, reason);
+    const message = `${path.name} has failed: ${reason}. Plans avoid ${culprit?.name ?? "it"} for ${waitS} s.`;
+    this.context.emit("link-failed", "warning", path.name, message, { waitS });
+  }
+}

@@ -1,0 +1,129 @@
+/** Two terminals that face each other: what they measure, and where they stand on their way to carrying traffic. */
+import { type Level, NO_LEVEL } from "../../core/model/ladder.js";
+import type { Path } from "../../core/testbed/network.js";
+import type { Context } from "../context.js";
+import type { PowerFilter } from "../estimation/power-filter.js";
+import type { End } from "../pointing/steps.js";
+import type { LinkView } from "../snapshot.js";
+import type { Terminal } from "../units/terminal.js";
+
+/** A link that loses its lock keeps its place in the plan this long: a bird passes, and a lock takes a second. */
+export const BLINK_MS = 3000;
+
+export class Link {
+  readonly ends: readonly [End, End];
+  /** The levels that both transceivers offer, ascending. */
+  readonly levels: readonly Level[];
+  phase: LinkView["phase"] = "slewing";
+  level: Level = NO_LEVEL;
+  /** Whether an operator has set the level. */
+  pinned = false;
+  lockedAtMs = -Infinity;
+  /** While set, the beams are off their aim on purpose, and the readings say nothing about the air. */
+  dithering = false;
+  /** Whether both beams are known to be centred, so that what they lose is the air's doing. */
+  peaked = false;
+  /** How much weaker one direction stays after peaking: a poor laser or a dirty window, not weather. */
+  weakDb = 0;
+  /** Called whenever something has happened that the link's script may be waiting for. */
+  wake: () => void = () => {};
+
+  constructor(
+    private readonly context: Context,
+    readonly path: Path,
+    readonly terminals: readonly [Terminal, Terminal],
+    readonly channel: number,
+  ) {
+    const [a, b] = terminals;
+    this.ends = [
+      { terminal: a, peer: b },
+      { terminal: b, peer: a },
+    ];
+    this.levels = [...context.network.ladder.kbps.keys()].filter((level) => a.offers(level) && b.offers(level));
+    this.setLevel(this.levels[0]);
+    for (const terminal of terminals) {
+      terminal.wanted.channel = channel;
+      terminal.powerFilter.reset();
+      terminal.onStatus = (unit) => {
+        if (unit === terminal.transceiver) this.measure(terminal);
+        this.wake();
+      };
+    }
+  }
+
+  /** A transceiver that cannot be heard is taken at its peer's word. */
+  get locked(): boolean {
+    const [a, b] = this.terminals;
+    return (a.locked || b.locked) && a.locked === a.transceiver.ready && b.locked === b.transceiver.ready;
+  }
+
+  /** Whether plans may count on it now. */
+  get up(): boolean {
+    return this.context.clock.nowMs() - this.lockedAtMs < BLINK_MS;
+  }
+
+  /** The levels that it can take now. It keeps its own if an operator has set it, or if one end cannot be told. */
+  get usableLevels(): readonly Level[] {
+    const [a, b] = this.terminals;
+    return this.pinned || !a.transceiver.ready || !b.transceiver.ready ? [this.level] : this.levels;
+  }
+
+  /** Of those, the ones that it can go to at this moment. A dither was sized for the present level's margin. */
+  get openLevels(): readonly Level[] {
+    return this.dithering ? this.usableLevels.filter((level) => level <= this.level) : this.usableLevels;
+  }
+
+  setLevel(level: Level): void {
+    this.level = level;
+    for (const terminal of this.terminals) terminal.wanted.rateKbps = this.context.network.ladder.kbps[level];
+  }
+
+  /** The filters that have measured lately and can be believed. */
+  powerFilters(): PowerFilter[] {
+    const nowMs = this.context.clock.nowMs();
+    const fresh = this.terminals
+      .map((terminal) => terminal.powerFilter)
+      .filter((powerFilter) => powerFilter.fresh(nowMs));
+    const lively = fresh.filter((powerFilter) => !powerFilter.frozen);
+    return lively.length > 0 ? lively : fresh;
+  }
+
+  /** The power of the worse direction, less some standard errors; undefined if neither is measured. */
+  powerDbm(aheadMs = 0, sigmas = 0): number | undefined {
+    const nowMs = this.context.clock.nowMs();
+    let worstDbm = Infinity;
+    for (const { powerFilter } of this.terminals) {
+      if (!powerFilter.fresh(nowMs)) continue;
+      const { trend } = powerFilter;
+      const dbm = Math.min(trend.at(nowMs), trend.at(nowMs + aheadMs));
+      worstDbm = Math.min(worstDbm, dbm - sigmas * trend.sigmaDb);
+    }
+    return worstDbm === Infinity ? undefined : worstDbm;
+  }
+
+  get flickerDb(): number {
+    return (this.terminals[0].powerFilter.flicker.db + this.terminals[1].powerFilter.flicker.db) / 2;
+  }
+
+  /** How much stronger one direction is than the other, flicker aside. Weather takes the same from both. */
+  get asymmetryDb(): number {
+    const [a, b] = this.powerFilters();
+    const nowMs = this.context.clock.nowMs();
+    return a && b ? Math.max(0, Math.abs(a.trend.at(nowMs) - b.trend.at(nowMs)) - 1.5 * this.flickerDb) : 0;
+  }
+
+  measure(terminal: Terminal): void {
+    const nowMs = this.context.clock.nowMs();
+    const light = terminal.transceiver.status;
+    if (light?.ch !== this.channel || this.phase === "slewing" || this.phase === "searching") return;
+    if (this.locked) this.lockedAtMs = nowMs;
+    if (this.dithering) terminal.powerFilter.interrupt();
+    else terminal.powerFilter.sample(light, this.context.network.ladder.kbps.indexOf(light.rate), nowMs);
+  }
+
+  /** Lets go of the terminals, and leaves them as they are. */
+  detach(): void {
+    this.wake = () => {};
+    for (const terminal of this.terminals) terminal.onStatus = () => {};
+  }
+}

@@ -1,0 +1,29 @@
+/** What the air and the optics take from a beam. */
+import type { LinkSettings } from "../testbed/testbed.js";
+
+/** Attenuation is k·D^α dB/km in D mm/h of rain (ITU-R P.1814). */
+const RAIN_MODELS = {
+  japan: { k: 1.58, alpha: 0.63 },
+  france: { k: 1.076, alpha: 0.67 },
+} as const;
+
+export function rainDbPerKm(link: LinkSettings, rainMmPerHour: number): number {
+  const { k, alpha } = RAIN_MODELS[link.rainModel];
+  return k * rainMmPerHour ** alpha;
+}
+
+/** The rain rate that would cause an attenuation. */
+export function rainCausing(link: LinkSettings, dbPerKm: number): number {
+  const { k, alpha } = RAIN_MODELS[link.rainModel];
+  return (Math.max(0, dbPerKm) / k) ** (1 / alpha);
+}
+
+/** The part of a spreading beam that misses the receiver's aperture. Metres times mrad are millimetres. */
+export function geometricLossDb(link: LinkSettings, lengthM: number): number {
+  return Math.max(0, 20 * Math.log10((link.txApertureMm + lengthM * link.divergenceMrad) / link.rxApertureMm));
+}
+
+/** The loss of a Gaussian beam whose transmitter is off by an angle. */
+export function pointingLossDb(link: LinkSettings, errorUrad: number): number {
+  return 8.686 * (errorUrad / (link.divergenceMrad * 500)) ** 2;
+}

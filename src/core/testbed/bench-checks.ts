@@ -1,0 +1,74 @@
+/** Checks across the sections of a testbed file that describe real parts. */
+
+import { ladderOf, levelNamed, NO_LEVEL } from "../model/ladder.js";
+import { isReal } from "./reach.js";
+import { DRIVER_KINDS, deviceAddress, isDriver, portName } from "./settings/drivers.js";
+import type { UnitSource } from "./settings/hardware.js";
+import type { Complain, Testbed } from "./testbed.js";
+import { terminalsOf, unitsOf } from "./unit-names.js";
+
+export function checkSensitivity({ link }: Testbed, complain: Complain): void {
+  if (!link.sensitivityDbm) return;
+  const ladder = ladderOf(link.ratesGbps);
+  const place = ["link", "sensitivityDbm"];
+  const byLevel: number[] = [];
+  for (const [rate, dbm] of Object.entries(link.sensitivityDbm)) {
+    const level = levelNamed(ladder, rate);
+    if (level === NO_LEVEL) complain([...place, rate], `is not one of link.ratesGbps (${ladder.labels.join(", ")})`);
+    else if (level in byLevel) complain([...place, rate], `repeats the rate ${ladder.labels[level]}`);
+    else byLevel[level] = dbm;
+  }
+  const missing = ladder.labels.filter((_, level) => !(level in byLevel));
+  if (missing.length > 0) complain(place, `has no value for ${missing.join(", ")} Gbps. Give one for each rate`);
+  const odd = byLevel.findIndex((dbm, level) => dbm < byLevel[level - 1]);
+  if (odd > 0) complain(place, `needs less power at ${ladder.labels[odd]} Gbps than at ${ladder.labels[odd - 1]}`);
+}
+
+/** What no two units can share: a serial port, or a device that is reached in another way. */
+function addressOf(source: UnitSource): string | undefined {
+  if ("baud" in source && (source.path ?? source.usbSerial)) return portName(source);
+  return isDriver(source) ? deviceAddress(source) : undefined;
+}
+
+export function checkHardware(testbed: Testbed, complain: Complain): void {
+  const units = unitsOf(testbed);
+  const ladder = ladderOf(testbed.link.ratesGbps);
+  const users = new Map<string, string>();
+  for (const [name, source] of Object.entries(testbed.hardware)) {
+    const place = ["hardware", name];
+    const address = addressOf(source);
+    if (address !== undefined) {
+      if (users.has(address))
+        complain(place, `is the same device as ${users.get(address)} (${address}). Give each its own`);
+      users.set(address, name);
+    }
+    const unit = units.find((candidate) => candidate.name === name);
+    if (!unit) complain(place, `is not a unit of this testbed. Units have names like "${units.at(-1)?.name}"`);
+    else if (isDriver(source) && DRIVER_KINDS[source.via] !== unit.kind) {
+      complain([...place, "via"], `is "${source.via}", which drives ${DRIVER_KINDS[source.via]}s, not ${unit.kind}s`);
+    } else if (unit.kind === "attenuator" && !isReal(testbed, unit.terminal.units.transceiver)) {
+      complain(
+        place,
+        `stands before an emulated receiver, where it does nothing. List a real ${unit.terminal.units.transceiver}`,
+      );
+    } else if (source.via === "firmware" && unit.kind === "attenuator") {
+      complain([...place, "via"], 'is "firmware", which runs transceivers and gimbals, not attenuators');
+    } else if (source.via === "sfp" && levelNamed(ladder, source.rateGbps) === NO_LEVEL) {
+      complain([...place, "rateGbps"], `is not one of link.ratesGbps (${ladder.labels.join(", ")}). Add it there`);
+    }
+  }
+}
+
+export function checkTerminals(testbed: Testbed, complain: Complain): void {
+  const terminals = terminalsOf(testbed);
+  const ids = [testbed.backbone, ...testbed.nodes].map((site) => site.id);
+  const siteOf = (name: string): number | undefined => terminals.find((terminal) => terminal.name === name)?.site;
+  const example = `Terminals have names like "${terminals.at(-1)?.name}"`;
+  for (const [name, { facing }] of Object.entries(testbed.terminals)) {
+    const site = ids.includes(name) ? ids.indexOf(name) : siteOf(name);
+    if (site === undefined) complain(["terminals", name], `is neither a terminal nor a node. ${example}`);
+    else if (facing !== undefined && (siteOf(facing) ?? site) === site) {
+      complain(["terminals", name, "facing"], `must name a terminal of another node. ${example}`);
+    }
+  }
+}

@@ -1,0 +1,131 @@
+/** Where a terminal may point, and which terminals can link, as far as the testbed file tells. */
+import { bearing, type Direction, URAD_PER_DEGREE } from "../model/geometry.js";
+import { type Level, ladderOf, levelNamed } from "../model/ladder.js";
+import type { TerminalSettings } from "./settings/terminals.js";
+import type { Site, Testbed } from "./testbed.js";
+import type { UnitKind } from "./unit-kinds.js";
+
+export interface Travel {
+  readonly min: Direction;
+  readonly max: Direction;
+}
+
+type Span = readonly [number, number];
+
+const WHOLE: Span = [-Infinity, Infinity];
+/** Firmware in the loop runs for real, but its light and its motors are the emulated world's. */
+const EMULATED_SOURCES: readonly string[] = ["firmware"];
+
+const siteIdOf = (terminal: string): string => terminal.slice(0, terminal.indexOf("/"));
+const unitOf = (terminal: string, kind: UnitKind): string => terminal.replace("/", `/${kind}-`);
+const terminalsAt = ({ id, transceivers }: Site): string[] =>
+  Array.from({ length: transceivers }, (_, index) => `${id}/${index + 1}`);
+
+function settingsOf({ terminals }: Testbed, terminal: string): TerminalSettings[] {
+  return [terminal, siteIdOf(terminal)].filter((key) => Object.hasOwn(terminals, key)).map((key) => terminals[key]);
+}
+
+/** Whether a unit is a physical thing, outside the emulated world. */
+export function isReal(testbed: Testbed, unitName: string): boolean {
+  const source = testbed.hardware[unitName];
+  return source !== undefined && !EMULATED_SOURCES.includes(source.via);
+}
+
+/** The level of a transceiver that the testbed file says has only one. */
+export function fixedLevel(testbed: Testbed, terminal: string): Level | undefined {
+  const source = testbed.hardware[unitOf(terminal, "transceiver")];
+  return source?.via === "sfp" ? levelNamed(ladderOf(testbed.link.ratesGbps), source.rateGbps) : undefined;
+}
+
+/** The part of a gimbal's own travel that the testbed file allows. */
+export function allowedTravel(testbed: Testbed, terminal: string, own: Travel): Travel {
+  let { min, max } = own;
+  for (const { travel } of settingsOf(testbed, terminal)) {
+    const [left, right] = (travel?.azimuthDeg ?? WHOLE).map((degrees) => degrees * URAD_PER_DEGREE);
+    const [down, up] = (travel?.elevationDeg ?? WHOLE).map((degrees) => degrees * URAD_PER_DEGREE);
+    min = { azimuthUrad: Math.max(min.azimuthUrad, left), elevationUrad: Math.max(min.elevationUrad, down) };
+    max = { azimuthUrad: Math.min(max.azimuthUrad, right), elevationUrad: Math.min(max.elevationUrad, up) };
+  }
+  return { min, max };
+}
+
+/** Whether an angle, on any of its turns, lies within a span that is widened at both ends. */
+function within(angleDeg: number, span: Span | undefined, widenedDeg = 0): boolean {
+  if (!span) return true;
+  const [low, high] = [span[0] - widenedDeg, span[1] + widenedDeg];
+  return angleDeg + 360 * Math.ceil((low - angleDeg) / 360) <= high;
+}
+
+/** Why a terminal may not point a lit beam in a direction: a travel limit, or a keep-out zone that the beam touches. */
+export function keptOut(testbed: Testbed, terminal: string, direction: Direction): string | undefined {
+  const [azimuth, elevation] = [direction.azimuthUrad / URAD_PER_DEGREE, direction.elevationUrad / URAD_PER_DEGREE];
+  const beamDeg = (testbed.link.divergenceMrad * 1000) / URAD_PER_DEGREE;
+  const barred = (why: string): string =>
+    `${terminal} would point at azimuth ${azimuth.toFixed(1)}°, elevation ${elevation.toFixed(1)}°, ${why}`;
+  for (const { travel, keepOut } of settingsOf(testbed, terminal)) {
+    if (!within(azimuth, travel?.azimuthDeg) || !within(elevation, travel?.elevationDeg)) {
+      return barred("beyond its travel limits");
+    }
+    const zone = keepOut.find(
+      ({ azimuthDeg, elevationDeg }) =>
+        within(azimuth, azimuthDeg, beamDeg) && within(elevation, elevationDeg, beamDeg),
+    );
+    if (zone) return barred(`into the keep-out zone "${zone.name}"`);
+  }
+  return undefined;
+}
+
+export function hasRealLight(testbed: Testbed, terminal: string): boolean {
+  return isReal(testbed, unitOf(terminal, "transceiver"));
+}
+
+/** Whether real optics turn on a table whose layout is not the map's. A beam along the map would then go astray. */
+export function isOnBench(testbed: Testbed, terminal: string): boolean {
+  if (!hasRealLight(testbed, terminal) || !isReal(testbed, unitOf(terminal, "gimbal"))) return false;
+  const said = settingsOf(testbed, terminal).find(({ onBench }) => onBench !== undefined)?.onBench;
+  return said ?? unitOf(terminal, "attenuator") in testbed.hardware;
+}
+
+/** Real optics without a real gimbal stay as they were aimed by hand, so they have one peer only. */
+function cannotFace(testbed: Testbed, terminal: string, peer: string): string | undefined {
+  const facing = settingsOf(testbed, terminal).find((settings) => settings.facing)?.facing;
+  if (facing) return facing === peer ? undefined : `${terminal} faces ${facing} for good`;
+  if (!hasRealLight(testbed, terminal) || isReal(testbed, unitOf(terminal, "gimbal"))) return undefined;
+  const peers = [testbed.backbone, ...testbed.nodes]
+    .filter(({ id }) => id !== siteIdOf(terminal))
+    .flatMap(terminalsAt)
+    .filter((other) => hasRealLight(testbed, other));
+  if (peers.length === 1) return undefined;
+  return `${terminal} has real optics but no real gimbal to turn them. Name its one peer in terminals.${terminal}.facing`;
+}
+
+/** Why two terminals cannot make a link, wherever they point. */
+export function cannotLink(testbed: Testbed, a: string, b: string): string | undefined {
+  if (hasRealLight(testbed, a) !== hasRealLight(testbed, b)) {
+    const [real, emulated] = hasRealLight(testbed, a) ? [a, b] : [b, a];
+    return `${real} has a real transceiver and ${emulated} an emulated one, and no light passes between the two`;
+  }
+  const [levelA, levelB] = [fixedLevel(testbed, a), fixedLevel(testbed, b)];
+  if (levelA !== undefined && levelB !== undefined && levelA !== levelB) {
+    return `${a} and ${b} are fixed at different line rates`;
+  }
+  return cannotFace(testbed, a, b) ?? cannotFace(testbed, b, a);
+}
+
+/** Real optics point by calibrated bearings, of which the map knows nothing, so only the controller can judge them. */
+function keptOffMap(testbed: Testbed, terminal: string, from: Site, to: Site): string | undefined {
+  return hasRealLight(testbed, terminal) ? undefined : keptOut(testbed, terminal, bearing(from, to));
+}
+
+/** Why no pair of terminals can join two sites, or undefined if one can. */
+export function whyNoPair(testbed: Testbed, from: Site, to: Site): string | undefined {
+  let first: string | undefined;
+  for (const a of terminalsAt(from)) {
+    for (const b of terminalsAt(to)) {
+      const why = keptOffMap(testbed, a, from, to) ?? keptOffMap(testbed, b, to, from) ?? cannotLink(testbed, a, b);
+      if (why === undefined) return undefined;
+      first ??= why;
+    }
+  }
+  return first;
+}

@@ -1,0 +1,66 @@
+/** The testbed file's `emulation` section. The defaults are assumptions typical of lab parts, not measurements. */
+import { z } from "zod";
+
+const upTo = (max: number, defaultValue: number, about: string): z.ZodDefault<z.ZodNumber> =>
+  z.number().min(0).max(max).default(defaultValue).describe(about);
+const within = (min: number, max: number, defaultValue: number, about: string): z.ZodDefault<z.ZodNumber> =>
+  z.number().min(min).max(max).default(defaultValue).describe(about);
+
+const gimbalSchema = z.strictObject({
+  speedDegPerS: within(0.01, 10_000, 30, "Top speed of each axis"),
+  accelerationDegPerS2: within(0.01, 1e6, 60, "Of each axis, speeding up and braking"),
+  azimuthLimitDeg: upTo(720, 185, "Travel either side of north"),
+  elevationLimitDeg: upTo(90, 30, "Travel either side of the horizon"),
+  largeMoveDeg: upTo(1440, 1, "A longer move passes no light until it has settled"),
+  largeMoveSettleMs: upTo(60_000, 500, "What a large move takes beyond its travel"),
+  smallMoveSettleMs: upTo(60_000, 20, "What a small move takes beyond its travel"),
+  stepUrad: within(1, 100_000, 10, "The smallest move"),
+  backlashUrad: upTo(100_000, 30, "Play between the encoder and the optics"),
+});
+
+const mountSchema = z.strictObject({
+  errorMrad: upTo(1000, 2, "Each axis is off by up to this, either way"),
+  driftUradPerRootHour: upTo(100_000, 100, "Random walk of each axis"),
+});
+
+const transceiverSchema = z.strictObject({
+  fieldOfViewMrad: within(0.001, 1000, 5, "A receiver sees nothing further off its axis"),
+  channels: z.int().min(1).max(100_000).optional().describe("Without this, one for each terminal, and at least 40"),
+  readingNoiseDb: upTo(20, 0.1, "Noise of a power reading (one sigma)"),
+  readingErrorDb: upTo(20, 0.5, "Each unit reads too high or too low by up to this"),
+  floorDbm: within(-150, 0, -65, "No power is read under this"),
+});
+
+const lockSchema = z.strictObject({
+  ber: within(1e-30, 0.4, 1e-2, "Lock needs a BER under this"),
+  acquireMs: upTo(600_000, 1000, "How long the signal must be good before lock"),
+  rateMismatchMs: upTo(60_000, 500, "Lock is lost once the ends have differed in rate for this long"),
+  rateChangeMs: upTo(60_000, 100, "Nothing is carried until this long after they agree"),
+});
+
+const knockSchema = z
+  .strictObject({
+    minMrad: upTo(1000, 3, "The lightest knock"),
+    maxMrad: upTo(1000, 10, "The hardest knock"),
+    totalMrad: upTo(1000, 15, "Knocks never take a mount further off than this"),
+  })
+  .refine((knock) => knock.minMrad <= knock.maxMrad, { path: ["minMrad"], message: "must not be above maxMrad" });
+
+const weatherSchema = z.strictObject({
+  fogVisibilityKm: z.number().min(0.001).max(1000).optional().describe("Fog, from the end of the lead-in"),
+  scintillationCn2: upTo(1e-10, 0, "Strength of turbulence in m^(-2/3); 1e-14 is moderate"),
+  swayUrad: upTo(100_000, 0, "How far each mast sways, either way"),
+  swayHz: within(0.001, 10, 1, "How fast the masts sway"),
+});
+
+export const emulationSchema = z.strictObject({
+  gimbal: gimbalSchema.prefault({}),
+  mount: mountSchema.prefault({}),
+  transceiver: transceiverSchema.prefault({}),
+  lock: lockSchema.prefault({}),
+  knock: knockSchema.prefault({}),
+  weather: weatherSchema.prefault({}),
+  serialBaud: z.int().min(300).max(100_000_000).default(115_200).describe("Speed of an emulated serial line"),
+});
+
+export type EmulationSettings = z.output<typeof emulationSchema>;

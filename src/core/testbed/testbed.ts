@@ -1,0 +1,79 @@
+/** The settings of a testbed file, one by one. `testbedSchema` adds the checks that span several. */
+import { z } from "zod";
+import { controlSchema } from "./settings/control.js";
+import { emulationSchema } from "./settings/emulation.js";
+import { hardwareSchema } from "./settings/hardware.js";
+import { rateSchema } from "./settings/rate.js";
+import { terminalsSchema } from "./settings/terminals.js";
+
+const MAX_NODES = 200;
+const MAX_RATES = 32;
+
+const idSchema = z
+  .string()
+  .regex(/^[A-Za-z0-9][\w.-]{0,23}$/, "must be 1 to 24 letters, digits, dots, dashes or underscores");
+const metresSchema = z.number().min(-1e7).max(1e7);
+const placeShape = {
+  id: idSchema,
+  x: metresSchema.describe("Metres east"),
+  y: metresSchema.describe("Metres north"),
+  z: metresSchema.default(0).describe("Metres up"),
+};
+const transceiversSchema = z.int().min(1).max(MAX_NODES);
+
+const linkSchema = z.strictObject({
+  wavelengthNm: z.number().min(100).max(20_000).default(1550),
+  txPowerDbm: z.number().min(-100).max(50).default(-15).describe("Of each transmitter"),
+  backgroundDbm: z.number().min(-150).max(0).default(-52).describe("The light that a receiver sees with no signal"),
+  divergenceMrad: z.number().positive().max(1000).default(1).describe("The full angle of the beam"),
+  txApertureMm: z.number().positive().default(40).describe("The diameter of the beam as it leaves"),
+  rxApertureMm: z.number().positive().default(200).describe("The diameter of the receiver's lens"),
+  ratesGbps: z
+    .array(rateSchema)
+    .min(1)
+    .max(MAX_RATES)
+    .default(["1/4", "1/3", "1/2", "2/3", "3/4", "1"])
+    .describe("The rate ladder, as fractions or numbers"),
+  maxBer: z.number().positive().max(0.1).default(1e-4).describe("The most that a node may get, summed over its route"),
+  sensitivityDbm: z
+    .record(z.string(), z.number().min(-100).max(30))
+    .optional()
+    .describe("By rate: the measured power that gives maxBer. Takes the place of the photon-counting model"),
+  rainModel: z.enum(["japan", "france"]).default("japan").describe("Whose fit of attenuation to rain rate is used"),
+});
+
+export const shapeSchema = z.strictObject({
+  version: z.literal(1),
+  link: linkSchema.prefault({}),
+  backbone: z.strictObject({
+    ...placeShape,
+    transceivers: transceiversSchema.optional().describe("Without this, one for each node"),
+  }),
+  nodes: z
+    .array(z.strictObject({ ...placeShape, transceivers: transceiversSchema.default(1).describe("A relay needs two") }))
+    .min(1)
+    .max(MAX_NODES),
+  paths: z
+    .array(
+      z.strictObject({
+        between: z.tuple([idSchema, idSchema]),
+        blocked: z.boolean().default(false).describe("There is no line of sight"),
+        extraLossDb: z.number().min(0).default(0).describe("In any weather, such as through a window"),
+      }),
+    )
+    .default([])
+    .describe("Only the paths that are not plain open air"),
+  terminals: terminalsSchema.default({}).describe("Where terminals may point, by terminal (n4/1) or by node"),
+  hardware: hardwareSchema.default({}).describe("The units that are not emulated, by name (n4/gimbal-1)"),
+  control: controlSchema.prefault({}).describe("What the controller may assume of its hardware"),
+  emulation: emulationSchema.prefault({}).describe("How the emulated world behaves"),
+});
+
+type Shape = z.output<typeof shapeSchema>;
+export type LinkSettings = Shape["link"];
+export type Site = Shape["nodes"][number];
+export type Testbed = Omit<Shape, "backbone"> & { backbone: Site };
+/** A testbed as it may be written, with defaults left out. */
+export type TestbedInput = z.input<typeof shapeSchema>;
+
+export type Complain = (path: PropertyKey[], message: string) => void;

@@ -1,0 +1,159 @@
+/**
+ * The driver process: `node host.js SOCKET`. It stands apart from the controller, so that the units' watchdogs outlive
+ * a controller that is killed. A driver ends when nobody is connected to it and nothing that it started is still going
+ * on, and the process ends with its last driver.
+ *
+ * A client's first line is the `DriverPlan` of one unit. From then on the lines are that unit's frames, but for those
+ * that start with `!`, which give the reason for a fault.
+ */
+import { randomInt } from "node:crypto";
+import { once } from "node:events";
+import { rmSync } from "node:fs";
+import { connect, createServer, type Socket } from "node:net";
+import { isDeepStrictEqual } from "node:util";
+import { Random } from "../../core/base/random.js";
+import { printable } from "../../core/base/text.js";
+import { deviceAddress } from "../../core/testbed/settings/drivers.js";
+import type { ConnectionListener, Transport } from "../../protocol/transport.js";
+import { realClock } from "../../transport/real-clock.js";
+import { serialTransport } from "../../transport/serial/transport.js";
+import type { Driver } from "../drivers/base/driver.js";
+import { linuxI2c } from "../drivers/base/i2c.js";
+import { textLines } from "../drivers/base/request-reply.js";
+import { sendUnlessChoked, socketLine } from "../drivers/base/socket.js";
+import { type Buses, driverFor } from "../drivers/catalogue.js";
+import type { DriverPlan } from "../drivers/plan.js";
+import { DrivenUnit } from "./driven-unit.js";
+
+/** How long the process that started this one has to connect. */
+const FIRST_CLIENT_MS = 30_000;
+const REVIEW_MS = 100;
+
+const clock = realClock();
+const buses: Buses = {
+  serial: (port) => (listener) => serialTransport(clock, () => port).connect("device", listener),
+  tcp: ({ host, port }) => socketLine({ host, port }),
+  i2c: (devices, bus) => linuxI2c(devices, bus, clock),
+};
+
+/** A unit whose line leads to every client, as a broker's topic does. The lease decides whom it obeys. */
+class SharedUnit {
+  readonly clients = new Set<Socket>();
+  readonly #driver: Driver;
+  readonly #unit: DrivenUnit;
+  #listener: ConnectionListener | undefined;
+  #closed: Promise<void> | undefined;
+
+  constructor(readonly plan: DriverPlan) {
+    const driver = driverFor(plan, clock, buses);
+    const transport: Transport = {
+      connect: (address, listener) => {
+        this.#listener = listener;
+        clock.after(0, () => listener.onOpen());
+        return { address, send: (bytes) => this.#sendToAll(bytes), close: async () => {} };
+      },
+    };
+    const onProblem = (problem: string): void => this.#sendToAll(problemLine(problem));
+    const random = new Random(randomInt(2 ** 31));
+    this.#driver = driver;
+    this.#unit = new DrivenUnit({ name: plan.name, driver, clock, transport, random, onProblem });
+  }
+
+  get needed(): boolean {
+    return this.clients.size > 0 || this.#driver.active;
+  }
+
+  get closing(): boolean {
+    return this.#closed !== undefined;
+  }
+
+  join(client: Socket): void {
+    this.clients.add(client);
+    client.on("close", () => this.clients.delete(client));
+    if (this.#driver.problem) sendUnlessChoked(client, problemLine(this.#driver.problem));
+  }
+
+  hear(line: string): void {
+    if (!this.closing) this.#listener?.onData(Buffer.from(`${line}\n`), false);
+  }
+
+  close(): Promise<void> {
+    this.#closed ??= this.#unit.close().then(() => void units.delete(deviceAddress(this.plan.source)));
+    return this.#closed;
+  }
+
+  #sendToAll(bytes: Uint8Array | string): void {
+    for (const client of this.clients) sendUnlessChoked(client, bytes);
+  }
+}
+
+const problemLine = (problem: string): string => `!${printable(problem)}\n`;
+
+/** By the device's address, so that two testbed files cannot put two drivers before one device. */
+const units = new Map<string, SharedUnit>();
+let clients = 0;
+let stayUntilMs = FIRST_CLIENT_MS;
+let ending = false;
+
+/** A client that is turned away tries again, by when a driver that stood in its way may have gone. */
+function admit(client: Socket, plan: DriverPlan): SharedUnit | undefined {
+  const address = deviceAddress(plan.source);
+  const unit = units.get(address) ?? new SharedUnit(plan);
+  units.set(address, unit);
+  stayUntilMs = 0;
+  if (!unit.closing && isDeepStrictEqual(unit.plan, plan)) {
+    unit.join(client);
+    return unit;
+  }
+  if (unit.clients.size === 0) void unit.close();
+  const inUse = `${address} is in use as ${unit.plan.name}, with other settings. End the run that uses it.`;
+  client.end(problemLine(unit.closing ? `The driver of ${address} is starting again.` : inUse));
+  return undefined;
+}
+
+function welcome(client: Socket): void {
+  let unit: SharedUnit | undefined;
+  const split = textLines();
+  clients++;
+  client.on("error", () => {});
+  client.on("close", () => clients--);
+  client.on("data", (bytes: Buffer) => {
+    for (const line of split(bytes)) {
+      if (unit) unit.hear(line);
+      else if (!ending && client.writable) unit = admit(client, JSON.parse(Buffer.from(line, "latin1").toString()));
+    }
+  });
+}
+
+const server = createServer(welcome);
+
+async function end(exitCode: number): Promise<void> {
+  if (ending) return;
+  ending = true;
+  server.close();
+  await Promise.allSettled([...units.values()].map((unit) => unit.close()));
+  process.exit(exitCode);
+}
+
+async function listen(path: string): Promise<void> {
+  try {
+    await once(server.listen(path), "listening");
+  } catch {
+    // Either a twin serves there already, or one that was killed has left its socket behind.
+    const answers = await once(connect(path), "connect").catch(() => undefined);
+    if (answers) process.exit(0);
+    rmSync(path, { force: true });
+    await once(server.listen(path), "listening");
+  }
+}
+
+await listen(process.argv[2]);
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => end(0));
+process.on("uncaughtException", (error) => {
+  console.error(error);
+  void end(1);
+});
+clock.every(REVIEW_MS, () => {
+  for (const unit of units.values()) if (!unit.needed) void unit.close();
+  if (clients === 0 && units.size === 0 && clock.nowMs() > stayUntilMs) void end(0);
+});

@@ -1,0 +1,41 @@
+/** The topics of one testbed, below its root, and who may use each. */
+
+/** The root, unless the broker's URL has a path. */
+export const DEFAULT_ROOT = "fso";
+
+export const unitTopic = (unit: string, leaf: "command" | "report" | "presence"): string => `units/${unit}/${leaf}`;
+
+/** The payloads of a presence topic. */
+export const ONLINE = "online";
+export const OFFLINE = "offline";
+
+export const ROLES = ["watch", "operate", "unit", "control"] as const;
+export type Role = (typeof ROLES)[number];
+
+export interface Rights {
+  readonly read: readonly string[];
+  readonly write: readonly string[];
+}
+
+const ANY_UNIT = "+/+";
+const COMMANDS = unitTopic(ANY_UNIT, "command");
+const REPORTS = unitTopic(ANY_UNIT, "report");
+const PRESENCE = unitTopic(ANY_UNIT, "presence");
+const FEED = ["console/header", "console/presence", "console/feed", "console/reply/+"];
+
+export const RIGHTS: Readonly<Record<Role, Rights>> = {
+  watch: { read: FEED, write: ["console/hello"] },
+  operate: { read: FEED, write: ["console/hello", "console/command"] },
+  unit: { read: [COMMANDS, REPORTS, PRESENCE], write: [REPORTS, PRESENCE] },
+  control: { read: ["#"], write: ["#"] },
+};
+
+/** Whether a filter takes in a topic, or all that another filter takes in. */
+export function covers(filter: string, topic: string): boolean {
+  const [wanted, levels] = [filter.split("/"), topic.split("/")];
+  for (const [index, level] of wanted.entries()) {
+    if (level === "#") return true;
+    if (level === "+" ? [undefined, "#"].includes(levels[index]) : level !== levels[index]) return false;
+  }
+  return wanted.length === levels.length;
+}

@@ -1,0 +1,82 @@
+/** The table of links: what each receives, and how much it has to spare. */
+import type { LinkView } from "../../../controller/snapshot.js";
+import { distanceM } from "../../../core/model/geometry.js";
+import { LINK_STYLES } from "../../charts/map-canvas.js";
+import { ber, distance, duration, fixed } from "../../text/figures.js";
+import { type Line, type Span, span, type Tone } from "../../text/styled.js";
+import type { Scene } from "../run.js";
+import { linkName } from "../run.js";
+import { sparkline } from "../widgets/sparkline.js";
+import { lastWordsOn } from "./events.js";
+import { healthOf, WEAK_MARGIN_DB } from "./health.js";
+import { defineTable, type Explanation } from "./table.js";
+
+/** The top of a sparkline. Its scale is a square root, since the last few decibels matter most. */
+const AMPLE_MARGIN_DB = 25;
+
+const toneOf = (marginDb: number): Tone => (marginDb < 0 ? "bad" : marginDb < WEAK_MARGIN_DB ? "warn" : "good");
+
+function stateCell(link: LinkView): Span {
+  const health = healthOf(link);
+  const { mark, tone } = LINK_STYLES[health];
+  const word = health === "good" || health === "acquiring" ? link.phase : health;
+  return span(`${mark || " "} ${word}`, tone);
+}
+
+function history(link: LinkView, { margins, snapshot }: Scene, width: number): Line {
+  const look = (marginDb: number): [number, Tone] => [
+    Math.sqrt(Math.max(0, marginDb) / AMPLE_MARGIN_DB),
+    toneOf(marginDb),
+  ];
+  return sparkline(margins.get(linkName(link)), snapshot.atMs, width, look);
+}
+
+function explain(link: LinkView, scene: Scene): Explanation {
+  const { between, terminals, powerDbm, marginDb, rateGbps, ageMs, role } = link;
+  const { backbone, nodes } = scene.header.testbed;
+  const [from, to] = [backbone, ...nodes].filter(({ id }) => between.includes(id));
+  const carried = scene.snapshot.nodes
+    .filter(({ id, route }) => between.every((end) => end === id || route.includes(end)))
+    .map(({ id }) => id);
+  const load = carried.length > 0 ? `carries ${carried.join(", ")}` : role === "spare" ? "is spare" : "carries nothing";
+  const reading =
+    powerDbm === null
+      ? "It sees no light."
+      : `It receives ${fixed(powerDbm, 1)} dBm, a margin of ${fixed(marginDb, 1)} dB at ${scene.rateLabel(rateGbps)} Gbps.`;
+  return {
+    title: [span(`${linkName(link)} `, "strong"), stateCell(link)],
+    paragraphs: [
+      span(`It joins ${terminals.join(" and ")}${to ? ` over ${distance(distanceM(from, to))}` : ""}, and ${load}.`),
+      healthOf(link) === "stale" ? span(`Its last reading is ${duration(ageMs)} old.`, "warn") : span(reading),
+      ...lastWordsOn(linkName(link), scene),
+    ],
+  };
+}
+
+export const linksTable = defineTable<LinkView>({
+  title: "Links",
+  whenEmpty: "No link is set up.",
+  rows: ({ snapshot }) => snapshot.links,
+  keyOf: linkName,
+  isTroubled: (link) => !["good", "spare"].includes(healthOf(link)),
+  isStale: (link) => healthOf(link) === "stale",
+  summary: ({ snapshot: { links } }) => [
+    span(`${links.filter(({ phase }) => phase === "up").length} of ${links.length} up`, "faint"),
+  ],
+  placeOf: (link) => ({ links: [linkName(link)], sites: link.between }),
+  explain,
+  columns: [
+    { title: "LINK", cell: (link) => span(linkName(link), "strong") },
+    { title: "  STATE", width: 11, cell: stateCell },
+    { title: "dBm", align: "right", width: 5, spare: 1, cell: ({ powerDbm }) => span(fixed(powerDbm, 1)) },
+    {
+      title: "MARGIN",
+      align: "right",
+      width: 7,
+      cell: ({ marginDb }) => (marginDb === null ? span("–") : span(`${fixed(marginDb, 1)} dB`, toneOf(marginDb))),
+    },
+    { title: "Gbps", align: "right", cell: ({ rateGbps }, scene) => span(scene.rateLabel(rateGbps)) },
+    { title: "BER", align: "right", width: 7, spare: 2, cell: ({ log10Ber }) => span(ber(log10Ber)) },
+    { title: "MARGIN, 2 min", grows: true, spare: 3, cell: history },
+  ],
+});

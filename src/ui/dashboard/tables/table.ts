@@ -1,0 +1,136 @@
+/** Tables in general: columns that give way as room runs out, and rows that can be selected and explained. */
+
+import { fit, gap, type Line, type Size, type Span, span, toned, widthOf, wrap } from "../../text/styled.js";
+import type { Scene } from "../run.js";
+import { inside } from "../widgets/frame.js";
+
+/** What the user has chosen, as far as it changes the rows of a table. */
+export interface TableSettings {
+  readonly showDetails: boolean;
+}
+
+export interface Column<Row> {
+  readonly title: string;
+  readonly align?: "right";
+  /** At least so wide, so that it does not shift as its values change. */
+  readonly width?: number;
+  /** It takes whatever room is left. */
+  readonly grows?: true;
+  /** Columns with a higher number give way first. One with none always stays. */
+  readonly spare?: number;
+  cell(row: Row, scene: Scene, width: number): Span | Line;
+}
+
+export interface Explanation {
+  readonly title: Line;
+  readonly paragraphs: readonly Span[];
+}
+
+/** What a row stands for on the map. */
+export interface Place {
+  readonly sites?: readonly string[];
+  readonly links?: readonly string[];
+}
+
+export interface TableSpec<Row> {
+  readonly title: string;
+  /** A log has no headings, and shows its end. */
+  readonly isLog?: true;
+  readonly columns: readonly Column<Row>[];
+  readonly whenEmpty: string;
+  rows(scene: Scene, view: TableSettings): readonly Row[];
+  keyOf(row: Row): string;
+  isTroubled(row: Row, scene: Scene): boolean;
+  isStale?(row: Row, scene: Scene): boolean;
+  /** For the top right of its border. */
+  summary(scene: Scene, view: TableSettings): Line;
+  placeOf(row: Row): Place;
+  explain(row: Row, scene: Scene): Explanation;
+}
+
+export interface Entry {
+  readonly key: string;
+  readonly troubled: boolean;
+  readonly stale: boolean;
+  cell(column: number, width: number): Line;
+  /** All that a filter can match. */
+  words(): string;
+  place(): Place;
+  explain(): Explanation;
+}
+
+/** A table, whatever its rows are. */
+export interface Table extends Pick<TableSpec<never>, "title" | "isLog" | "columns" | "whenEmpty" | "summary"> {
+  entries(scene: Scene, view: TableSettings): Entry[];
+}
+
+export function defineTable<Row>(spec: TableSpec<Row>): Table {
+  const entryOf = (row: Row, scene: Scene): Entry => {
+    const cell = (column: number, width: number): Line => [spec.columns[column].cell(row, scene, width)].flat();
+    return {
+      key: spec.keyOf(row),
+      troubled: spec.isTroubled(row, scene),
+      stale: spec.isStale?.(row, scene) ?? false,
+      cell,
+      words: () => spec.columns.map((_, column) => textOf(cell(column, 0)).replaceAll("–", "-")).join(" "),
+      place: () => spec.placeOf(row),
+      explain: () => spec.explain(row, scene),
+    };
+  };
+  return { ...spec, entries: (scene, view) => spec.rows(scene, view).map((row) => entryOf(row, scene)) };
+}
+
+/** Wrapped to fit inside a panel. */
+export function explanationLines({ paragraphs }: Explanation, panel: Size): Line[] {
+  return paragraphs.flatMap(({ text, tone }) => wrap(text, inside(panel).columns, tone));
+}
+
+const textOf = (line: Line): string => line.map(({ text }) => text).join("");
+
+export const visibleRows = ({ isLog }: Table, size: Size): number => Math.max(1, inside(size).rows - (isLog ? 0 : 1));
+
+/** No name, however long, may take more than this part of a table. */
+const WIDEST_SHARE = 0.45;
+
+/** The columns that there is room for, by index, and the space between them. */
+function arrange(
+  { columns }: Table,
+  entries: readonly Entry[],
+  room: number,
+): { widths: Map<number, number>; space: number } {
+  const widths = new Map(
+    columns.map(({ title, width = 0, grows }, column) => {
+      const contents = grows ? [] : entries.map((entry) => widthOf(entry.cell(column, 0)));
+      return [column, Math.max(width, title.length, Math.min(Math.floor(WIDEST_SHARE * room), Math.max(...contents)))];
+    }),
+  );
+  const left = (space: number): number =>
+    [...widths.values()].reduce((rest, width) => rest - width - space, room + space);
+  const spares = [...widths.keys()].filter((column) => columns[column].spare);
+  for (const column of spares.sort((a, b) => Number(columns[b].spare) - Number(columns[a].spare))) {
+    if (left(1) < 0) widths.delete(column);
+  }
+  const space = left(2) >= 0 ? 2 : 1;
+  const growing = [...widths].find(([column]) => columns[column].grows);
+  if (growing) widths.set(growing[0], growing[1] + left(space));
+  return { widths, space };
+}
+
+/** A bar of a sparkline would read upside down if it were inverted. */
+const highlighted = (part: Span): Span =>
+  /^[▁-▇·]$/.test(part.text) ? { ...part, tone: "strong" } : { ...part, tone: "chosen" };
+
+/** The headings, unless it is a log, and a line for each entry. */
+export function tableLines(table: Table, entries: readonly Entry[], columns: number, selected?: string): Line[] {
+  const { widths, space } = arrange(table, entries, columns);
+  const lineOf = (cell: Entry["cell"]): Line =>
+    [...widths]
+      .flatMap(([column, width]) => [gap(space), ...fit(cell(column, width), width, table.columns[column].align)])
+      .slice(1);
+  const headings = table.isLog ? [] : [lineOf((column) => [span(table.columns[column].title, "faint")])];
+  const rows = entries.map(({ key, cell, stale }) => {
+    if (key === selected) return fit(lineOf(cell), columns).map(highlighted);
+    return stale ? toned(lineOf(cell), "faint") : lineOf(cell);
+  });
+  return [...headings, ...rows];
+}

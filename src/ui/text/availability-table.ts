@@ -1,0 +1,61 @@
+/** The schemes side by side over a rain record, node by node. */
+
+import { textTable } from "../../core/base/text-table.js";
+import type { NodeAvailability } from "../../core/planning/availability.js";
+import type { PlanScheme } from "../../core/planning/plan.js";
+import { csvOf } from "../../formats/csv.js";
+
+export interface SchemeAvailability {
+  readonly scheme: PlanScheme;
+  readonly transceivers: number;
+  /** The mean over the nodes. */
+  readonly availability: number;
+  readonly meanCapacityGbps: number;
+  readonly nodes: readonly NodeAvailability[];
+}
+
+export function schemeAvailability(
+  scheme: PlanScheme,
+  transceivers: number,
+  nodes: readonly NodeAvailability[],
+): SchemeAvailability {
+  const availability = nodes.reduce((sum, node) => sum + node.availability, 0) / nodes.length;
+  const meanCapacityGbps = nodes.reduce((sum, node) => sum + node.meanRateGbps, 0);
+  return { scheme, transceivers, availability, meanCapacityGbps, nodes };
+}
+
+export function availabilityCsv(schemes: readonly SchemeAvailability[]): string {
+  return csvOf(
+    schemes.flatMap(({ scheme, transceivers, nodes }) =>
+      nodes.map(({ id, availability, outageSeconds, meanRateGbps }) => ({
+        node: id,
+        scheme,
+        transceivers,
+        availability,
+        outage_seconds: outageSeconds,
+        mean_rate_gbps: meanRateGbps,
+      })),
+    ),
+  );
+}
+
+/** Rounded down, so that only a node with no outage at all shows 100. */
+const percent = (share: number): string => (Math.floor(share * 1e6) / 1e4).toFixed(4);
+
+export function availabilityText(schemes: readonly SchemeAvailability[]): string {
+  const row = (name: string, cell: (scheme: SchemeAvailability) => string): string[] => [name, ...schemes.map(cell)];
+  const byNode = (cell: (node: NodeAvailability) => string): string[][] =>
+    schemes[0].nodes.map(({ id }, index) => row(id, ({ nodes }) => cell(nodes[index])));
+  return textTable([
+    row("", ({ scheme }) => scheme),
+    row("transceivers", ({ transceivers }) => String(transceivers)),
+    [],
+    ["Availability, %"],
+    ...byNode(({ availability }) => percent(availability)),
+    row("mean", ({ availability }) => percent(availability)),
+    [],
+    ["Mean rate, Gbps"],
+    ...byNode(({ meanRateGbps }) => meanRateGbps.toFixed(4)),
+    row("sum", ({ meanCapacityGbps }) => meanCapacityGbps.toFixed(4)),
+  ]);
+}

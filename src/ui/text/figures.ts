@@ -1,0 +1,36 @@
+/** How numbers are written, the same in every view. Null is a value that is not known. */
+
+const UNKNOWN = "–";
+
+export function fixed(value: number | null, decimals: number): string {
+  return value === null ? UNKNOWN : value.toFixed(decimals).replace(/^-(?=[0.]+$)/, "");
+}
+
+export { clockTime } from "../../core/base/text.js";
+
+/** A length of time in the unit that suits it. */
+export function duration(ms: number | null): string {
+  if (ms === null) return UNKNOWN;
+  if (ms < 9950) return `${(ms / 1000).toFixed(1)} s`;
+  if (ms < 120_000) return `${Math.round(ms / 1000)} s`;
+  return ms < 7_200_000 ? `${Math.round(ms / 60_000)} min` : `${Math.round(ms / 3_600_000)} h`;
+}
+
+/** Such as `2.5e-6`. Below 1e-15 no link would see an error in a day, so the digits say nothing. */
+export function ber(log10Ber: number | null): string {
+  if (log10Ber === null) return UNKNOWN;
+  return log10Ber < -15 ? "<1e-15" : (10 ** log10Ber).toExponential(1);
+}
+
+export function distance(metres: number): string {
+  return metres >= 1000 ? `${Number((metres / 1000).toPrecision(3))} km` : `${Number(metres.toPrecision(3))} m`;
+}
+
+/** Reads what `clockTime` writes, or plain seconds. Undefined for anything else. */
+export function parseClockTime(text: string): number | undefined {
+  if (!/^\d+(:[0-5]?\d){0,2}(\.\d+)?$/.test(text)) return undefined;
+  return 1000 * text.split(":").reduce((seconds, part) => 60 * seconds + Number(part), 0);
+}
+
+/** Such as `1 node` or `3 nodes`. */
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,0 +1,33 @@
+/** Scores as tables for people. */
+
+import { textTable } from "../../core/base/text-table.js";
+import type { Totals } from "../../devices/emulated/delivery-score.js";
+import type { SimulationScore as Score } from "../../harness/simulation.js";
+
+const figure = (value: number): string => value.toFixed(1);
+const percent = (part: number, whole: number): string => (whole > 0 ? `${figure((100 * part) / whole)}%` : "-");
+
+function row(name: string, { gigabits, nodeSeconds }: Totals, ideal: Totals, ...counts: (number | string)[]): string[] {
+  const shares = [percent(gigabits, ideal.gigabits), percent(nodeSeconds, ideal.nodeSeconds)];
+  return [name, figure(gigabits), shares[0], figure(nodeSeconds), shares[1], ...counts.map(String)];
+}
+
+/** Several runs through the same weather, by name, under their ideal. */
+export function scoresText(scores: Readonly<Record<string, Score>>): string {
+  const [{ seconds, ideal, faults }] = Object.values(scores);
+  const headings = ["gigabits", "of ideal", "node-seconds", "of ideal", "re-points", "violations"];
+  const chaosOf = (score: Score): (number | string)[] =>
+    score.faults === undefined ? [] : [score.faults, score.recovered ? "yes" : "no"];
+  const rows = [
+    [`${Math.round(seconds)} s scored`, ...headings, ...(faults === undefined ? [] : ["faults", "recovered"])],
+    row("ideal", ideal, ideal),
+    ...Object.entries(scores).map(([name, score]) =>
+      row(name, score.delivered, ideal, score.repoints, score.safetyViolations, ...chaosOf(score)),
+    ),
+  ];
+  return textTable(rows);
+}
+
+export function scoreText(score: Score): string {
+  return scoresText({ delivered: score });
+}

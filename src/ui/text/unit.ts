@@ -1,0 +1,36 @@
+/** A unit's hello and status in words, for the bring-up commands. */
+import { URAD_PER_DEGREE } from "../../core/model/geometry.js";
+import type { Sighting } from "../../lab/roll-call.js";
+import type { Hello, Status } from "../../protocol/messages.js";
+
+export const degrees = (urad: number, decimals = 3): string => `${(urad / URAD_PER_DEGREE).toFixed(decimals)}°`;
+
+export function abilitiesText(hello: Hello): string {
+  const { kind, rates, channels, floor = 0, azMin = 0, azMax = 0, elMin = 0, elMax = 0, step, cdbMax = 0 } = hello;
+  if (kind === "attenuator") return `up to ${cdbMax / 100} dB`;
+  if (kind === "transceiver") {
+    const gbps = (rates ?? "").replace(/\d+/g, (kbps) => String(Number((Number(kbps) / 1e6).toPrecision(3))));
+    return `${gbps} Gbps, ${channels} ${channels === 1 ? "channel" : "channels"}, reads down to ${floor / 100} dBm`;
+  }
+  const travel = (low: number, high: number): string => `${degrees(low, 1)} to ${degrees(high, 1)}`;
+  return `azimuth ${travel(azMin, azMax)}, elevation ${travel(elMin, elMax)}, steps of ${step} µrad`;
+}
+
+function ownText(status: Status): string {
+  if (status.t === "loss") return `set to ${status.cdb / 100} dB`;
+  if (status.t === "pose") {
+    const place = status.unhomed ? ", not homed" : ` at ${degrees(status.az)}, ${degrees(status.el)}`;
+    return (status.moving ? "moving" : "at rest") + place;
+  }
+  const light = status.rx === undefined ? "no light" : `${status.rx / 100} dBm`;
+  return `beam ${status.beam ? "on" : "off"}, ${status.lock ? "locked, " : ""}${light}`;
+}
+
+export function stateText({ hello, status }: Pick<Sighting, "hello" | "status">): string {
+  const notes = [
+    status?.stop && "stopped",
+    status?.fault && "hardware fault",
+    hello?.holder && `obeys ${hello.holder}`,
+  ];
+  return [status && ownText(status), ...notes].filter(Boolean).join(", ");
+}
