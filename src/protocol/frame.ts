@@ -1,62 +1,44 @@
 /** Framing: one flat JSON object a line, closed by the CRC-32 of all that comes before `,"crc"`. */
-import { type Fields, FlatReader, writeAscii, writeFlat } from "./flat-json.js";
+import { crc32Of } from "./crc.js";
+import { type Fields, flatText, parseFlat } from "./flat-json.js";
 import { MAX_LINE_BYTES } from "./messages.js";
+import { DECLINED, Literal, readByTemplate, writeByTemplate } from "./templates.js";
 
 export type { Fields };
 
 const [OPEN_BRACE, LINE_FEED, CARRIAGE_RETURN] = Buffer.from("{\n\r");
-const HEX_DIGITS = new TextEncoder().encode("0123456789abcdef");
-const TRAILER = new TextEncoder().encode(',"crc":"00000000"}');
-const CRC_PLACE = ',"crc":"'.length;
+const CRC_KEY = new Literal(',"crc":"');
+const TRAILER_BYTES = ',"crc":"00000000"}'.length;
+const QUOTE_AND_BRACE = Buffer.from('"}').readUint16BE();
+/** By byte: its two hexadecimal digits. */
+const HEX = Uint16Array.from({ length: 256 }, (_, byte) =>
+  Buffer.from(byte.toString(16).padStart(2, "0")).readUint16BE(),
+);
 /** Frames are cut from slabs, which saves an allocation each. Tests of a unit may send lines that are far too long. */
 const SLAB_BYTES = 65_536;
 const MAX_FRAME_BYTES = 8192;
 
-/** Four tables in a row: what a byte adds to the CRC when 0, 1, 2 or 3 more follow it. */
-const CRC_TABLES = Int32Array.from({ length: 1024 }, (_, index) => {
-  let crc = index & 0xff;
-  for (let bit = 0; bit < 8 + 8 * (index >> 8); bit++) crc = crc & 1 ? 0xedb88320 ^ (crc >>> 1) : crc >>> 1;
-  return crc;
-});
-
-/** The CRC-32 of zlib. */
-export function crc32(bytes: Uint8Array, end = bytes.length, start = 0): number {
-  let crc = -1;
-  let at = start;
-  for (; at + 4 <= end; at += 4) {
-    crc =
-      CRC_TABLES[768 + ((crc ^ bytes[at]) & 0xff)] ^
-      CRC_TABLES[512 + (((crc >>> 8) ^ bytes[at + 1]) & 0xff)] ^
-      CRC_TABLES[256 + (((crc >>> 16) ^ bytes[at + 2]) & 0xff)] ^
-      CRC_TABLES[(crc >>> 24) ^ bytes[at + 3]];
-  }
-  for (; at < end; at++) crc = CRC_TABLES[(crc ^ bytes[at]) & 0xff] ^ (crc >>> 8);
-  return ~crc >>> 0;
-}
-
-/** What must follow a frame's fields. Valid until the next call. */
-function trailerFor(bytes: Uint8Array, start: number, end: number): Uint8Array {
-  const crc = crc32(bytes, end, start);
-  for (let digit = 0; digit < 8; digit++) TRAILER[CRC_PLACE + digit] = HEX_DIGITS[(crc >>> (28 - 4 * digit)) & 0xf];
-  return TRAILER;
-}
+/** The four hexadecimal digits of a number's low half, as one word. */
+const hexWord = (value: number): number => (HEX[(value >>> 8) & 0xff] << 16) | HEX[value & 0xff];
 
 let memory = new ArrayBuffer(SLAB_BYTES);
-let slab = new Uint8Array(memory);
+let slab = new DataView(memory);
 let usedBytes = 0;
 
 /** Ends the frame that has been written into the slab up to a place. */
 function seal(bodyEnd: number): Uint8Array {
-  const length = bodyEnd - usedBytes + TRAILER.length + 1;
-  if (length > MAX_FRAME_BYTES) throw new RangeError(`A frame of ${length} bytes is too long to write.`);
-  const trailer = trailerFor(slab, usedBytes, bodyEnd);
-  for (let i = 0; i < trailer.length; i++) slab[bodyEnd + i] = trailer[i];
-  slab[bodyEnd + trailer.length] = LINE_FEED;
+  const crc = crc32Of(slab, usedBytes, bodyEnd);
+  const at = CRC_KEY.write(slab, bodyEnd);
+  slab.setInt32(at, hexWord(crc >>> 16));
+  slab.setInt32(at + 4, hexWord(crc));
+  slab.setUint16(at + 8, QUOTE_AND_BRACE);
+  slab.setUint8(at + 10, LINE_FEED);
+  const length = bodyEnd - usedBytes + TRAILER_BYTES + 1;
   const frame = new Uint8Array(memory, usedBytes, length);
   usedBytes += length;
   if (usedBytes > SLAB_BYTES - MAX_FRAME_BYTES) {
     memory = new ArrayBuffer(SLAB_BYTES);
-    slab = new Uint8Array(memory);
+    slab = new DataView(memory);
     usedBytes = 0;
   }
   return frame;
@@ -64,22 +46,34 @@ function seal(bodyEnd: number): Uint8Array {
 
 /** Makes a line of any text that starts an object, valid or not. */
 export function sealFrame(body: string): Uint8Array {
-  return seal(writeAscii(slab, usedBytes, body));
+  const length = body.length + TRAILER_BYTES + 1;
+  if (length > MAX_FRAME_BYTES) throw new RangeError(`A frame of ${length} bytes is too long to write.`);
+  return seal(usedBytes + Buffer.from(memory).write(body, usedBytes, "latin1"));
 }
 
 export function encodeFrame(fields: Fields): Uint8Array {
-  return seal(writeFlat(slab, usedBytes, fields));
+  const bodyEnd = writeByTemplate(slab, usedBytes, fields);
+  return bodyEnd === DECLINED ? sealFrame(flatText(fields)) : seal(bodyEnd);
 }
 
-const flatReader = new FlatReader();
+/** Each line is copied here to be read by the word. */
+const lineBytes = Buffer.alloc(2 * MAX_LINE_BYTES);
+const lineView = new DataView(lineBytes.buffer);
 
 /** The fields of a line, given its length without the line feed; undefined unless it is an intact frame. */
 function fieldsOf(line: Uint8Array, length: number): Fields | undefined {
-  const bodyEnd = length - TRAILER.length - Number(line[length - 1] === CARRIAGE_RETURN);
+  const bodyEnd = length - TRAILER_BYTES - Number(line[length - 1] === CARRIAGE_RETURN);
   if (length >= MAX_LINE_BYTES || bodyEnd < 0 || line[0] !== OPEN_BRACE) return undefined;
-  const trailer = trailerFor(line, 0, bodyEnd);
-  for (let i = 0; i < trailer.length; i++) if (line[bodyEnd + i] !== trailer[i]) return undefined;
-  return flatReader.read(line, bodyEnd);
+  lineBytes.set(line);
+  const crc = crc32Of(lineView, 0, bodyEnd);
+  const at = bodyEnd + CRC_KEY.length;
+  const intact =
+    CRC_KEY.isAt(lineView, bodyEnd) &&
+    lineView.getInt32(at) === hexWord(crc >>> 16) &&
+    lineView.getInt32(at + 4) === hexWord(crc) &&
+    lineView.getUint16(at + 8) === QUOTE_AND_BRACE;
+  if (!intact) return undefined;
+  return readByTemplate(lineView, bodyEnd) ?? parseFlat(lineBytes.toString("latin1", 0, bodyEnd));
 }
 
 /** Finds the intact frames in a stream of bytes, however it is cut up and whatever lies between them. */

@@ -1,7 +1,9 @@
 import { crc32 as zlibCrc32 } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { crc32, encodeFrame, FrameReader } from "../../src/protocol/frame.js";
+import { crc32 } from "../../src/protocol/crc.js";
+import { flatText, parseFlat } from "../../src/protocol/flat-json.js";
+import { encodeFrame, FrameReader, sealFrame } from "../../src/protocol/frame.js";
 import { COMMANDS, MAX_LINE_BYTES, REPORTS, WRAP, wireText } from "../../src/protocol/messages.js";
 import { framesIn, unescapeBytes, vectorCases } from "./vectors.js";
 
@@ -78,6 +80,25 @@ describe("the codec", () => {
       .filter(({ kind }) => kind !== "reader")
       .flatMap(({ lines }) => lines.filter((line) => line[0] === "<").map((line) => unescapeBytes(line.slice(2))));
     expect(framesIn(frames).map((fields) => Buffer.from(encodeFrame(fields)))).toEqual(frames);
+  });
+
+  test("writes and reads by template exactly as it does without", () => {
+    const value = fc.oneof(fc.integer(), fc.nat(12), fc.constantFrom(2 ** 31, -(2 ** 31), 1.5, "a", undefined));
+    const message = fc.constantFrom(...Object.entries({ ...COMMANDS, ...REPORTS })).chain(([t, { shape }]) => {
+      const name = fc.constantFrom(...Object.keys(shape).slice(1), "other");
+      return fc.array(fc.tuple(name, value), { maxLength: 6 }).map((pairs) => ({ t, ...Object.fromEntries(pairs) }));
+    });
+    const slip = fc.tuple(fc.nat(), fc.constantFrom("", "", ...'0- ,":7'), fc.nat(1));
+    fc.assert(
+      fc.property(message, slip, (fields, [place, added, removed]) => {
+        const body = flatText(fields);
+        expect(encodeFrame(fields)).toEqual(sealFrame(body));
+        const at = 1 + (place % body.length);
+        const spoilt = body.slice(0, at) + added + body.slice(at + removed);
+        expect(framesIn([sealFrame(spoilt)])[0]).toStrictEqual(parseFlat(spoilt));
+      }),
+      { seed: 1, numRuns: 3000 },
+    );
   });
 
   test("fits the longest form of every message in a line", () => {

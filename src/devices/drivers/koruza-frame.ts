@@ -1,5 +1,5 @@
 /** KORUZA's framing: type-length-value fields and a CRC-32 of their values, escaped, between two markers. */
-import { crc32 } from "../../protocol/frame.js";
+import { crc32 } from "../../protocol/crc.js";
 import type { Splitter } from "./base/request-reply.js";
 
 /** Values by field type, in the order in which they are sent. */
