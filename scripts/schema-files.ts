@@ -1,6 +1,6 @@
 /** The JSON Schemas of the files that users write, for their editors. */
 import { z } from "zod";
-import { testbedSchema } from "../src/core/testbed/schema.js";
+import { testbedFileSchema } from "../src/devices/drivers/catalogue.js";
 import { scenarioSchema } from "../src/harness/scenario/schema.js";
 
 function textOf(title: string, schema: z.ZodType): string {
@@ -13,7 +13,7 @@ function textOf(title: string, schema: z.ZodType): string {
 /** By path in the checkout. */
 export function schemaFiles(): Map<string, string> {
   return new Map([
-    ["schemas/testbed.schema.json", textOf("fso-testbed: a testbed", testbedSchema)],
+    ["schemas/testbed.schema.json", textOf("fso-testbed: a testbed", testbedFileSchema)],
     ["schemas/scenario.schema.json", textOf("fso-testbed: a scenario", scenarioSchema)],
   ]);
 }

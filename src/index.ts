@@ -1,4 +1,7 @@
 /** The library: plans and link budgets, an emulated testbed in virtual time, scenarios, and one's own policy. */
+// For its types: the settings of each driver, within `Testbed`.
+import "./devices/drivers/catalogue.js";
+
 export type { TestbedEvent } from "./controller/events.js";
 export type { OperatorCommand, Outcome } from "./controller/operator.js";
 export type { Parents, Policy, PolicyView } from "./controller/planning/policy.js";

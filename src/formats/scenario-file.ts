@@ -7,6 +7,7 @@ import { Network } from "../core/testbed/network.js";
 import { paperNetwork } from "../core/testbed/paper-network.js";
 import type { Complain } from "../core/testbed/testbed.js";
 import { RainSeries } from "../core/weather/rain-series.js";
+import { locatedIn } from "../devices/drivers/plan.js";
 import { leadInOf } from "../devices/emulated/weather.js";
 import type { Scenario } from "../harness/scenario/play.js";
 import { type ScenarioFile, scenarioSchema } from "../harness/scenario/schema.js";
@@ -45,7 +46,8 @@ export async function readScenario(file: string): Promise<Scenario> {
       }
     }
   });
-  const [testbed, testbedFile] = typeof given === "string" ? [readTestbed(beside(given)), beside(given)] : [given];
+  const [testbed, testbedFile] =
+    typeof given === "string" ? [readTestbed(beside(given)), beside(given)] : [locatedIn(given, dirname(file))];
   const network = new Network(testbed);
   const written = readChecked(file, (scenario, complain) => checkTimeline(network, scenario, complain));
   const { name = parse(file).name, scheme, policy, seed, timeline } = written;

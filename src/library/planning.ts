@@ -7,8 +7,8 @@ import { geometricLossDb, rainDbPerKm } from "../core/model/loss.js";
 import { PLAN_SCHEMES, type Plan, type PlanScheme, planOf } from "../core/planning/plan.js";
 import { prepareSolver } from "../core/solver/solve.js";
 import { type Losses, Network } from "../core/testbed/network.js";
-import { testbedSchema } from "../core/testbed/schema.js";
 import type { TestbedInput } from "../core/testbed/testbed.js";
+import { testbedFileSchema } from "../devices/drivers/catalogue.js";
 
 export interface PlanQuestion {
   /** The same everywhere. Default 0. */
@@ -45,7 +45,8 @@ const planQuestionSchema = z.strictObject({
 const linkQuestionSchema = z.strictObject({ lengthM: z.number().positive(), rainMmPerHour });
 
 /** Checks a testbed as a file's would be checked. */
-export const networkOf = (testbed: TestbedInput): Network => new Network(validate(testbed, testbedSchema, "testbed"));
+export const networkOf = (testbed: TestbedInput): Network =>
+  new Network(validate(testbed, testbedFileSchema, "testbed"));
 
 /** The best plan for a testbed, as `fso solve --json` prints it. */
 export async function solve(testbed: TestbedInput, { lossDb, ...question }: PlanQuestion = {}): Promise<Plan> {

@@ -1,5 +1,4 @@
 /** Looks, before anything is served or commanded, for another controller or another copy of the same units. */
-import { resolve } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import { withCleanup } from "../core/base/cleanup.js";
 import type { Clock } from "../core/base/clock.js";
@@ -12,7 +11,7 @@ import { portToUnit } from "../protocol/port.js";
 import type { BrokerAddress } from "../transport/mqtt/address.js";
 import { BrokerClient } from "../transport/mqtt/client.js";
 import { mqttToUnits } from "../transport/mqtt/transport.js";
-import { portIn } from "../transport/serial/port-names.js";
+import { absolutePort, portIn } from "../transport/serial/port-names.js";
 import { emulatedUnitsOf } from "./connections.js";
 import { localControllers } from "./discovery.js";
 
@@ -77,7 +76,7 @@ export function refuseConflictsOnBroker(broker: BrokerAddress, clock: Clock, int
 export function serialPortsOf(testbed: Testbed, folder?: string): string[] {
   const real = Object.values(testbed.hardware).filter((source) => source.via === "serial");
   const emulated = folder === undefined ? [] : emulatedUnitsOf(testbed).map((unit) => portIn(folder, unit));
-  return [...real, ...emulated].map((port) => (port.path === undefined ? portName(port) : resolve(port.path)));
+  return [...real, ...emulated].map((port) => (port.path === undefined ? portName(port) : absolutePort(port.path)));
 }
 
 export function refuseConflictsOnPorts(ports: readonly string[]): void {

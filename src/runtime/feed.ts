@@ -3,7 +3,7 @@ import { z } from "zod";
 import { eventSchema } from "../controller/events.js";
 import { snapshotSchema } from "../controller/snapshot.js";
 import { InputError } from "../core/base/errors.js";
-import { testbedSchema } from "../core/testbed/schema.js";
+import { testbedFileSchema } from "../devices/drivers/catalogue.js";
 
 /** What a reader must know before the first item. */
 const feedHeaderSchema = z.object({
@@ -19,7 +19,7 @@ const feedHeaderSchema = z.object({
   emulated: z.boolean(),
   /** ISO 8601. Absent in virtual time, where a seed gives the same bytes each time. */
   startedAt: z.string().optional(),
-  testbed: testbedSchema,
+  testbed: testbedFileSchema,
 });
 
 /** Settings that only the run needed. A reader does without them if they are another release's. */

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { type Cleanup, withCleanup } from "../../core/base/cleanup.js";
 import { InputError } from "../../core/base/errors.js";
 import { Network } from "../../core/testbed/network.js";
-import { isDriver } from "../../core/testbed/settings/drivers.js";
+import { isDriver } from "../../core/testbed/settings/hardware.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
 import { driverTransport } from "../../devices/driver-host/transport.js";
 import { readTestbed } from "../../formats/testbed-file.js";

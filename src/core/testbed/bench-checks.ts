@@ -2,8 +2,8 @@
 
 import { ladderOf, levelNamed, NO_LEVEL } from "../model/ladder.js";
 import { isReal } from "./reach.js";
-import { DRIVER_KINDS, deviceAddress, isDriver, portName } from "./settings/drivers.js";
-import type { UnitSource } from "./settings/hardware.js";
+import { type DriverDescriptions, portName } from "./settings/drivers.js";
+import { fixedRateOf, isDriver, type UnitSource } from "./settings/hardware.js";
 import type { Complain, Testbed } from "./testbed.js";
 import { terminalsOf, unitsOf } from "./unit-names.js";
 
@@ -25,27 +25,31 @@ export function checkSensitivity({ link }: Testbed, complain: Complain): void {
 }
 
 /** What no two units can share: a serial port, or a device that is reached in another way. */
-function addressOf(source: UnitSource): string | undefined {
+function addressOf(source: UnitSource, drivers: DriverDescriptions): string | undefined {
   if ("baud" in source && (source.path ?? source.usbSerial)) return portName(source);
-  return isDriver(source) ? deviceAddress(source) : undefined;
+  return isDriver(source) ? drivers[source.via].address(source) : undefined;
 }
 
-export function checkHardware(testbed: Testbed, complain: Complain): void {
+export function checkHardware(testbed: Testbed, complain: Complain, drivers: DriverDescriptions): void {
   const units = unitsOf(testbed);
   const ladder = ladderOf(testbed.link.ratesGbps);
   const users = new Map<string, string>();
   for (const [name, source] of Object.entries(testbed.hardware)) {
     const place = ["hardware", name];
-    const address = addressOf(source);
+    const address = addressOf(source, drivers);
     if (address !== undefined) {
       if (users.has(address))
         complain(place, `is the same device as ${users.get(address)} (${address}). Give each its own`);
       users.set(address, name);
     }
+    const rate = fixedRateOf(source);
     const unit = units.find((candidate) => candidate.name === name);
     if (!unit) complain(place, `is not a unit of this testbed. Units have names like "${units.at(-1)?.name}"`);
-    else if (isDriver(source) && DRIVER_KINDS[source.via] !== unit.kind) {
-      complain([...place, "via"], `is "${source.via}", which drives ${DRIVER_KINDS[source.via]}s, not ${unit.kind}s`);
+    else if (isDriver(source) && !drivers[source.via].kinds.includes(unit.kind)) {
+      complain(
+        [...place, "via"],
+        `is "${source.via}", which drives ${drivers[source.via].kinds.join("s and ")}s, not ${unit.kind}s`,
+      );
     } else if (unit.kind === "attenuator" && !isReal(testbed, unit.terminal.units.transceiver)) {
       complain(
         place,
@@ -53,7 +57,9 @@ export function checkHardware(testbed: Testbed, complain: Complain): void {
       );
     } else if (source.via === "firmware" && unit.kind === "attenuator") {
       complain([...place, "via"], 'is "firmware", which runs transceivers and gimbals, not attenuators');
-    } else if (source.via === "sfp" && levelNamed(ladder, source.rateGbps) === NO_LEVEL) {
+    } else if (rate !== undefined && unit.kind !== "transceiver") {
+      complain([...place, "rateGbps"], `is a setting of transceivers, not of ${unit.kind}s`);
+    } else if (rate !== undefined && levelNamed(ladder, rate) === NO_LEVEL) {
       complain([...place, "rateGbps"], `is not one of link.ratesGbps (${ladder.labels.join(", ")}). Add it there`);
     }
   }

@@ -1,6 +1,7 @@
 /** Where a terminal may point, and which terminals can link, as far as the testbed file tells. */
 import { bearing, type Direction, URAD_PER_DEGREE } from "../model/geometry.js";
 import { type Level, ladderOf, levelNamed } from "../model/ladder.js";
+import { fixedRateOf } from "./settings/hardware.js";
 import type { TerminalSettings } from "./settings/terminals.js";
 import type { Site, Testbed } from "./testbed.js";
 import type { UnitKind } from "./unit-kinds.js";
@@ -33,8 +34,8 @@ export function isReal(testbed: Testbed, unitName: string): boolean {
 
 /** The level of a transceiver that the testbed file says has only one. */
 export function fixedLevel(testbed: Testbed, terminal: string): Level | undefined {
-  const source = testbed.hardware[unitOf(terminal, "transceiver")];
-  return source?.via === "sfp" ? levelNamed(ladderOf(testbed.link.ratesGbps), source.rateGbps) : undefined;
+  const rate = fixedRateOf(testbed.hardware[unitOf(terminal, "transceiver")]);
+  return rate === undefined ? undefined : levelNamed(ladderOf(testbed.link.ratesGbps), rate);
 }
 
 /** The part of a gimbal's own travel that the testbed file allows. */

@@ -1,9 +1,12 @@
 /** The testbed file's schema. A parsed testbed is plain data with every default filled in, and parses again. */
 
+import type { z } from "zod";
 import { distanceM } from "../model/geometry.js";
 import { ladderOf } from "../model/ladder.js";
 import { checkHardware, checkSensitivity, checkTerminals } from "./bench-checks.js";
-import { type Complain, shapeSchema, type Testbed } from "./testbed.js";
+import type { DriverDescriptions } from "./settings/drivers.js";
+import { hardwareSchemaWith } from "./settings/hardware.js";
+import { type Complain, shapeSchema, type Testbed, type TestbedInput } from "./testbed.js";
 
 function checkSites({ backbone, nodes }: Testbed, complain: Complain): void {
   nodes.forEach((node, index) => {
@@ -40,11 +43,16 @@ function checkLadder({ link }: Testbed, complain: Complain): void {
   if (parts.some((count) => count > 1e9)) complain(place, "has too many unlike fractions to add exactly. Round them");
 }
 
-export const testbedSchema = shapeSchema.transform((shape, context): Testbed => {
-  const transceivers = shape.backbone.transceivers ?? shape.nodes.length;
-  const testbed = { ...shape, backbone: { ...shape.backbone, transceivers } };
-  const complain: Complain = (path, message) => context.addIssue({ code: "custom", path, message });
-  for (const check of [checkSites, checkPaths, checkLadder, checkSensitivity, checkHardware, checkTerminals])
-    check(testbed, complain);
-  return testbed;
-});
+export function testbedSchemaWith(drivers: DriverDescriptions): z.ZodType<Testbed, TestbedInput> {
+  return shapeSchema.extend({ hardware: hardwareSchemaWith(drivers) }).transform((shape, context): Testbed => {
+    const transceivers = shape.backbone.transceivers ?? shape.nodes.length;
+    const testbed = { ...shape, backbone: { ...shape.backbone, transceivers } };
+    const complain: Complain = (path, message) => context.addIssue({ code: "custom", path, message });
+    for (const check of [checkSites, checkPaths, checkLadder, checkSensitivity, checkHardware, checkTerminals])
+      check(testbed, complain, drivers);
+    return testbed;
+  });
+}
+
+/** Knows no driver. What a user wrote is read with `testbedFileSchema`, of the drivers' catalogue. */
+export const testbedSchema = testbedSchemaWith({});

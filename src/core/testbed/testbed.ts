@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { controlSchema } from "./settings/control.js";
 import { emulationSchema } from "./settings/emulation.js";
-import { hardwareSchema } from "./settings/hardware.js";
+import { hardwareSchemaWith } from "./settings/hardware.js";
 import { rateSchema } from "./settings/rate.js";
 import { terminalsSchema } from "./settings/terminals.js";
 
@@ -64,7 +64,7 @@ export const shapeSchema = z.strictObject({
     .default([])
     .describe("Only the paths that are not plain open air"),
   terminals: terminalsSchema.default({}).describe("Where terminals may point, by terminal (n4/1) or by node"),
-  hardware: hardwareSchema.default({}).describe("The units that are not emulated, by name (n4/gimbal-1)"),
+  hardware: hardwareSchemaWith({}),
   control: controlSchema.prefault({}).describe("What the controller may assume of its hardware"),
   emulation: emulationSchema.prefault({}).describe("How the emulated world behaves"),
 });

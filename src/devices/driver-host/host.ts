@@ -13,16 +13,17 @@ import { connect, createServer, type Socket } from "node:net";
 import { isDeepStrictEqual } from "node:util";
 import { Random } from "../../core/base/random.js";
 import { printable } from "../../core/base/text.js";
-import { deviceAddress } from "../../core/testbed/settings/drivers.js";
 import type { ConnectionListener, Transport } from "../../protocol/transport.js";
 import { realClock } from "../../transport/real-clock.js";
 import { serialTransport } from "../../transport/serial/transport.js";
+import type { Buses } from "../drivers/base/descriptor.js";
 import type { Driver } from "../drivers/base/driver.js";
 import { linuxI2c } from "../drivers/base/i2c.js";
+import { programLine } from "../drivers/base/program.js";
 import { textLines } from "../drivers/base/request-reply.js";
 import { sendUnlessChoked, socketLine } from "../drivers/base/socket.js";
-import { type Buses, driverFor } from "../drivers/catalogue.js";
-import type { DriverPlan } from "../drivers/plan.js";
+import { deviceAddress } from "../drivers/catalogue.js";
+import { type DriverPlan, driverFor } from "../drivers/plan.js";
 import { DrivenUnit } from "./driven-unit.js";
 
 /** How long the process that started this one has to connect. */
@@ -34,6 +35,7 @@ const buses: Buses = {
   serial: (port) => (listener) => serialTransport(clock, () => port).connect("device", listener),
   tcp: ({ host, port }) => socketLine({ host, port }),
   i2c: (devices, bus) => linuxI2c(devices, bus, clock),
+  program: (program) => programLine(program, clock),
 };
 
 /** A unit whose line leads to every client, as a broker's topic does. The lease decides whom it obeys. */

@@ -7,11 +7,11 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Clock, Timer } from "../../core/base/clock.js";
 import { messageOf, RunError } from "../../core/base/errors.js";
-import { deviceAddress } from "../../core/testbed/settings/drivers.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
 import type { Connection, ConnectionListener, Transport } from "../../protocol/transport.js";
 import { textLines } from "../drivers/base/request-reply.js";
 import { socketLine } from "../drivers/base/socket.js";
+import { deviceAddress } from "../drivers/catalogue.js";
 import { type DriverPlan, driverPlans } from "../drivers/plan.js";
 
 /** Always the built file, since the new process has no TypeScript loader. */

@@ -1,13 +1,46 @@
 /** The motor board of a KORUZA unit. It answers only status requests, so each order is judged by the position. */
 
+import { z } from "zod";
 import type { Clock } from "../../core/base/clock.js";
 import { RunError } from "../../core/base/errors.js";
 import type { Direction } from "../../core/model/geometry.js";
-import type { DriverSettings } from "../../core/testbed/settings/drivers.js";
-import type { Abilities, Position, Positioner } from "./base/gimbal.js";
+import { onlyOneOf, portName, serialShape } from "../../core/testbed/settings/drivers.js";
+import { defineDriver } from "./base/descriptor.js";
+import {
+  type Abilities,
+  GimbalDriver,
+  type Position,
+  type Positioner,
+  uradPerStepSchema,
+  zeroSchema,
+} from "./base/gimbal.js";
 import { type OpenLine, RequestReply } from "./base/request-reply.js";
 import { encodeKoruza, int32s, type KoruzaFields, koruzaFrames } from "./koruza-frame.js";
 
+const settings = z
+  .strictObject({
+    via: z.literal("koruza"),
+    ...serialShape,
+    // 4096 steps to a turn of 0.8 mm, on a lever of 115.8 mm.
+    azimuthUradPerStep: uradPerStepSchema.default(1.6866),
+    elevationUradPerStep: uradPerStepSchema.default(1.6866),
+    zero: zeroSchema,
+  })
+  .refine(...onlyOneOf("path", "usbSerial"));
+
+export const koruza = defineDriver({
+  settings,
+  kinds: ["gimbal"],
+  address: (source) => `koruza:${portName(source)}`,
+  create: (source, context) =>
+    new GimbalDriver(new Koruza(source, context.clock, context.buses.serial(source)), source.zero, context),
+  warning: (realKinds) =>
+    realKinds.includes("attenuator")
+      ? "A KORUZA's module sits at the focus of its lens, with no fibre to put an attenuator in."
+      : undefined,
+});
+
+type Settings = z.output<typeof settings>;
 type Steps = readonly [x: number, y: number];
 
 const FIELD = { command: 1, reply: 2, position: 4 };
@@ -42,7 +75,7 @@ export function koruzaStatus(fields: KoruzaFields): Steps | "unrestored" | undef
 
 const same = (a: Steps | undefined, b: Steps | undefined): boolean => a?.[0] === b?.[0] && a?.[1] === b?.[1];
 
-export class Koruza implements Positioner {
+class Koruza implements Positioner {
   #line!: RequestReply<KoruzaFields>;
   #steps: Steps | undefined;
   #changedAtMs = -Infinity;
@@ -51,7 +84,7 @@ export class Koruza implements Positioner {
   #errand: { command: "move" | "home"; target: Steps; sentAtMs: number; repeats: number } | undefined;
 
   constructor(
-    private readonly settings: Pick<DriverSettings<"koruza">, "azimuthUradPerStep" | "elevationUradPerStep">,
+    private readonly settings: Settings,
     private readonly clock: Clock,
     private readonly openLine: OpenLine,
   ) {}

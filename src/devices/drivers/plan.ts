@@ -1,20 +1,22 @@
 /** All that a driver needs from the testbed file, as plain data that can be handed to another process. */
 import { resolve } from "node:path";
+import type { Clock } from "../../core/base/clock.js";
 import { ladderOf } from "../../core/model/ladder.js";
 import { Receiver } from "../../core/model/receiver.js";
 import { allowedTravel, fixedLevel, type Travel } from "../../core/testbed/reach.js";
-import { type DriverSource, isDriver } from "../../core/testbed/settings/drivers.js";
+import type { DriverSource } from "../../core/testbed/settings/drivers.js";
+import { isDriver } from "../../core/testbed/settings/hardware.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
 import { unitsOf } from "../../core/testbed/unit-names.js";
 import { WRAP } from "../../protocol/messages.js";
+import { absolutePort } from "../../transport/serial/port-names.js";
+import type { Hardware } from "../hardware.js";
+import type { Buses, UnitFacts } from "./base/descriptor.js";
+import type { Driver } from "./base/driver.js";
+import { descriptorOf } from "./catalogue.js";
 
-export interface DriverPlan {
-  name: string;
+export interface DriverPlan extends UnitFacts {
   source: DriverSource;
-  travel: Travel;
-  wavelengthNm: number;
-  rateKbps: number;
-  lockDbm: number;
 }
 
 /** A receiver is taken to hold lock down to this BER. */
@@ -25,25 +27,44 @@ const WIDEST: Travel = {
   max: { azimuthUrad: WRAP / 2, elevationUrad: WRAP / 2 },
 };
 
+const located = (source: DriverSource, folder: string): DriverSource =>
+  (descriptorOf(source).locate?.(source, folder) ?? source) as DriverSource;
+
+/** Fixes the files that its drivers name, such as scripts, as starting from the folder of the file that names them. */
+export function locatedIn(testbed: Testbed, folder: string): Testbed {
+  const sources = Object.entries(testbed.hardware).map(([name, source]) => [
+    name,
+    isDriver(source) ? located(source, resolve(folder)) : source,
+  ]);
+  return { ...testbed, hardware: Object.fromEntries(sources) };
+}
+
 /** The driver process may have been started in another folder. */
 function anchored(source: DriverSource): DriverSource {
-  if (source.via === "sfp") return { ...source, devices: resolve(source.devices) };
-  return "path" in source && source.path ? { ...source, path: resolve(source.path) } : source;
+  if ("devices" in source) return { ...source, devices: resolve(source.devices) };
+  return "path" in source && source.path ? { ...source, path: absolutePort(source.path) } : located(source, resolve());
 }
 
 export function driverPlans(testbed: Testbed): DriverPlan[] {
   const ladder = ladderOf(testbed.link.ratesGbps);
-  return unitsOf(testbed).flatMap(({ name, terminal }) => {
+  return unitsOf(testbed).flatMap(({ name, kind, terminal }) => {
     const source = testbed.hardware[name];
     if (!isDriver(source)) return [];
-    const level = fixedLevel(testbed, terminal.name) ?? 0;
+    const [fixed, receiver] = [fixedLevel(testbed, terminal.name), new Receiver(testbed.link, ladder)];
     return {
       name,
+      kind,
       source: anchored(source),
       travel: allowedTravel(testbed, terminal.name, WIDEST),
       wavelengthNm: testbed.link.wavelengthNm,
-      rateKbps: ladder.kbps[level],
-      lockDbm: new Receiver(testbed.link, ladder).powerDbm(LOCK_LOG10_BER, level),
+      rates: (fixed === undefined ? [...ladder.kbps.keys()] : [fixed]).map((level) => ({
+        kbps: ladder.kbps[level],
+        lockDbm: receiver.powerDbm(LOCK_LOG10_BER, level),
+      })),
     };
   });
+}
+
+export function driverFor({ source, ...facts }: DriverPlan, clock: Clock, buses: Buses): Driver & Hardware {
+  return descriptorOf(source).create(source, { ...facts, clock, buses });
 }

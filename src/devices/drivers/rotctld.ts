@@ -1,11 +1,31 @@
 /** Any rotator behind Hamlib's `rotctld`, version 4 or later. It reads back to 0.01°, and never says that it moves. */
 
+import { z } from "zod";
 import type { Clock } from "../../core/base/clock.js";
 import { RunError } from "../../core/base/errors.js";
 import { type Direction, separationUrad, URAD_PER_DEGREE } from "../../core/model/geometry.js";
-import type { DriverSettings } from "../../core/testbed/settings/drivers.js";
-import type { Abilities, Position, Positioner } from "./base/gimbal.js";
+import { defineDriver, hostSchema, portSchema } from "./base/descriptor.js";
+import { type Abilities, GimbalDriver, type Position, type Positioner, zeroSchema } from "./base/gimbal.js";
 import { numberFrom, type OpenLine, RequestReply, textLines } from "./base/request-reply.js";
+
+const settings = z.strictObject({
+  via: z.literal("rotctld"),
+  host: hostSchema.default("127.0.0.1"),
+  port: portSchema.default(4533),
+  speedDegPerS: z.number().min(0.01).max(1000).default(6).describe("How fast the rotator turns"),
+  stepDeg: z.number().min(0.01).max(10).default(0.01).describe("The smallest move that the rotator makes"),
+  zero: zeroSchema,
+});
+
+export const rotctld = defineDriver({
+  settings,
+  kinds: ["gimbal"],
+  address: ({ host, port }) => `rotctld:${host}:${port}`,
+  create: (source, context) =>
+    new GimbalDriver(new Rotctld(source, context.clock, context.buses.tcp(source)), source.zero, context),
+});
+
+type Settings = z.output<typeof settings>;
 
 const ERRORS: Record<string, string> = {
   "-1": "an invalid value",
@@ -21,14 +41,14 @@ const ERRORS: Record<string, string> = {
 const ARRIVED_MS = 100;
 const STOPPED_MS = 1000;
 
-export class Rotctld implements Positioner {
+class Rotctld implements Positioner {
   #line!: RequestReply<string>;
   #position: Direction | undefined;
   #target: Direction | undefined;
   #stirredAtMs = -Infinity;
 
   constructor(
-    private readonly settings: Pick<DriverSettings<"rotctld">, "speedDegPerS" | "stepDeg">,
+    private readonly settings: Settings,
     private readonly clock: Clock,
     private readonly openLine: OpenLine,
   ) {}

@@ -1,18 +1,32 @@
 /** A variable optical attenuator that speaks the SCPI of Keysight's N775x and N776x. */
 
+import { z } from "zod";
 import type { Clock } from "../../core/base/clock.js";
 import { RunError } from "../../core/base/errors.js";
 import type { AttenuatorHardware } from "../hardware.js";
+import { defineDriver, hostSchema, portSchema } from "./base/descriptor.js";
 import { Driver } from "./base/driver.js";
 import { numberFrom, type OpenLine, RequestReply, textLines } from "./base/request-reply.js";
 
-export interface ScpiSettings {
-  channel: number;
-  maxLossDb: number;
-  wavelengthNm: number;
-}
+const settings = z.strictObject({
+  via: z.literal("scpi"),
+  host: hostSchema,
+  port: portSchema.default(5025),
+  channel: z.int().min(1).max(99).default(1),
+  maxLossDb: z.number().positive().max(200).default(45),
+});
 
-export class ScpiAttenuator extends Driver implements AttenuatorHardware {
+export const scpi = defineDriver({
+  settings,
+  kinds: ["attenuator"],
+  address: ({ host, port, channel }) => `scpi:${host}:${port}/${channel}`,
+  create: (source, { wavelengthNm, clock, buses }) =>
+    new ScpiAttenuator({ ...source, wavelengthNm }, clock, buses.tcp(source)),
+});
+
+type ScpiSettings = z.output<typeof settings> & { wavelengthNm: number };
+
+class ScpiAttenuator extends Driver implements AttenuatorHardware {
   readonly kind = "attenuator";
   readonly active = false;
   readonly maxLossDb: number;

@@ -1,17 +1,33 @@
 /** An SFP module's diagnostics and transmitter disable (SFF-8472). Its line rate is fixed, and it counts no errors. */
 
+import { z } from "zod";
 import type { Clock } from "../../core/base/clock.js";
 import { RunError } from "../../core/base/errors.js";
+import { rateSchema } from "../../core/testbed/settings/rate.js";
 import type { TransceiverHardware, TransceiverReading } from "../hardware.js";
+import { defineDriver, type LineRate } from "./base/descriptor.js";
 import { Driver } from "./base/driver.js";
 import type { I2cBus } from "./base/i2c.js";
 
-export interface SfpSettings {
-  rateKbps: number;
-  lagMs: number;
-  /** The module knows nothing of lock, so this much light, with no loss of signal, stands for it. */
-  lockDbm: number;
-}
+const I2C_DEVICES = "/sys/bus/i2c/devices";
+
+const settings = z.strictObject({
+  via: z.literal("sfp"),
+  bus: z.int().min(0).describe("The number of the I²C bus"),
+  rateGbps: rateSchema.describe("The module's line rate, which must be one of link.ratesGbps"),
+  lagMs: z.int().min(0).max(5000).default(200).describe("How long the module takes to refresh its power reading"),
+  devices: z.string().min(1).default(I2C_DEVICES).describe("Where Linux lists its I²C devices"),
+});
+
+export const sfp = defineDriver({
+  settings,
+  kinds: ["transceiver"],
+  address: ({ devices, bus }) => `sfp:${devices === I2C_DEVICES ? "" : `${devices}/`}i2c-${bus}`,
+  create: (source, { rates: [rate], clock, buses }) =>
+    new Sfp({ ...source, ...rate }, clock, buses.i2c(source.devices, source.bus)),
+});
+
+type SfpSettings = z.output<typeof settings> & LineRate;
 
 const [IDENTITY, DIAGNOSTICS] = [0x50, 0x51];
 /** Offsets at the first address, and then at the second. */
@@ -26,7 +42,7 @@ const DARK_TX_COUNT = 10;
 /** How long the transmitter may take to go dark, beyond the lag of its reading. */
 const DISABLE_MS = 1000;
 
-export class Sfp extends Driver implements TransceiverHardware {
+class Sfp extends Driver implements TransceiverHardware {
   readonly kind = "transceiver";
   readonly channels = 1;
   readonly floorDbm = FLOOR_DBM;
@@ -50,7 +66,7 @@ export class Sfp extends Driver implements TransceiverHardware {
     private readonly bus: I2cBus,
   ) {
     super(clock);
-    this.ratesKbps = [settings.rateKbps];
+    this.ratesKbps = [settings.kbps];
     // A reading also waits for the driver's next poll.
     this.lagMs = settings.lagMs + 100;
   }
@@ -73,7 +89,7 @@ export class Sfp extends Driver implements TransceiverHardware {
 
   read(): TransceiverReading {
     const [beam, lock, powerDbm, shareKbps] = [!this.#dark, this.#lock, this.#powerDbm, this.#shareKbps];
-    return { beam, channel: 0, rateKbps: this.settings.rateKbps, shareKbps, lock, powerDbm, fault: this.fault };
+    return { beam, channel: 0, rateKbps: this.settings.kbps, shareKbps, lock, powerDbm, fault: this.fault };
   }
 
   get active(): boolean {

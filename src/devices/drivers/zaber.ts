@@ -1,13 +1,57 @@
 /** Two Zaber rotary axes, on one controller or on a daisy chain, by the ASCII protocol. */
 
+import { z } from "zod";
 import type { Clock } from "../../core/base/clock.js";
 import { RunError } from "../../core/base/errors.js";
 import type { Direction } from "../../core/model/geometry.js";
-import type { DriverSettings } from "../../core/testbed/settings/drivers.js";
-import type { Abilities, Position, Positioner } from "./base/gimbal.js";
+import { onlyOneOf, portName, serialShape } from "../../core/testbed/settings/drivers.js";
+import { defineDriver, hostSchema, portSchema } from "./base/descriptor.js";
+import {
+  type Abilities,
+  GimbalDriver,
+  type Position,
+  type Positioner,
+  uradPerStepSchema,
+  zeroSchema,
+} from "./base/gimbal.js";
 import { numberFrom, type OpenLine, RequestReply, textLines } from "./base/request-reply.js";
 
-type Axis = DriverSettings<"zaber">["azimuth"];
+const axisSchema = z.strictObject({
+  device: z.int().min(1).max(99).default(1),
+  axis: z.int().min(1).max(9).default(1),
+  uradPerStep: uradPerStepSchema,
+});
+
+const settings = z
+  .strictObject({
+    via: z.literal("zaber"),
+    ...serialShape,
+    host: hostSchema.optional(),
+    port: portSchema.default(55_550),
+    azimuth: axisSchema,
+    elevation: axisSchema,
+    zero: zeroSchema,
+  })
+  .refine(...onlyOneOf("path", "usbSerial", "host"))
+  .refine(
+    ({ azimuth, elevation }) => azimuth.device !== elevation.device || azimuth.axis !== elevation.axis,
+    "names one axis for both azimuth and elevation. Give each its own device or axis",
+  );
+
+export const zaber = defineDriver({
+  settings,
+  kinds: ["gimbal"],
+  address: ({ host, port, azimuth, ...serial }) =>
+    `zaber:${host === undefined ? portName(serial) : `${host}:${port}/${azimuth.device}.${azimuth.axis}`}`,
+  create(source, context) {
+    const [{ host, port }, { buses, clock }] = [source, context];
+    const line = host === undefined ? buses.serial(source) : buses.tcp({ host, port });
+    return new GimbalDriver(new Zaber(source, clock, line), source.zero, context);
+  },
+});
+
+type Settings = z.output<typeof settings>;
+type Axis = Settings["azimuth"];
 
 interface Reply {
   rejected: boolean;
@@ -27,14 +71,14 @@ export function zaberChecksum(body: string): string {
   return (-sum & 0xff).toString(16).toUpperCase().padStart(2, "0");
 }
 
-export class Zaber implements Positioner {
+class Zaber implements Positioner {
   #line!: RequestReply<string>;
   #lastId = 0;
   readonly #axes: readonly Axis[];
   #unreferenced: Axis[] = [];
 
   constructor(
-    private readonly settings: Pick<DriverSettings<"zaber">, "azimuth" | "elevation">,
+    private readonly settings: Settings,
     private readonly clock: Clock,
     private readonly openLine: OpenLine,
   ) {

@@ -6,7 +6,7 @@ import { POLICIES } from "../../controller/planning/policy.js";
 import { snapshotSchema } from "../../controller/snapshot.js";
 import { listOf } from "../../core/base/spelling.js";
 import { SCHEMES } from "../../core/solver/problem.js";
-import { testbedSchema } from "../../core/testbed/schema.js";
+import { testbedFileSchema } from "../../devices/drivers/catalogue.js";
 import { faultSchema, secondsSchema } from "../faults/kinds.js";
 import { boundsSchema } from "./bounds.js";
 
@@ -143,7 +143,7 @@ export const scenarioSchema = z.strictObject({
   version: z.literal(1),
   name: z.string().min(1).max(200).optional().describe("What it shows. Without this, the file's name"),
   testbed: z
-    .union([z.string().min(1), testbedSchema])
+    .union([z.string().min(1), testbedFileSchema])
     .optional()
     .describe(
       "A testbed file's path, from this file's folder, or the testbed itself. Without this, the paper's network",

@@ -5,13 +5,12 @@ import { type AddressInfo, createServer, type Socket } from "node:net";
 import { onTestFinished } from "vitest";
 import { Random } from "../../../src/core/base/random.js";
 import type { VirtualClock } from "../../../src/core/base/virtual-clock.js";
-import { testbedSchema } from "../../../src/core/testbed/schema.js";
 import type { Testbed, TestbedInput } from "../../../src/core/testbed/testbed.js";
 import { DrivenUnit } from "../../../src/devices/driver-host/driven-unit.js";
 import type { I2cBus } from "../../../src/devices/drivers/base/i2c.js";
 import type { OpenLine } from "../../../src/devices/drivers/base/request-reply.js";
-import { driverFor } from "../../../src/devices/drivers/catalogue.js";
-import { driverPlans } from "../../../src/devices/drivers/plan.js";
+import { testbedFileSchema } from "../../../src/devices/drivers/catalogue.js";
+import { driverFor, driverPlans } from "../../../src/devices/drivers/plan.js";
 import { runToEnd } from "../../../src/harness/run-to-end.js";
 import type { ConnectionListener, Transport } from "../../../src/protocol/transport.js";
 import { memoryWiring } from "../../../src/transport/memory.js";
@@ -68,7 +67,7 @@ export function virtualDrivers(
   written: TestbedInput,
   devices: Record<string, StandIn | I2cBus>,
 ): VirtualDrivers {
-  const testbed = testbedSchema.parse(written);
+  const testbed = testbedFileSchema.parse(written);
   const { controllerSide, unitSide } = memoryWiring(clock);
   const problems: string[] = [];
   // As from the driver process, the reason for a fault comes as news of the line.
@@ -82,7 +81,12 @@ export function virtualDrivers(
   for (const plan of driverPlans(testbed)) {
     const { name } = plan;
     const line = (): OpenLine => lineTo(devices[name] as StandIn, clock);
-    const driver = driverFor(plan, clock, { serial: line, tcp: line, i2c: () => devices[name] as I2cBus });
+    const driver = driverFor(plan, clock, {
+      serial: line,
+      tcp: line,
+      program: line,
+      i2c: () => devices[name] as I2cBus,
+    });
     const onProblem = (problem: string): void => {
       problems.push(problem);
       listeners.get(name)?.onDown(problem);

@@ -4,13 +4,13 @@ import { describe, expect, test } from "vitest";
 import { parseTaughtBearing } from "../../../src/cli/live/teaching.js";
 import { validate } from "../../../src/core/base/validate.js";
 import { Network } from "../../../src/core/testbed/network.js";
-import { testbedSchema } from "../../../src/core/testbed/schema.js";
 import type { TestbedInput } from "../../../src/core/testbed/testbed.js";
+import { testbedFileSchema } from "../../../src/devices/drivers/catalogue.js";
 import { inspectPaths } from "../../../src/lab/inspection.js";
 import { pairWith } from "../../devices/drivers/support.js";
 import { fso, ROOT, scratchFile, scratchFolder, startFso } from "../../support/cli.js";
 
-const networkOf = (written: TestbedInput): Network => new Network(validate(written, testbedSchema, "lab"));
+const networkOf = (written: TestbedInput): Network => new Network(validate(written, testbedFileSchema, "lab"));
 
 describe("fso init", () => {
   test("writes a testbed that checks and a scenario that passes", async () => {

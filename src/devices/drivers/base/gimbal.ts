@@ -1,11 +1,27 @@
 /** Makes a gimbal of any two-axis positioner: adds the mount's zero, the configured travel, homing and braking. */
 
-import type { Clock } from "../../../core/base/clock.js";
+import { z } from "zod";
 import { RunError } from "../../../core/base/errors.js";
 import { type Direction, URAD_PER_DEGREE } from "../../../core/model/geometry.js";
 import type { Travel } from "../../../core/testbed/reach.js";
 import type { GimbalHardware, GimbalReading } from "../../hardware.js";
+import type { DriverContext } from "./descriptor.js";
 import { Driver } from "./driver.js";
+
+export const uradPerStepSchema = z
+  .number()
+  .min(-1e5)
+  .max(1e5)
+  .refine((urad) => urad !== 0, "must not be 0")
+  .describe("Negative if the count rises to the left, or downward");
+
+export const zeroSchema = z
+  .strictObject({
+    azimuthDeg: z.number().min(-360).max(360).default(0),
+    elevationDeg: z.number().min(-360).max(360).default(0),
+  })
+  .prefault({})
+  .describe("Where the terminal points when the device's own position is 0, 0");
 
 export interface Abilities {
   model: string;
@@ -48,6 +64,7 @@ export class GimbalDriver extends Driver implements GimbalHardware {
   stepUrad = 1;
   speedUradPerS = 1;
   readonly #zero: Direction;
+  readonly #allowed: Travel;
   #seen: Position = { position: undefined, moving: false };
   /** What has yet to be passed on to the device. */
   #order: Direction | "halt" | undefined;
@@ -55,12 +72,12 @@ export class GimbalDriver extends Driver implements GimbalHardware {
   #doing: "going" | "homing" | "halting" | undefined;
 
   constructor(
-    clock: Clock,
     private readonly positioner: Positioner,
-    { azimuthDeg, elevationDeg }: { azimuthDeg: number; elevationDeg: number },
-    private readonly allowed: Travel,
+    { azimuthDeg, elevationDeg }: z.output<typeof zeroSchema>,
+    { clock, travel }: DriverContext,
   ) {
     super(clock);
+    this.#allowed = travel;
     this.#zero = { azimuthUrad: azimuthDeg * URAD_PER_DEGREE, elevationUrad: elevationDeg * URAD_PER_DEGREE };
   }
 
@@ -97,8 +114,8 @@ export class GimbalDriver extends Driver implements GimbalHardware {
   protected async connect(): Promise<string> {
     const { model, ends, stepUrad, speedUradPerS } = await this.positioner.connect();
     const [a, b] = ends.map((end) => this.#mounted(end));
-    const min = combine(combine(a, b, Math.min), this.allowed.min, Math.max);
-    const max = combine(combine(a, b, Math.max), this.allowed.max, Math.min);
+    const min = combine(combine(a, b, Math.min), this.#allowed.min, Math.max);
+    const max = combine(combine(a, b, Math.max), this.#allowed.max, Math.min);
     if (min.azimuthUrad > max.azimuthUrad || min.elevationUrad > max.elevationUrad) {
       throw new RunError("The travel under `terminals` lies outside the device's own. Check it, and `zero`.");
     }
