@@ -23,6 +23,9 @@ export interface TransceiverReading {
   /** Running totals, which the server wraps. Undefined if the hardware does not count. */
   kilobits?: number;
   errors?: number;
+  /** Where the angle sensor sees the peer's beacon, from the gimbal's axis. Undefined if it sees none. */
+  spot?: Direction;
+  mirrorHolds?: boolean;
   fault?: boolean;
 }
 
@@ -33,6 +36,9 @@ export interface TransceiverHardware extends HardwareBase {
   readonly floorDbm: number;
   /** How old the power in a reading can be. */
   readonly lagMs: number;
+  /** Undefined if it has no angle sensor, or no steering mirror. */
+  readonly sensorViewUrad?: number;
+  readonly mirrorRangeUrad?: number;
   setBeam(on: boolean): void;
   setChannel(channel: number): void;
   setRate(kbps: number): void;
@@ -45,6 +51,8 @@ export interface GimbalReading extends Direction {
   moving: boolean;
   /** True while it does not know where it is. */
   unhomed?: boolean;
+  /** True if, besides, it cannot find out: it counts from where it stood at power-on. */
+  relative?: boolean;
   fault?: boolean;
 }
 
@@ -54,6 +62,8 @@ export interface GimbalHardware extends HardwareBase {
   readonly max: Direction;
   readonly stepUrad: number;
   readonly speedUradPerS: number;
+  /** Whether after any loss of power it knows where it is, or says `unhomed`. */
+  readonly homes?: boolean;
   moveTo(target: Direction): void;
   brake(): void;
   read(): GimbalReading;

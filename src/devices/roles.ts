@@ -3,6 +3,7 @@ import {
   type Hello,
   type LeasedCommand,
   MAX_RATES_TEXT,
+  MAX_TRACKER_RATES_TEXT,
   type MessageOf,
   type Refusal,
   type Status,
@@ -52,7 +53,7 @@ export const wrapped = (total: number | undefined): number | undefined =>
   total === undefined ? undefined : Math.floor(total) % WRAP;
 
 function transceiverRole(hardware: TransceiverHardware): Role {
-  const { ratesKbps } = hardware;
+  const { ratesKbps, sensorViewUrad, mirrorRangeUrad } = hardware;
   const listed = ratesKbps.join(",");
   const makeSafe = (): void => {
     hardware.setBeam(false);
@@ -60,10 +61,15 @@ function transceiverRole(hardware: TransceiverHardware): Role {
   };
   return {
     abilities: {
-      rates: listed.length <= MAX_RATES_TEXT ? listed : `${Math.min(...ratesKbps)}-${Math.max(...ratesKbps)}`,
+      rates:
+        listed.length <= (sensorViewUrad ? MAX_TRACKER_RATES_TEXT : MAX_RATES_TEXT)
+          ? listed
+          : `${Math.min(...ratesKbps)}-${Math.max(...ratesKbps)}`,
       channels: hardware.channels,
       floor: Math.round(hardware.floorDbm * 100),
       lag: Math.ceil(hardware.lagMs),
+      view: sensorViewUrad ? Math.ceil(sensorViewUrad) : undefined,
+      mirror: mirrorRangeUrad ? Math.ceil(mirrorRangeUrad) : undefined,
     },
     status(ms, lease, ack, stop) {
       const reading = hardware.read();
@@ -82,6 +88,9 @@ function transceiverRole(hardware: TransceiverHardware): Role {
         rx: reading.powerDbm === undefined ? undefined : Math.round(reading.powerDbm * 100),
         kbits: wrapped(reading.kilobits),
         errs: wrapped(reading.errors),
+        spotAz: reading.spot && Math.round(reading.spot.azimuthUrad),
+        spotEl: reading.spot && Math.round(reading.spot.elevationUrad),
+        hold: flagIf(reading.mirrorHolds),
       };
     },
     handlers: {
@@ -123,9 +132,9 @@ function gimbalRole(hardware: GimbalHardware): Role {
   const [elMin, elMax] = [Math.ceil(hardware.min.elevationUrad), Math.floor(hardware.max.elevationUrad)];
   const [step, speed] = [Math.ceil(hardware.stepUrad), Math.ceil(hardware.speedUradPerS)];
   return {
-    abilities: { azMin, azMax, elMin, elMax, step, speed },
+    abilities: { azMin, azMax, elMin, elMax, step, speed, homes: flagIf(hardware.homes) },
     status(ms, lease, ack, stop) {
-      const { azimuthUrad, elevationUrad, moving, unhomed, fault } = hardware.read();
+      const { azimuthUrad, elevationUrad, moving, unhomed, relative, fault } = hardware.read();
       const az = Math.round(azimuthUrad);
       const el = Math.round(elevationUrad);
       return {
@@ -139,6 +148,7 @@ function gimbalRole(hardware: GimbalHardware): Role {
         el,
         moving: moving ? 1 : 0,
         unhomed: flagIf(unhomed),
+        relative: flagIf(relative),
       };
     },
     handlers: {

@@ -137,7 +137,7 @@ export class Ideal {
     const next = below ? (below.dbPerKm + (above?.dbPerKm ?? 4 * dbPerKm + 2)) / 2 : 0;
     this.#solve(
       scheme,
-      (path) => path.clearLossDb + (next * path.lengthM) / 1000,
+      (path) => this.weather.uniformLossDb(path, next),
       (optimum) => solved.splice(place, 0, { dbPerKm: next, optimum }),
     );
     return undefined;

@@ -16,6 +16,8 @@ export const WRAP = 2 ** 31;
 export const MAX_MODEL_TEXT = 32;
 /** Any more, and the longest hello would not fit a line. */
 export const MAX_RATES_TEXT = 76;
+/** In a hello that also has `view` and `mirror`. */
+export const MAX_TRACKER_RATES_TEXT = 38;
 
 /** Makes any string fit a text field. */
 export const wireText = (text: string, maxLength: number): string =>
@@ -105,12 +107,19 @@ export const REPORTS = {
     channels: token("Transceiver: how many channels it has").optional(),
     floor: integer("Transceiver: the least power that it can read, 0.01 dBm").optional(),
     lag: count("Transceiver: how old a power reading can be, ms").optional(),
+    view: token(
+      "Transceiver: how far off the gimbal's axis its angle sensor sees, µrad; absent if it has none",
+    ).optional(),
+    mirror: token("Transceiver: how far its steering mirror reaches, µrad; absent if it has none").optional(),
     azMin: integer("Gimbal: travel limit, µrad").optional(),
     azMax: integer("Gimbal: travel limit, µrad").optional(),
     elMin: integer("Gimbal: travel limit, µrad").optional(),
     elMax: integer("Gimbal: travel limit, µrad").optional(),
     step: token("Gimbal: its smallest move, µrad").optional(),
     speed: token("Gimbal: top speed, µrad/s").optional(),
+    homes: flag(
+      "Gimbal: 1 if after any boot it knows where it is, or says `unhomed`; absent promises nothing",
+    ).optional(),
     cdbMax: count("Attenuator: its largest attenuation, 0.01 dB").optional(),
   }),
   light: z.object({
@@ -124,6 +133,11 @@ export const REPORTS = {
     rx: integer("Received power, 0.01 dBm; absent under the floor").optional(),
     kbits: count("Bits received while locked, in thousands; absent if not counted").optional(),
     errs: count("Bit errors among them").optional(),
+    spotAz: integer(
+      "How far right of the gimbal's axis the angle sensor sees a beacon, µrad; absent if none",
+    ).optional(),
+    spotEl: integer("How far above that axis, µrad").optional(),
+    hold: flag("1 while the mirror holds beam and receiver on that beacon; absent means 0").optional(),
   }),
   pose: z.object({
     t: z.literal("pose"),
@@ -132,6 +146,7 @@ export const REPORTS = {
     el: integer("Elevation, µrad"),
     moving: flag("1 until it has arrived and settled"),
     unhomed: flag("1 while it has yet to find its home, so that az and el mean nothing; absent means 0").optional(),
+    relative: flag("1, with `unhomed`, if it cannot find its home: az and el count from where it booted").optional(),
   }),
   loss: z.object({ t: z.literal("loss"), ...status, cdb: count("Attenuation, 0.01 dB") }),
   refuse: z.object({

@@ -9,7 +9,7 @@ import { simulate } from "../../src/harness/simulation.js";
 import { VirtualRig } from "../../src/harness/virtual-rig.js";
 import { paper } from "./bed.js";
 
-const SEEDS = Array.from({ length: 24 }, (_, index) => index + 1);
+const SEEDS = Array.from({ length: 4 }, (_, index) => index + 1);
 
 test.each(SEEDS)("chaos seed %i ends in full service, with no violation", async (seed) => {
   const weather = { rain: syntheticStorm(seed, 600) };

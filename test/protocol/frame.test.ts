@@ -4,7 +4,14 @@ import { describe, expect, test } from "vitest";
 import { crc32 } from "../../src/protocol/crc.js";
 import { flatText, parseFlat } from "../../src/protocol/flat-json.js";
 import { encodeFrame, FrameReader, sealFrame } from "../../src/protocol/frame.js";
-import { COMMANDS, MAX_LINE_BYTES, REPORTS, WRAP, wireText } from "../../src/protocol/messages.js";
+import {
+  COMMANDS,
+  MAX_LINE_BYTES,
+  MAX_TRACKER_RATES_TEXT,
+  REPORTS,
+  WRAP,
+  wireText,
+} from "../../src/protocol/messages.js";
 import { framesIn, unescapeBytes, vectorCases } from "./vectors.js";
 
 const seeded = { seed: 1, numRuns: 300 };
@@ -111,7 +118,8 @@ describe("the codec", () => {
           key,
           field.maxLength ? "x".repeat(field.maxLength) : field.minimum < 0 ? field.minimum : field.maximum,
         ]);
-      const fixed = type === "hello" ? { t: type, v: 99, kind: "transceiver" } : { t: type };
+      const rates = "1".repeat(MAX_TRACKER_RATES_TEXT);
+      const fixed = type === "hello" ? { t: type, rates, v: 99, kind: "transceiver" } : { t: type };
       expect(encodeFrame({ ...Object.fromEntries(longest), ...fixed }).length, type).toBeLessThanOrEqual(
         MAX_LINE_BYTES,
       );

@@ -70,6 +70,10 @@ export function checkTerminals(testbed: Testbed, complain: Complain): void {
   const ids = [testbed.backbone, ...testbed.nodes].map((site) => site.id);
   const siteOf = (name: string): number | undefined => terminals.find((terminal) => terminal.name === name)?.site;
   const example = `Terminals have names like "${terminals.at(-1)?.name}"`;
+  testbed.emulation.tracker.only?.forEach((name, index) => {
+    if (ids.includes(name) || siteOf(name) !== undefined) return;
+    complain(["emulation", "tracker", "only", index], `is neither a terminal nor a node. ${example}`);
+  });
   for (const [name, { facing }] of Object.entries(testbed.terminals)) {
     const site = ids.includes(name) ? ids.indexOf(name) : siteOf(name);
     if (site === undefined) complain(["terminals", name], `is neither a terminal nor a node. ${example}`);

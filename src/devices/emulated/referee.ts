@@ -1,5 +1,5 @@
 /**
- * Counts every breach of the five safety rules. It shares no logic with the controller or the unit server: it sees
+ * Counts every breach of the six safety rules. It shares no logic with the controller or the unit server: it sees
  * only the messages at each unit's port and the state of the hardware, so a flaw in either of them trips it.
  */
 
@@ -8,6 +8,7 @@ import type { Direction } from "../../core/model/geometry.js";
 import type { Network } from "../../core/testbed/network.js";
 import type { Command, Report } from "../../protocol/messages.js";
 import type { OpenPort } from "../../protocol/port.js";
+import { AimWatch } from "./aim-watch.js";
 import type { EmulatedTerminal } from "./parts/terminal.js";
 import { type SafetyRule, UnitWatch } from "./unit-watch.js";
 
@@ -17,7 +18,6 @@ export interface Violation {
   readonly message: string;
 }
 
-const SAFE_CONE_URAD = 20_000;
 const STOP_MS = 100;
 /** After its connection heals, a unit must be stopped within this time. */
 const REPEATED_STOP_MS = 2000;
@@ -30,7 +30,7 @@ export class Referee {
   /** Says whether a stop cannot reach a unit now, through no fault of the controller's. */
   unreachable: (unit: string) => boolean = () => false;
   readonly #watches: readonly UnitWatch[];
-  readonly #straying = new Set<EmulatedTerminal>();
+  readonly #aims = new Map<EmulatedTerminal, AimWatch>();
   /** While an operator's stop holds: from when each unit must be safe. */
   #safeFromMs: Map<UnitWatch, number> | undefined;
   /** The units that were in breach at the last look, and whether that has been counted. */
@@ -39,7 +39,7 @@ export class Referee {
   #closed = false;
 
   constructor(
-    private readonly network: Network,
+    network: Network,
     terminals: readonly EmulatedTerminal[],
     private readonly clock: Clock,
     private readonly onViolation: (violation: Violation) => void,
@@ -50,6 +50,9 @@ export class Referee {
         return new UnitWatch(unit, hardware, clock, (rule, what) => this.#count(rule, unit, what));
       }),
     );
+    for (const terminal of terminals) {
+      this.#aims.set(terminal, new AimWatch(network, terminal, terminals, (...breach) => this.#count(...breach)));
+    }
     this.#patrol = clock.every(PATROL_MS, () => this.#look());
   }
 
@@ -70,13 +73,9 @@ export class Referee {
     this.#safeFromMs = undefined;
   }
 
-  /** Rule 1, by where the optics truly point. One excursion counts once. */
+  /** Rules 1 and 6, by where the optics truly point. */
   checkAim(terminal: EmulatedTerminal): void {
-    if (!terminal.transceiver.beam || this.#facesSite(terminal)) this.#straying.delete(terminal);
-    else if (!this.#straying.has(terminal)) {
-      this.#straying.add(terminal);
-      this.#count(1, terminal.spec.units.transceiver, "has its beam on more than 20 mrad from any node it may link to");
-    }
+    this.#aims.get(terminal)?.check();
   }
 
   overrun(terminal: EmulatedTerminal, { azimuthUrad, elevationUrad }: Direction): void {
@@ -86,15 +85,6 @@ export class Referee {
   close(): void {
     this.#closed = true;
     this.#patrol.cancel();
-  }
-
-  #facesSite(terminal: EmulatedTerminal): boolean {
-    if (terminal.facing && terminal.offUrad(terminal.facing.site) <= SAFE_CONE_URAD) return true;
-    for (let site = 0; site < this.network.sites.length; site++) {
-      if (site === terminal.site || this.network.path(site, terminal.site).blocked) continue;
-      if (terminal.offUrad(site) <= SAFE_CONE_URAD) return true;
-    }
-    return false;
   }
 
   /** Rules 3 and 4, which are about what a unit has failed to do. */

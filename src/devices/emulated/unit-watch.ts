@@ -12,7 +12,7 @@ import type { OpenPort } from "../../protocol/port.js";
 import type { EmulatedGimbal } from "./parts/gimbal.js";
 import type { EmulatedTransceiver } from "./parts/transceiver.js";
 
-export type SafetyRule = 1 | 2 | 3 | 4 | 5;
+export type SafetyRule = 1 | 2 | 3 | 4 | 5 | 6;
 
 /** From rule 3 itself, so that a change to the protocol's lease cannot move it. */
 const SILENCE_MS = 2000;

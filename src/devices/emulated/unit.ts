@@ -33,6 +33,7 @@ export class EmulatedUnit {
   /** Outlives each boot, as a cable does. */
   readonly #port: Port<Report>;
   #open = false;
+  #boots = 0;
   #firmware: ReturnType<Firmware> | undefined;
   #poweredOff: Promise<void> | undefined;
   #listener: PortListener<Command> | undefined;
@@ -57,18 +58,22 @@ export class EmulatedUnit {
     this.setPowered(true);
   }
 
-  /** A gimbal keeps its position without power; a transceiver keeps nothing. */
+  /** A gimbal stays where it is without power; a transceiver keeps nothing. */
   setPowered(powered: boolean): void {
-    const { name, hardware, clock, random, referee, firmware } = this.options;
-    this.#poweredOff = this.#firmware?.close() ?? this.#poweredOff;
-    this.#firmware = undefined;
-    this.#unread &&= [];
-    if (hardware.kind === "transceiver") hardware.reset();
-    else hardware.brake();
+    const { hardware } = this.options;
+    this.#powerOff();
     if (!powered) return;
-    const openPort = referee.watch(name, (listener) => this.#attach(listener), firmware.reactionMs);
-    this.#firmware = firmware({ name, hardware, clock, openPort, bootId: random.integer(1, WRAP - 1) });
-    if (this.#open) this.#listener?.onOpen?.();
+    // At its first boot it stands at its zero, where it was set up.
+    if (this.#boots > 0 && hardware.kind === "gimbal" && !hardware.homes) hardware.loseHome(true);
+    this.#boot();
+  }
+
+  /** A new boot at once, unless it has no power, with something done to the hardware between the two. */
+  reboot(meanwhile: () => void): void {
+    const powered = this.#firmware !== undefined;
+    this.#powerOff();
+    meanwhile();
+    if (powered) this.#boot();
   }
 
   /** A hung unit neither reads nor writes its line. Its watchdog still acts. */
@@ -81,6 +86,23 @@ export class EmulatedUnit {
   async close(): Promise<void> {
     this.setPowered(false);
     await Promise.all([this.#port.close(), this.#poweredOff]);
+  }
+
+  #powerOff(): void {
+    const { hardware } = this.options;
+    this.#poweredOff = this.#firmware?.close() ?? this.#poweredOff;
+    this.#firmware = undefined;
+    this.#unread &&= [];
+    if (hardware.kind === "transceiver") hardware.reset();
+    else hardware.brake();
+  }
+
+  #boot(): void {
+    const { name, hardware, clock, random, referee, firmware } = this.options;
+    const openPort = referee.watch(name, (listener) => this.#attach(listener), firmware.reactionMs);
+    this.#boots++;
+    this.#firmware = firmware({ name, hardware, clock, openPort, bootId: random.integer(1, WRAP - 1) });
+    if (this.#open) this.#listener?.onOpen?.();
   }
 
   #attach(listener: PortListener<Command>): Port<Report> {

@@ -58,6 +58,8 @@ export class Weather {
     private readonly plan: WeatherPlan,
     nowMs: number,
     private readonly random: Random,
+    /** By path: as they truly are. */
+    private readonly paths: readonly Pick<Path, "lengthM" | "clearLossDb">[] = network.paths,
   ) {
     const { link, emulation } = network.testbed;
     const { fogVisibilityKm, scintillationCn2 } = emulation.weather;
@@ -114,23 +116,38 @@ export class Weather {
     this.obstructionChanges++;
   }
 
+  /** The whole loss of a path with perfect pointing, if all of it had one attenuation. */
+  uniformLossDb(path: Path, dbPerKm: number): number {
+    const { clearLossDb, lengthM } = this.paths[path.index];
+    return clearLossDb + (dbPerKm * lengthM) / 1000;
+  }
+
   /** The whole loss of a path with perfect pointing, without the fades of turbulence. */
   meanLossDb(path: Path): number {
-    if (this.#obstructed.size > 0 && this.#obstructed.has(path)) return Infinity;
-    const front = this.#movingFront();
-    const dbPerKm = front ? this.#fogDbPerKm + front.dbPerKm(path, this.#recordSeconds) : this.dbPerKm;
-    return path.clearLossDb + (dbPerKm * path.lengthM) / 1000;
+    return this.paths[path.index].clearLossDb + this.#meanAirDb(path);
   }
 
   lossDb(path: Path): number {
-    if (!this.#turbulence) return this.meanLossDb(path);
+    return this.paths[path.index].clearLossDb + this.airLossDb(path);
+  }
+
+  /** What the air alone takes at this moment. Infinite while something stands in the path. */
+  airLossDb(path: Path): number {
+    if (!this.#turbulence) return this.#meanAirDb(path);
     const { sigmas, fadesDb } = this.#turbulence;
     if (Number.isNaN(fadesDb[path.index])) {
       // Log-normal, with a mean power of one.
       const sigma = sigmas[path.index];
       fadesDb[path.index] = DB_PER_NEPER * (sigma ** 2 / 2 + sigma * this.random.normal());
     }
-    return this.meanLossDb(path) + fadesDb[path.index];
+    return this.#meanAirDb(path) + fadesDb[path.index];
+  }
+
+  #meanAirDb(path: Path): number {
+    if (this.#obstructed.size > 0 && this.#obstructed.has(path)) return Infinity;
+    const front = this.#movingFront();
+    const dbPerKm = front ? this.#fogDbPerKm + front.dbPerKm(path, this.#recordSeconds) : this.dbPerKm;
+    return (dbPerKm * this.paths[path.index].lengthM) / 1000;
   }
 
   #movingFront(): RainFront | undefined {

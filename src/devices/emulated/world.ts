@@ -3,10 +3,11 @@
 import type { Clock, Timer } from "../../core/base/clock.js";
 import { InputError } from "../../core/base/errors.js";
 import type { Random } from "../../core/base/random.js";
-import { pointingLossDb } from "../../core/model/loss.js";
 import { BACKBONE, type Network, type Path } from "../../core/testbed/network.js";
 import { terminalsOf } from "../../core/testbed/unit-names.js";
 import { DeliveryScore } from "./delivery-score.js";
+import { Layout } from "./layout.js";
+import { Light } from "./light.js";
 import { Sway } from "./parts/sway.js";
 import { EmulatedTerminal, type TerminalHost } from "./parts/terminal.js";
 import { Referee, type Violation } from "./referee.js";
@@ -29,9 +30,6 @@ export interface WorldOptions {
   onAir?(): void;
 }
 
-const milliwatts = (dbm: number): number => 10 ** (dbm / 10);
-const dbm = (mw: number): number => (mw > 0 ? 10 * Math.log10(mw) : -Infinity);
-
 export class World {
   readonly network: Network;
   readonly terminals: readonly EmulatedTerminal[];
@@ -39,6 +37,7 @@ export class World {
   readonly delivery: DeliveryScore;
   readonly referee: Referee;
   readonly #clock: Clock;
+  readonly #light: Light;
   readonly #sways: readonly Sway[];
   readonly #swaying: boolean;
   readonly #byChannel = new Map<number, EmulatedTerminal[]>();
@@ -53,7 +52,9 @@ export class World {
     this.network = network;
     this.#clock = clock;
     this.#driftedAtMs = clock.nowMs();
+    const layout = new Layout(network, specs, random.fork("layout"));
     const host: TerminalHost = {
+      layout,
       network,
       clock,
       channels: settings.transceiver.channels ?? Math.max(MIN_CHANNELS, specs.length),
@@ -61,7 +62,8 @@ export class World {
       overrun: (terminal, target) => this.referee.overrun(terminal, target),
     };
     this.terminals = specs.map((spec) => new EmulatedTerminal(spec, host, random.fork(spec.name)));
-    this.weather = new Weather(network, options.weather ?? {}, clock.nowMs(), random.fork("air"));
+    this.weather = new Weather(network, options.weather ?? {}, clock.nowMs(), random.fork("air"), layout.paths);
+    this.#light = new Light(network, this.weather);
     this.delivery = new DeliveryScore(network, this.terminals, this.weather);
     this.referee = new Referee(network, this.terminals, clock, (violation) => options.onViolation?.(violation));
     this.#sways = network.sites.map((site) => new Sway(settings.weather, random.fork(`mast ${site.id}`)));
@@ -103,8 +105,21 @@ export class World {
     this.#tick(true);
   }
 
-  knock(terminal: EmulatedTerminal, mrad?: number): void {
-    terminal.mount.knock(mrad);
+  /** Returns by how many mrad the mount moved, if the world's limit cut the knock short. */
+  knock(terminal: EmulatedTerminal, mrad?: number): number | undefined {
+    const shortMrad = terminal.mount.knock(mrad);
+    this.#changed(terminal);
+    return shortMrad;
+  }
+
+  setGlint(terminal: EmulatedTerminal, on: boolean): void {
+    terminal.transceiver.tracker?.setGlint(on ? terminal.axis : undefined);
+    this.#changed(terminal);
+  }
+
+  setMirrorStuck(terminal: EmulatedTerminal, stuck: boolean): void {
+    const { tracker } = terminal.transceiver;
+    if (tracker) tracker.mirrorStuck = stuck;
     this.#changed(terminal);
   }
 
@@ -147,7 +162,7 @@ export class World {
     const drifting = nowMs - this.#driftedAtMs >= DRIFT_MS;
     if (this.#swaying) for (const sway of this.#sways) sway.advance(nowMs);
     for (const terminal of this.terminals) {
-      if (drifting) terminal.mount.drift(nowMs - this.#driftedAtMs);
+      if (drifting) terminal.mount.drift(nowMs - this.#driftedAtMs, nowMs);
       if (!drifting && !this.#swaying && !terminal.restless) continue;
       this.#aim(terminal, nowMs);
       stale = true;
@@ -184,35 +199,9 @@ export class World {
 
   /** Units hear of a change last, because they may answer it with another. */
   #shine(receivers: readonly EmulatedTerminal[], nowMs: number): void {
-    for (const receiver of receivers) if (!receiver.realLight) this.#illuminate(receiver, nowMs);
+    for (const receiver of receivers) this.#light.track(receiver);
+    for (const receiver of receivers) if (!receiver.realLight) this.#light.illuminate(receiver, nowMs);
     this.delivery.update(nowMs);
     for (const receiver of receivers) receiver.transceiver.announce();
-  }
-
-  #illuminate(receiver: EmulatedTerminal, nowMs: number): void {
-    let facing: EmulatedTerminal | undefined;
-    let strongestDbm = -Infinity;
-    let othersMw = 0;
-    for (const sender of receiver.neighbours) {
-      if (!sender.transceiver.emitting || sender.site === receiver.site) continue;
-      const powerDbm = this.#powerDbm(sender, receiver);
-      if (facing) othersMw += milliwatts(Math.min(powerDbm, strongestDbm));
-      if (powerDbm <= strongestDbm) continue;
-      facing = sender;
-      strongestDbm = powerDbm;
-    }
-    receiver.facing = facing;
-    // Other beams add to the reading, and close the eye of the strongest by as much.
-    const totalDbm = othersMw > 0 ? dbm(milliwatts(strongestDbm) + othersMw) : strongestDbm;
-    const signalDbm = othersMw > 0 ? dbm(milliwatts(strongestDbm) - othersMw) : strongestDbm;
-    receiver.transceiver.receive(nowMs, facing?.transceiver, totalDbm, signalDbm);
-  }
-
-  #powerDbm(sender: EmulatedTerminal, receiver: EmulatedTerminal): number {
-    const { link, emulation } = this.network.testbed;
-    if (sender.gimbal.blind || receiver.gimbal.blind) return -Infinity;
-    if (receiver.offUrad(sender.site) > emulation.transceiver.fieldOfViewMrad * 1000) return -Infinity;
-    const pathLossDb = this.weather.lossDb(this.network.path(sender.site, receiver.site));
-    return link.txPowerDbm - pathLossDb - pointingLossDb(link, sender.offUrad(receiver.site));
   }
 }

@@ -11,8 +11,9 @@ import { FAULTS, type FaultInput, type FaultKind, targetsFor } from "./kinds.js"
 /** Clear air after the last fault is healed. */
 export const RECOVERY_MS = 120_000;
 
+const LATER: readonly FaultKind[] = ["lost-home", "glint", "stuck-mirror"];
 /** Besides the faults, an operator stops the testbed and resumes it, so that the stop is tried under them. */
-const CARDS = [...(Object.keys(FAULTS) as FaultKind[]), "stop"] as const;
+const CARDS = [...(Object.keys(FAULTS) as FaultKind[]).filter((kind) => !LATER.includes(kind)), "stop"] as const;
 /** Each card falls somewhere in a slot of its own, so two are never a minute apart. */
 const MAX_SLOT_MS = 28_000;
 const MIN_SLOT_MS = 1000;
@@ -91,7 +92,7 @@ export function startChaos(rig: VirtualRig): void {
 /** Whether the nodes get the rates of the best plan for clear air. Equally good plans may deal them out differently. */
 export function atClearAirRates(world: World, scheme: Scheme | "direct"): boolean {
   const { network } = world;
-  const { nodes } = planOf(network, network.lossesInRain(0), scheme, { tieBreak: "none" });
+  const { nodes } = planOf(network, (path) => world.weather.uniformLossDb(path, 0), scheme, { tieBreak: "none" });
   const sorted = (rates: number[]): number[] => rates.sort((a, b) => a - b);
   const owed = sorted(nodes.map(({ rateGbps }) => rateGbps));
   return sorted(nodes.map(({ id }) => world.rateGbps(id))).every((rateGbps, place) => rateGbps >= owed[place]);

@@ -1,10 +1,13 @@
 /** What each kind of fault does, and how chaos draws one. A kind that has no entry here does not compile. */
+
+import type { Emit } from "../../controller/events.js";
 import { InputError } from "../../core/base/errors.js";
 import type { Network } from "../../core/testbed/network.js";
 import { pathNamed } from "../../core/testbed/path-names.js";
 import type { UnitSpec } from "../../core/testbed/unit-names.js";
 import type { EmulatedTerminal } from "../../devices/emulated/parts/terminal.js";
 import type { EmulatedUnit } from "../../devices/emulated/unit.js";
+import type { World } from "../../devices/emulated/world.js";
 import type { Emulation } from "../emulation.js";
 import type { FaultyTransport, FrameFault } from "./faulty-transport.js";
 import type { FaultInput, FaultKind, FaultOf } from "./kinds.js";
@@ -16,6 +19,7 @@ export type Switch = (on: boolean) => void;
 export interface FaultContext {
   readonly network: Network;
   readonly wire: FaultyTransport;
+  readonly emit: Emit;
   readonly emulation: Emulation | undefined;
   /** Those that the fault is aimed at. */
   readonly units: readonly UnitSpec[];
@@ -70,6 +74,17 @@ const inUnits =
   (set: (part: { unit: EmulatedUnit; terminal: EmulatedTerminal }, on: boolean) => void) =>
   ({ kind }: { kind: FaultKind }, context: FaultContext): Switch[] =>
     emulatedParts(context).map((part) => context.shared(`${kind} ${part.name}`, (on) => set(part, on)));
+
+const inTrackers =
+  (part: "angle sensor" | "steering mirror", set: (world: World, terminal: EmulatedTerminal, on: boolean) => void) =>
+  ({ kind, target }: { kind: FaultKind; target: string }, context: FaultContext): Switch[] => {
+    const world = context.emulation?.world;
+    const fitted = emulatedParts(context).filter(({ terminal: { transceiver } }) =>
+      part === "angle sensor" ? transceiver.sensorViewUrad : transceiver.mirrorRangeUrad,
+    );
+    if (!world || fitted.length === 0) throw new InputError(`${target} has no ${part}. See emulation.tracker.`);
+    return fitted.map(({ name, terminal }) => context.shared(`${kind} ${name}`, (on) => set(world, terminal, on)));
+  };
 
 function onPath({ target }: { target: string }, { network, emulation, shared }: FaultContext): Switch[] {
   const path = pathNamed(network, target);
@@ -133,14 +148,33 @@ export const EFFECTS: { readonly [Kind in FaultKind]: Effect<Kind> } = {
   stall: { switches: inUnits(({ terminal }, on) => terminal.gimbal.setStalled(on)), cutsOff: false, draw: drawOne },
   knock: {
     switches: ({ mrad }, context) =>
-      emulatedParts(context).map(
-        ({ terminal }) =>
-          () =>
-            context.emulation?.world.knock(terminal, mrad),
-      ),
+      emulatedParts(context).map(({ name, terminal }) => () => {
+        const shortMrad = context.emulation?.world.knock(terminal, mrad);
+        if (shortMrad === undefined) return;
+        const message = `The knock moved ${terminal.spec.name} by only ${shortMrad.toFixed(1)} mrad: emulation.knock.totalMrad allows no more.`;
+        context.emit("notice", "warning", name, message, { mrad: shortMrad });
+      }),
     cutsOff: false,
     momentary: true,
     draw: drawTarget,
+  },
+  "lost-home": {
+    switches: (fault, context) =>
+      inUnits(({ unit, terminal: { gimbal } }, on) =>
+        unit.reboot(() => (on ? gimbal.loseHome(!fault.silent) : gimbal.restoreHome())),
+      )(fault, context),
+    cutsOff: false,
+    draw: drawOne,
+  },
+  glint: {
+    switches: inTrackers("angle sensor", (world, terminal, on) => world.setGlint(terminal, on)),
+    cutsOff: false,
+    draw: drawOne,
+  },
+  "stuck-mirror": {
+    switches: inTrackers("steering mirror", (world, terminal, on) => world.setMirrorStuck(terminal, on)),
+    cutsOff: false,
+    draw: drawOne,
   },
   "dead-laser": {
     switches: inUnits(({ terminal }, on) => terminal.transceiver.setLaserDead(on)),

@@ -99,8 +99,8 @@ describe("light", () => {
     const [{ transceiver }] = link("bb/1", "a/1");
     const { mean, sigma } = spread(Array.from({ length: 4000 }, () => Number(transceiver.read().powerDbm)));
     expect(sigma).toBeCloseTo(0.1, 2);
-    expect(mean - transceiver.powerDbm).toBeCloseTo(transceiver.readingErrorDb, 1);
-    const errorsDb = world.terminals.map((terminal) => Math.abs(terminal.transceiver.readingErrorDb));
+    expect(mean - transceiver.powerDbm).toBeCloseTo(transceiver.meter.errorDb, 1);
+    const errorsDb = world.terminals.map((terminal) => Math.abs(terminal.transceiver.meter.errorDb));
     expect(Math.max(...errorsDb)).toSatisfy((db: number) => db > 0.1 && db <= 0.5);
     world.setRain(160);
     expect(transceiver.powerDbm).toSatisfy((dbm: number) => dbm > -70 && dbm < -66);

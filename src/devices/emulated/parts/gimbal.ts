@@ -1,7 +1,7 @@
 /** An emulated gimbal: two axes, and the time that they take to settle. */
 
 import type { Clock } from "../../../core/base/clock.js";
-import { type Direction, URAD_PER_DEGREE } from "../../../core/model/geometry.js";
+import { type Direction, NO_OFFSET, shifted, URAD_PER_DEGREE } from "../../../core/model/geometry.js";
 import type { EmulationSettings } from "../../../core/testbed/settings/emulation.js";
 import type { GimbalHardware, GimbalReading } from "../../hardware.js";
 import { Alarm, EPSILON_MS } from "./alarm.js";
@@ -23,6 +23,7 @@ export class EmulatedGimbal implements GimbalHardware {
   readonly max: Direction;
   readonly stepUrad: number;
   readonly speedUradPerS: number;
+  readonly homes: boolean;
   readonly azimuth: Axis;
   readonly elevation: Axis;
   /** How many commands it has been given. */
@@ -32,6 +33,8 @@ export class EmulatedGimbal implements GimbalHardware {
   moving = false;
   /** Where the motors are trying to go. A brake clears it. */
   #target: Direction | undefined;
+  /** While it has lost its home: where it counts from, and whether it owns up to that. */
+  #lost: { zero: Direction; says: boolean } | undefined;
   #stalled = false;
   #settledAtMs = 0;
   #onChange = (): void => {};
@@ -46,6 +49,7 @@ export class EmulatedGimbal implements GimbalHardware {
     const elevationUrad = settings.elevationLimitDeg * URAD_PER_DEGREE;
     this.max = { azimuthUrad, elevationUrad };
     this.min = { azimuthUrad: -azimuthUrad, elevationUrad: -elevationUrad };
+    this.homes = settings.homes;
     this.stepUrad = settings.stepUrad;
     this.speedUradPerS = settings.speedDegPerS * URAD_PER_DEGREE;
     const uradPerMs2 = (settings.accelerationDegPerS2 * URAD_PER_DEGREE) / 1e6;
@@ -67,7 +71,9 @@ export class EmulatedGimbal implements GimbalHardware {
     return Math.abs(azimuthUrad) <= this.max.azimuthUrad && Math.abs(elevationUrad) <= this.max.elevationUrad;
   }
 
-  moveTo(target: Direction): void {
+  moveTo(counted: Direction): void {
+    const zero = this.#lost?.zero ?? NO_OFFSET;
+    const target = shifted(counted, zero.azimuthUrad, zero.elevationUrad);
     this.commands++;
     if (!this.reaches(target)) this.host.overrun(target);
     this.#target = {
@@ -87,13 +93,31 @@ export class EmulatedGimbal implements GimbalHardware {
     });
   }
 
-  read(): GimbalReading {
+  /** Where its motors truly are. */
+  get position(): Direction {
     const nowMs = this.clock.nowMs();
     return {
       azimuthUrad: this.#nearestStep(this.azimuth.positionUrad(nowMs), this.max.azimuthUrad),
       elevationUrad: this.#nearestStep(this.elevation.positionUrad(nowMs), this.max.elevationUrad),
-      moving: this.moving,
     };
+  }
+
+  read(): GimbalReading {
+    const { azimuthUrad, elevationUrad } = this.position;
+    if (!this.#lost) return { azimuthUrad, elevationUrad, moving: this.moving };
+    const { zero, says } = this.#lost;
+    const counted = shifted(this.position, -zero.azimuthUrad, -zero.elevationUrad);
+    return { ...counted, moving: this.moving, unhomed: says, relative: says };
+  }
+
+  /** From now on it counts from where it stands. */
+  loseHome(says: boolean): void {
+    this.#lost = { zero: this.position, says };
+  }
+
+  /** As when a person has set its count right. */
+  restoreHome(): void {
+    this.#lost = undefined;
   }
 
   /** A stalled gimbal takes commands and reports no fault, but never arrives. Freed, it goes on to its target. */

@@ -2,18 +2,31 @@
 
 import type { Clock } from "../../../core/base/clock.js";
 import type { Random } from "../../../core/base/random.js";
-import { bearing, type Direction, separationUrad } from "../../../core/model/geometry.js";
+import {
+  bearing,
+  type Direction,
+  FULL_TURN_URAD,
+  NO_OFFSET,
+  separationUrad,
+  shifted,
+} from "../../../core/model/geometry.js";
 import type { Level } from "../../../core/model/ladder.js";
 import type { Network } from "../../../core/testbed/network.js";
 import type { TerminalSpec } from "../../../core/testbed/unit-names.js";
+import type { Laser, Layout } from "../layout.js";
 import { EmulatedGimbal } from "./gimbal.js";
 import { Mount } from "./mount.js";
+import { Tracker } from "./tracker.js";
 import { EmulatedTransceiver } from "./transceiver.js";
+
+/** Within this, the sky is flat to a part in a thousand. */
+const SMALL_URAD = 50_000;
 
 export interface TerminalHost {
   readonly network: Network;
   readonly clock: Clock;
   readonly channels: number;
+  readonly layout: Layout;
   /** Something about the terminal has changed that bears on the light. */
   changed(terminal: EmulatedTerminal): void;
   overrun(terminal: EmulatedTerminal, target: Direction): void;
@@ -21,6 +34,11 @@ export interface TerminalHost {
 
 export class EmulatedTerminal {
   readonly site: number;
+  /** An index into the layout's places. */
+  readonly place: number;
+  readonly laser: Laser;
+  /** Where its receiver looks, from its beam. */
+  readonly boresight: Direction;
   readonly gimbal: EmulatedGimbal;
   readonly transceiver: EmulatedTransceiver;
   readonly mount: Mount;
@@ -32,18 +50,17 @@ export class EmulatedTerminal {
   reportedDirection: Direction | undefined;
   /** Its transceiver is real, so the world does not work out its light. */
   realLight = false;
-  readonly #axis = { azimuthUrad: 0, elevationUrad: 0 };
-  /** By site. */
-  readonly #bearings: readonly Direction[];
-  /** By site; negative until it is needed. */
-  readonly #offUrad: Float64Array;
+  /** Where the gimbal truly points the optics. */
+  readonly axis = { azimuthUrad: 0, elevationUrad: 0 };
+  /** By place. */
+  readonly #bearings: readonly (Direction & { cosine: number })[];
 
   constructor(
     readonly spec: TerminalSpec,
     private readonly host: TerminalHost,
     random: Random,
   ) {
-    const { network, clock, channels } = host;
+    const { network, clock, channels, layout } = host;
     const settings = network.testbed.emulation;
     const changed = (): void => host.changed(this);
     this.site = spec.site;
@@ -51,10 +68,19 @@ export class EmulatedTerminal {
       moved: changed,
       overrun: (target) => host.overrun(this, target),
     });
-    this.transceiver = new EmulatedTransceiver(network, channels, clock, random.fork("transceiver"), changed);
+    const { viewMrad, only = [spec.name] } = settings.tracker;
+    const tracks =
+      viewMrad !== undefined && [spec.name, network.sites[spec.site].id].some((name) => only.includes(name));
+    const tracker = tracks ? new Tracker(settings.tracker, random.fork("tracker")) : undefined;
+    this.transceiver = new EmulatedTransceiver(network, channels, clock, random.fork("transceiver"), changed, tracker);
     this.mount = new Mount(settings, random.fork("mount"));
-    this.#bearings = network.sites.map((site) => bearing(network.sites[spec.site], site));
-    this.#offUrad = new Float64Array(network.sites.length).fill(-1);
+    this.place = layout.placeOf.get(spec.name) as number;
+    this.laser = layout.lasers.get(spec.name) as Laser;
+    const [optics, { boresightUrad }] = [random.fork("optics"), settings.transceiver];
+    this.boresight = shifted(NO_OFFSET, boresightUrad * optics.between(-1, 1), boresightUrad * optics.between(-1, 1));
+    this.#bearings = layout.places
+      .map((place) => bearing(layout.places[this.place], place))
+      .map((direction) => ({ ...direction, cosine: Math.cos(direction.elevationUrad / 1e6) }));
   }
 
   /** Whether its pointing may have changed without the world being told. */
@@ -86,16 +112,37 @@ export class EmulatedTerminal {
   /** Works out where the optics point. */
   aim(nowMs: number, sway: Direction): void {
     const real = this.reportedDirection;
-    const azimuthUrad = real ? real.azimuthUrad : this.gimbal.azimuth.outputUrad(nowMs);
-    const elevationUrad = real ? real.elevationUrad : this.gimbal.elevation.outputUrad(nowMs);
-    this.#axis.azimuthUrad = azimuthUrad + this.mount.azimuthUrad + sway.azimuthUrad;
-    this.#axis.elevationUrad = elevationUrad + this.mount.elevationUrad + sway.elevationUrad;
-    for (let site = 0; site < this.#offUrad.length; site++) this.#offUrad[site] = -1;
+    const { axis, gimbal } = this;
+    axis.azimuthUrad = real ? real.azimuthUrad : gimbal.azimuth.outputUrad(nowMs);
+    axis.elevationUrad = real ? real.elevationUrad : gimbal.elevation.outputUrad(nowMs);
+    this.mount.apply(axis);
+    axis.azimuthUrad += sway.azimuthUrad;
+    axis.elevationUrad += sway.elevationUrad;
   }
 
-  /** The angle between its axis and another site. */
-  offUrad(site: number): number {
-    if (this.#offUrad[site] < 0) this.#offUrad[site] = separationUrad(this.#axis, this.#bearings[site]);
-    return this.#offUrad[site];
+  /** Where the beam goes, which a mirror may turn from the gimbal's axis. */
+  get beamAxis(): Direction {
+    const { azimuthUrad, elevationUrad } = this.transceiver.tracker?.deflection ?? NO_OFFSET;
+    return shifted(this.axis, azimuthUrad, elevationUrad);
+  }
+
+  /** How far right of and above the gimbal's axis a place is. Right for small angles only. */
+  toward(place: number): Direction {
+    const to = this.#bearings[place];
+    const turnUrad = to.azimuthUrad - this.axis.azimuthUrad;
+    return {
+      azimuthUrad: (turnUrad - FULL_TURN_URAD * Math.round(turnUrad / FULL_TURN_URAD)) * to.cosine,
+      elevationUrad: to.elevationUrad - this.axis.elevationUrad,
+    };
+  }
+
+  /** The angle between a place and its beam, or an axis that is off the beam's by `boresight`. */
+  offUrad(place: number, boresight = NO_OFFSET): number {
+    const to = this.toward(place);
+    const mirror = this.transceiver.tracker?.deflection ?? NO_OFFSET;
+    const right = to.azimuthUrad - mirror.azimuthUrad - boresight.azimuthUrad;
+    const up = to.elevationUrad - mirror.elevationUrad - boresight.elevationUrad;
+    const urad = Math.sqrt(right * right + up * up);
+    return urad < SMALL_URAD ? urad : separationUrad(this.beamAxis, this.#bearings[place]);
   }
 }

@@ -7,6 +7,8 @@ import type { Network } from "../../../core/testbed/network.js";
 import type { EmulationSettings } from "../../../core/testbed/settings/emulation.js";
 import type { TransceiverHardware, TransceiverReading } from "../../hardware.js";
 import { Alarm, EPSILON_MS } from "./alarm.js";
+import { Meter } from "./meter.js";
+import type { Tracker } from "./tracker.js";
 
 /** A lower BER gives no error in a century at any rate. */
 const LOG10_NO_ERRORS = -24;
@@ -24,11 +26,10 @@ function poisson(random: Random, mean: number): number {
 export class EmulatedTransceiver implements TransceiverHardware {
   readonly kind = "transceiver";
   readonly model = "emulated transceiver";
-  readonly lagMs = 0;
+  readonly lagMs: number;
   readonly ratesKbps: readonly number[];
   readonly floorDbm: number;
-  /** How much too high it reads. */
-  readonly readingErrorDb: number;
+  readonly meter: Meter;
 
   beam = false;
   channel = 0;
@@ -47,8 +48,6 @@ export class EmulatedTransceiver implements TransceiverHardware {
   carrying = false;
 
   #laserDead = false;
-  #stuckReading: { powerDbm: number | undefined } | undefined;
-  #wildReading = false;
   #goodSinceMs = Infinity;
   #mismatchSinceMs = Infinity;
   #carriesFromMs = 0;
@@ -69,13 +68,23 @@ export class EmulatedTransceiver implements TransceiverHardware {
     private readonly clock: Clock,
     private readonly random: Random,
     private readonly changed: () => void,
+    readonly tracker?: Tracker,
   ) {
     this.#settings = network.testbed.emulation;
-    const { floorDbm, readingErrorDb } = this.#settings.transceiver;
+    const { floorDbm, lagMs } = this.#settings.transceiver;
     this.ratesKbps = network.ladder.kbps;
     this.floorDbm = floorDbm;
-    this.readingErrorDb = random.between(-readingErrorDb, readingErrorDb);
+    this.lagMs = lagMs;
+    this.meter = new Meter(this.#settings.transceiver, random);
     this.#alarm = new Alarm(clock, changed);
+  }
+
+  get sensorViewUrad(): number | undefined {
+    return this.tracker?.viewUrad;
+  }
+
+  get mirrorRangeUrad(): number | undefined {
+    return this.tracker?.mirrorUrad;
   }
 
   get emitting(): boolean {
@@ -113,15 +122,18 @@ export class EmulatedTransceiver implements TransceiverHardware {
     this.#count(this.clock.nowMs());
     this.#errors += poisson(this.random, this.#errorsDue);
     this.#errorsDue = 0;
+    const { countsErrors } = this.#settings.transceiver;
     return {
       beam: this.beam,
       channel: this.channel,
       rateKbps: this.ratesKbps[this.level],
       shareKbps: this.shareKbps,
       lock: this.lock,
-      powerDbm: this.#stuckReading ? this.#stuckReading.powerDbm : this.#measureDbm(),
-      kilobits: this.#kilobits,
-      errors: this.#errors,
+      powerDbm: this.meter.read(this.clock.nowMs()),
+      kilobits: countsErrors ? this.#kilobits : undefined,
+      errors: countsErrors ? this.#errors : undefined,
+      spot: this.tracker?.read(),
+      mirrorHolds: this.tracker?.holds,
     };
   }
 
@@ -141,11 +153,11 @@ export class EmulatedTransceiver implements TransceiverHardware {
   }
 
   setReadingStuck(stuck: boolean): void {
-    this.#stuckReading = stuck ? { powerDbm: this.#measureDbm() } : undefined;
+    this.meter.setStuck(stuck, this.clock.nowMs());
   }
 
   setReadingWild(wild: boolean): void {
-    this.#wildReading = wild;
+    this.meter.wild = wild;
   }
 
   /** Takes the light that falls on it from now on: all of it, and the part that can be told from the other beams. */
@@ -154,6 +166,7 @@ export class EmulatedTransceiver implements TransceiverHardware {
     if (source !== this.source) this.#loseLock();
     this.source = source;
     this.powerDbm = powerDbm;
+    this.meter.receive(nowMs, powerDbm);
     if (source) {
       const log10Ber = this.network.receiver.quickLog10Ber(signalDbm, Math.max(this.level, source.level));
       this.ber = log10Ber < LOG10_NO_ERRORS ? 0 : Math.exp(log10Ber * Math.LN10);
@@ -214,13 +227,5 @@ export class EmulatedTransceiver implements TransceiverHardware {
       this.#errorsDue += kilobits * 1000 * this.ber;
     }
     this.#countedToMs = nowMs;
-  }
-
-  #measureDbm(): number | undefined {
-    if (this.#wildReading) return this.random.between(this.floorDbm, 0);
-    if (!this.source) return undefined;
-    const noiseDb = this.#settings.transceiver.readingNoiseDb * this.random.normal();
-    const readingDbm = this.powerDbm + this.readingErrorDb + noiseDb;
-    return readingDbm < this.floorDbm ? undefined : readingDbm;
   }
 }
