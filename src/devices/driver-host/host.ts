@@ -24,6 +24,7 @@ import { textLines } from "../drivers/base/request-reply.js";
 import { sendUnlessChoked, socketLine } from "../drivers/base/socket.js";
 import { deviceAddress } from "../drivers/catalogue.js";
 import { type DriverPlan, driverFor } from "../drivers/plan.js";
+import { DeviceLock, lockNameOf, visit } from "./device-lock.js";
 import { DrivenUnit } from "./driven-unit.js";
 
 /** How long the process that started this one has to connect. */
@@ -41,12 +42,17 @@ const buses: Buses = {
 /** A unit whose line leads to every client, as a broker's topic does. The lease decides whom it obeys. */
 class SharedUnit {
   readonly clients = new Set<Socket>();
+  /** They do not keep the driver alive. */
+  readonly #guests = new Set<Socket>();
   readonly #driver: Driver;
   readonly #unit: DrivenUnit;
   #listener: ConnectionListener | undefined;
   #closed: Promise<void> | undefined;
 
-  constructor(readonly plan: DriverPlan) {
+  constructor(
+    readonly plan: DriverPlan,
+    private readonly lock: DeviceLock,
+  ) {
     const driver = driverFor(plan, clock, buses);
     const transport: Transport = {
       connect: (address, listener) => {
@@ -59,6 +65,15 @@ class SharedUnit {
     const random = new Random(randomInt(2 ** 31));
     this.#driver = driver;
     this.#unit = new DrivenUnit({ name: plan.name, driver, clock, transport, random, onProblem });
+    const inUse = `${deviceAddress(plan.source)} is in use by process ${process.pid} of user ${process.getuid?.()}, the driver of another run. End that run, or use \`fso stop\`.`;
+    lock.host = {
+      onGuest: (guest) => {
+        this.#guests.add(guest.on("close", () => this.#guests.delete(guest)));
+        if (driver.problem) sendUnlessChoked(guest, problemLine(driver.problem));
+      },
+      onAllowed: (frame) => this.closing || this.#listener?.onData(frame, false),
+      onRefused: (guest) => sendUnlessChoked(guest, problemLine(inUse)),
+    };
   }
 
   get needed(): boolean {
@@ -80,12 +95,15 @@ class SharedUnit {
   }
 
   close(): Promise<void> {
-    this.#closed ??= this.#unit.close().then(() => void units.delete(deviceAddress(this.plan.source)));
+    this.#closed ??= this.#unit.close().then(() => {
+      units.delete(deviceAddress(this.plan.source));
+      this.lock.release();
+    });
     return this.#closed;
   }
 
   #sendToAll(bytes: Uint8Array | string): void {
-    for (const client of this.clients) sendUnlessChoked(client, bytes);
+    for (const client of [...this.clients, ...this.#guests]) sendUnlessChoked(client, bytes);
   }
 }
 
@@ -97,32 +115,37 @@ let clients = 0;
 let stayUntilMs = FIRST_CLIENT_MS;
 let ending = false;
 
+type Hear = (line: string) => void;
+
 /** A client that is turned away tries again, by when a driver that stood in its way may have gone. */
-function admit(client: Socket, plan: DriverPlan): SharedUnit | undefined {
-  const address = deviceAddress(plan.source);
-  const unit = units.get(address) ?? new SharedUnit(plan);
-  units.set(address, unit);
+async function admit(client: Socket, plan: DriverPlan): Promise<Hear> {
+  const [address, lockName] = [deviceAddress(plan.source), await lockNameOf(plan.source)];
+  const lock = units.has(address) || ending ? undefined : await DeviceLock.take(lockName);
+  if (lock) units.set(address, new SharedUnit(plan, lock));
+  const unit = units.get(address);
   stayUntilMs = 0;
+  if (client.destroyed) return () => {};
+  if (!unit) return visit(lockName, client);
   if (!unit.closing && isDeepStrictEqual(unit.plan, plan)) {
     unit.join(client);
-    return unit;
+    return (line) => unit.hear(line);
   }
   if (unit.clients.size === 0) void unit.close();
   const inUse = `${address} is in use as ${unit.plan.name}, with other settings. End the run that uses it.`;
   client.end(problemLine(unit.closing ? `The driver of ${address} is starting again.` : inUse));
-  return undefined;
+  return () => {};
 }
 
 function welcome(client: Socket): void {
-  let unit: SharedUnit | undefined;
+  let admitted: Promise<Hear> | undefined;
   const split = textLines();
   clients++;
   client.on("error", () => {});
   client.on("close", () => clients--);
   client.on("data", (bytes: Buffer) => {
     for (const line of split(bytes)) {
-      if (unit) unit.hear(line);
-      else if (!ending && client.writable) unit = admit(client, JSON.parse(Buffer.from(line, "latin1").toString()));
+      if (admitted) void admitted.then((hear) => hear(line));
+      else if (!ending) admitted = admit(client, JSON.parse(Buffer.from(line, "latin1").toString()));
     }
   });
 }

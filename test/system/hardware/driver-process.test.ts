@@ -126,6 +126,26 @@ describe("a two-terminal bench, through the driver process", { timeout: 240_000 
     await run.waitFor(new RegExp(`driver process has ended.*?${light}"beam":0.*?${light}"beam":1[^\\n]*"lock":1`, "s"));
   });
 
+  test("from another temporary folder, a running bench can be checked and stopped, but not switched", async () => {
+    const { shining, options } = await twoTerminals();
+    await fso(["calibrate", "lab.yaml", ...LESSONS], options);
+    const run = startFso(["run", "lab.yaml", "--headless"], options);
+    await run.waitFor(/n1 is served/);
+    const elsewhere = { cwd: options.cwd, env: lab(pairWith({})).env };
+    const seen = new Set<boolean>();
+    const patrol = setInterval(() => shining().map((lit) => seen.add(lit)), 5);
+    onTestFinished(() => clearInterval(patrol));
+    expect(await fso(["check", "lab.yaml"], elsewhere)).toMatchObject({ code: 0 });
+    expect([...seen]).toEqual([true]);
+
+    await fso(["send", "lab.yaml", "--unit", "n1/transceiver-1", "stop"], elsewhere);
+    await vi.waitFor(() => expect(shining()).toEqual([false, false]), PATIENTLY);
+    seen.clear();
+    const second = await fso(["run", "lab.yaml", "--headless", "--no-state"], elsewhere);
+    expect(second).toMatchObject({ code: 1, stderr: expect.stringContaining("Another controller is at work") });
+    expect([...seen]).toEqual([false]);
+  });
+
   test("each of its drivers passes fso conform", async () => {
     const { options } = await twoTerminals();
     const conform = async (kind: string): Promise<unknown[]> => {
