@@ -4,7 +4,7 @@ import "./devices/drivers/catalogue.js";
 
 export type { TestbedEvent } from "./controller/events.js";
 export type { OperatorCommand, Outcome } from "./controller/operator.js";
-export type { Parents, Policy, PolicyView } from "./controller/planning/policy.js";
+export type { Decision, Parents, Policy, PolicyView } from "./controller/planning/policy.js";
 export type { Snapshot } from "./controller/snapshot.js";
 export { InputError, RunError } from "./core/base/errors.js";
 export type { Plan, PlanLink, PlanNode, PlanScheme } from "./core/planning/plan.js";

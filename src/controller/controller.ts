@@ -82,6 +82,7 @@ export class Controller {
       scheme,
       target,
       reasons: [],
+      onReroute: () => clock.after(0, () => this.#followTarget()),
     };
     if (savedState) recall(this.#state, savedState);
     this.#planner = plannerFor(this.#state, options.policy);
@@ -154,6 +155,12 @@ export class Controller {
     this.#serve();
   }
 
+  #followTarget(): void {
+    if (this.#life !== "running" || this.#state.fleet.stop.engaged || this.#manual) return;
+    wire(this.#state, this.#state.target);
+    this.#serve();
+  }
+
   #estimate(): void {
     const { estimator, usablePaths, linkManager, clock } = this.#state;
     const wasBlind = !estimator.sighted;
@@ -164,10 +171,11 @@ export class Controller {
   }
 
   #serve(force = false): void {
-    const { allocator, fleet, scheme, target, dictated } = this.#state;
+    const { allocator, fleet, scheme, target, dictated, askedLevels } = this.#state;
     const anyLink = this.#manual !== undefined;
     const stopped = fleet.stop.engaged;
-    allocator.update({ scheme, target, dictated: anyLink ? undefined : dictated, anyLink, stopped }, force);
+    const fromPolicy = anyLink ? {} : { dictated, askedLevels };
+    allocator.update({ scheme, target, anyLink, stopped, ...fromPolicy }, force);
   }
 
   #start(): void {

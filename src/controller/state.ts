@@ -23,6 +23,10 @@ export interface ControllerState extends Context {
   target: Tree;
   /** Rates that a policy dictates. Without them, each link's measured power decides. */
   dictated?: Solution;
+  /** By site: the own rate that a user's policy asks for, if any. */
+  askedLevels?: readonly (Level | undefined)[];
+  /** Called when the target has changed, which an answer from a solver or a policy can do between ticks. */
+  onReroute(): void;
   /** By site: why it was last given its route. */
   readonly reasons: (string | undefined)[];
 }
@@ -56,6 +60,7 @@ export function reroute(
   for (const site of moved) reasons[site] = `Decided at ${clockTime(clock.nowMs())}. ${sentence(step(site) + others)}`;
   const dropsLast = moved.toSorted((a, b) => Number(to[a] === NO_PARENT) - Number(to[b] === NO_PARENT));
   emit("repoint", "info", id(dropsLast[0]), sentence(dropsLast.map(step).join(", ")), numbers);
+  state.onReroute();
 }
 
 /** The levels at which a path can be used: those of its link if that is up, and else those of a new one. */

@@ -5,7 +5,7 @@ import type { Random } from "../core/base/random.js";
 import type { Scheme, Solver } from "../core/solver/problem.js";
 import type { Network } from "../core/testbed/network.js";
 import { isReal } from "../core/testbed/reach.js";
-import type { Totals } from "../devices/emulated/delivery-score.js";
+import type { NodeTotals, Totals } from "../devices/emulated/delivery-score.js";
 import { EmulatedUnit, type Firmware } from "../devices/emulated/unit.js";
 import type { WeatherPlan } from "../devices/emulated/weather.js";
 import { World } from "../devices/emulated/world.js";
@@ -23,6 +23,8 @@ export interface Score {
   seconds: number;
   ideal: Totals;
   delivered: Totals;
+  /** What each node was delivered. */
+  nodes: NodeTotals[];
   repoints: number;
   /** Over the whole run, the lead-in included. */
   safetyViolations: number;
@@ -52,9 +54,10 @@ const MAX_WAIT_MS = 86_400_000;
 
 /** Drops the last digits, which are only the rounding errors of a long sum. */
 const rounded = (value: number): number => Math.round(value * 1000) / 1000;
-const roundedTotals = ({ gigabits, nodeSeconds }: Totals): Totals => ({
+const roundedTotals = ({ gigabits, nodeSeconds, fairness }: Totals): Totals => ({
   gigabits: rounded(gigabits),
   nodeSeconds: rounded(nodeSeconds),
+  fairness: Math.round(fairness * 1e6) / 1e6,
 });
 
 export class Emulation {
@@ -149,9 +152,12 @@ export class Emulation {
     const { delivery, weather, referee } = this.world;
     const nowMs = Math.min(this.#clock.nowMs(), this.#closedAtMs);
     const delivered = roundedTotals(delivery.totals(nowMs));
+    const nodes = delivery
+      .nodeTotals(nowMs)
+      .map(({ id, gigabits, seconds }) => ({ id, gigabits: rounded(gigabits), seconds: rounded(seconds) }));
     const counts = { repoints: delivery.repoints, safetyViolations: referee.violations };
     const ideal = roundedTotals(await this.#ideal.totals(nowMs));
-    return { seconds: rounded(weather.scoredMs(0, nowMs) / 1000), ideal, delivered, ...counts };
+    return { seconds: rounded(weather.scoredMs(0, nowMs) / 1000), ideal, delivered, nodes, ...counts };
   }
 
   async close(): Promise<void> {

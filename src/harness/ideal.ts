@@ -1,13 +1,12 @@
 /** The ideal: a scheme's optimum at each instant, with perfect pointing, no margin and no switching time. */
+import { jainIndex } from "../core/model/fairness.js";
 import { gbpsAt, NO_LEVEL } from "../core/model/ladder.js";
 import { problemOf, type Scheme, type Solver } from "../core/solver/problem.js";
 import type { Losses, Network } from "../core/testbed/network.js";
-import type { Totals } from "../devices/emulated/delivery-score.js";
+import { type Service, Tally, type Totals } from "../devices/emulated/delivery-score.js";
 import type { Weather } from "../devices/emulated/weather.js";
 
-interface Optimum {
-  readonly gbps: number;
-  readonly served: number;
+interface Optimum extends Service {
   /** The sorted rates: equal for plans that are equally good. */
   readonly rates: string;
 }
@@ -32,8 +31,8 @@ const SOLVE_LIMIT_MS = 60_000;
 
 export class Ideal {
   /** The latest that is known. */
-  optimum: Optimum = { gbps: 0, served: 0, rates: "" };
-  readonly #totals: Totals = { gigabits: 0, nodeSeconds: 0 };
+  optimum: Optimum = { gbps: 0, served: 0, fairness: 0, rates: "" };
+  readonly #tally = new Tally();
   /** Ascending. The optimum only worsens as the air thickens, so it is the same all the way between two equal ones. */
   readonly #solved: Record<Scheme, { dbPerKm: number; optimum: Optimum }[]> = { lmmf: [], lmmcf: [] };
   readonly #waiting: Sample[] = [];
@@ -70,7 +69,7 @@ export class Ideal {
   async totals(nowMs: number): Promise<Totals> {
     this.#addUp(nowMs);
     if (this.#waiting.length > 0) await new Promise<void>((resolve) => this.#onIdle.push(resolve));
-    return { ...this.#totals };
+    return this.#tally.totals;
   }
 
   #changedAir(nowMs: number): Sample["air"] | undefined {
@@ -89,13 +88,8 @@ export class Ideal {
   #addUp(nowMs: number): void {
     const scoredMs = this.weather.scoredMs(this.#addedToMs, nowMs);
     this.#addedToMs = nowMs;
-    if (this.#sample?.optimum) this.#credit(this.#sample.optimum, scoredMs);
+    if (this.#sample?.optimum) this.#tally.add(this.#sample.optimum, scoredMs / 1000);
     else if (this.#sample) this.#sample.owedMs += scoredMs;
-  }
-
-  #credit({ gbps, served }: Optimum, durationMs: number): void {
-    this.#totals.gigabits += (gbps * durationMs) / 1000;
-    this.#totals.nodeSeconds += (served * durationMs) / 1000;
   }
 
   /** Settles the waiting samples in order, with one solve out at a time. */
@@ -115,7 +109,7 @@ export class Ideal {
       }
       if (!sample.optimum) continue;
       this.optimum = sample.optimum;
-      this.#credit(sample.optimum, sample.owedMs);
+      this.#tally.add(sample.optimum, sample.owedMs / 1000);
       this.#waiting.shift();
     }
     if (this.#waiting.length === 0 && this.#onIdle.length > 0) for (const resolve of this.#onIdle.splice(0)) resolve();
@@ -152,7 +146,8 @@ export class Ideal {
       ({ levels }) => {
         const served = levels.filter((level) => level !== NO_LEVEL).sort((a, b) => a - b);
         const gbps = served.reduce((sum, level) => sum + gbpsAt(this.network.ladder, level), 0);
-        keep({ gbps, served: served.length, rates: served.join() });
+        const fairness = jainIndex(levels.slice(1).map((level) => gbpsAt(this.network.ladder, level)));
+        keep({ gbps, served: served.length, fairness, rates: served.join() });
         this.#solving = false;
         if (returned) this.#work();
       },

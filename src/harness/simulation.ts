@@ -1,4 +1,5 @@
 /** One run through the weather in virtual time, from cold to the score. */
+import { POLICY_SUBJECT } from "../controller/planning/policy.js";
 import type { RainSeries } from "../core/weather/rain-series.js";
 import type { WeatherPlan } from "../devices/emulated/weather.js";
 import type { Score } from "./emulation.js";
@@ -16,10 +17,12 @@ export interface SimulationOptions extends VirtualRigOptions {
   signal?: AbortSignal;
 }
 
-/** The last two come with chaos. */
 export interface SimulationScore extends Score {
+  /** These two come with chaos. */
   faults?: number;
   recovered?: boolean;
+  /** Why a user's policy was first not followed. The score is then not the policy's alone. */
+  policyError?: string;
 }
 
 /** Between steps, progress is shown and an interruption heeded. */
@@ -38,6 +41,10 @@ export async function simulate(options: SimulationOptions): Promise<SimulationSc
       options.onProgress?.(clock.nowMs() / endMs);
     }
   };
+  let policyError: string | undefined;
+  rig.onEvent(({ kind, subject, message }) => {
+    if (kind === "notice" && subject === POLICY_SUBJECT) policyError ??= message;
+  });
   options.onStart?.(rig);
   if (chaos) startChaos(rig);
   let recovered = false;
@@ -52,5 +59,15 @@ export async function simulate(options: SimulationOptions): Promise<SimulationSc
     ...score,
     safetyViolations: world.referee.violations,
     ...(chaos && { faults: rig.faults.count, recovered }),
+    ...(policyError && { policyError }),
   };
+}
+
+/** What makes a run a failure, whatever it delivered. */
+export function failuresOf(policy: string, { safetyViolations, recovered, policyError }: SimulationScore): string[] {
+  return [
+    ...(safetyViolations > 0 ? [`Safety violations under the ${policy} policy: ${safetyViolations}.`] : []),
+    ...(recovered === false ? [`The ${policy} policy did not bring every node back to its clear-air rate.`] : []),
+    ...(policyError ? [policyError] : []),
+  ];
 }

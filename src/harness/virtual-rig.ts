@@ -7,6 +7,7 @@ import { Network } from "../core/testbed/network.js";
 import type { World } from "../devices/emulated/world.js";
 import type { Transport } from "../protocol/transport.js";
 import { memoryWiring } from "../transport/memory.js";
+import { AwaitedAnswers } from "./awaited-answers.js";
 import type { Emulation } from "./emulation.js";
 import { Rig, type RigOptions } from "./rig.js";
 
@@ -29,6 +30,7 @@ export class VirtualRig extends Rig {
   declare readonly clock: VirtualClock;
   declare readonly emulation: Emulation;
 
+  readonly #answers: AwaitedAnswers;
   #msSinceTurn = 0;
 
   static async start(options: VirtualRigOptions): Promise<VirtualRig> {
@@ -41,7 +43,10 @@ export class VirtualRig extends Rig {
     const [clock, network] = [new VirtualClock(), fullyEmulated(options.network)];
     const { controllerSide, unitSide } = memoryWiring(clock, network.testbed.emulation.serialBaud);
     const wiring = { controllerSide: options.tap?.(controllerSide, clock) ?? controllerSide, unitSide };
-    super({ ...options, network, clock, wiring });
+    const answers = new AwaitedAnswers(clock);
+    const policy = typeof options.policy === "object" ? answers.watch(options.policy) : options.policy;
+    super({ ...options, network, clock, wiring, policy });
+    this.#answers = answers;
   }
 
   get world(): World {
@@ -51,7 +56,8 @@ export class VirtualRig extends Rig {
   override async pass(durationMs: number): Promise<void> {
     for (let leftMs = durationMs; leftMs > 0; leftMs -= TURN_MS) {
       const stepMs = Math.min(leftMs, TURN_MS);
-      this.clock.advance(stepMs);
+      const endMs = this.clock.nowMs() + stepMs;
+      for (this.clock.advanceTo(endMs); this.#answers.open; this.clock.advanceTo(endMs)) await this.#answers.wait();
       this.#msSinceTurn += stepMs;
       if (this.#msSinceTurn < TURN_MS) continue;
       this.#msSinceTurn = 0;

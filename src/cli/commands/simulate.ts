@@ -3,18 +3,21 @@
 import { basename } from "node:path";
 import { type Command, Option } from "commander";
 import type { TestbedEvent } from "../../controller/events.js";
-import { POLICIES, type PolicyName } from "../../controller/planning/policy.js";
+import { POLICIES } from "../../controller/planning/policy.js";
+import { withCleanup } from "../../core/base/cleanup.js";
 import { InputError, RunError } from "../../core/base/errors.js";
 import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
 import { Network } from "../../core/testbed/network.js";
 import { RainSeries } from "../../core/weather/rain-series.js";
 import { syntheticStorm } from "../../core/weather/synthetic-storm.js";
 import { readTestbed } from "../../formats/testbed-file.js";
-import { type SimulationOptions, type SimulationScore, simulate } from "../../harness/simulation.js";
+import { failuresOf, type SimulationOptions, type SimulationScore, simulate } from "../../harness/simulation.js";
+import { openPolicy } from "../../runtime/policy/program.js";
 import { eventLine } from "../../ui/text/event-lines.js";
 import { progressOf } from "../../ui/text/progress.js";
-import { scoresText } from "../../ui/text/score.js";
+import { nodesText, scoresText } from "../../ui/text/score.js";
 import { examples, numberIn } from "../options/common.js";
+import { policyOption } from "../options/policy.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "../options/record.js";
 import { addTraceOption, type TraceOptions, withTrace } from "../options/trace.js";
 import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../options/weather.js";
@@ -29,10 +32,11 @@ interface Options extends WeatherOptions, RecordOptions, TraceOptions {
   synthetic?: boolean;
   seconds?: number;
   scheme: Scheme;
-  policy: PolicyName;
+  policy: string;
   compare?: boolean;
   seed: number;
   chaos?: boolean;
+  nodes?: boolean;
   events?: boolean;
   json?: boolean;
 }
@@ -48,13 +52,6 @@ async function stormOf(options: Options): Promise<{ title: string; weather: Simu
   const { rain } = await weatherOf(options);
   if (rain && options.weather) return storm(basename(options.weather), rain);
   throw new InputError("There is no weather to run. Give --weather RAIN, --rain MM_PER_H or --synthetic.");
-}
-
-function failureOf(policy: string, { safetyViolations, recovered }: SimulationScore): string[] {
-  return [
-    ...(safetyViolations > 0 ? [`Safety violations under the ${policy} policy: ${safetyViolations}.`] : []),
-    ...(recovered === false ? [`The ${policy} policy did not bring every node back to its clear-air rate.`] : []),
-  ];
 }
 
 async function run(file: string, options: Options): Promise<void> {
@@ -77,14 +74,17 @@ async function run(file: string, options: Options): Promise<void> {
         progress.clear();
         console.error(eventLine(event));
       };
-      scores[policy] = await simulate({
-        ...{ network, weather, scheme, policy, seed, chaos, onEvent },
-        about: { title: `${basename(file)}, ${title}`, release: RELEASE },
-        signal: interrupt.signal,
-        tap: (transport, clock) => withTrace(transport, clock, options),
-        onStart: (rig) => recorder.follow(rig),
-        onProgress: progress.show,
-      }).finally(progress.clear);
+      scores[policy] = await withCleanup(async (cleanup) =>
+        simulate({
+          ...{ network, weather, scheme, seed, chaos, onEvent },
+          policy: await openPolicy(policy, network, cleanup, interrupt),
+          about: { title: `${basename(file)}, ${title}`, release: RELEASE },
+          signal: interrupt.signal,
+          tap: (transport, clock) => withTrace(transport, clock, options),
+          onStart: (rig) => recorder.follow(rig),
+          onProgress: progress.show,
+        }),
+      ).finally(progress.clear);
       if (interrupt.signal.aborted)
         throw new RunError(`Interrupted, ${Math.round(scores[policy].seconds)} s into the weather.`);
     }
@@ -92,9 +92,11 @@ async function run(file: string, options: Options): Promise<void> {
     await recorder.close();
   }
   console.log(
-    options.json ? JSON.stringify(options.compare ? scores : scores[options.policy], null, 2) : scoresText(scores),
+    options.json
+      ? JSON.stringify(options.compare ? scores : scores[options.policy], null, 2)
+      : [scoresText(scores), ...(options.nodes ? [nodesText(scores)] : [])].join("\n\n"),
   );
-  const failures = Object.entries(scores).flatMap(([policy, score]) => failureOf(policy, score));
+  const failures = Object.entries(scores).flatMap(([policy, score]) => failuresOf(policy, score));
   if (failures.length > 0) throw new RunError(failures.join("\n"));
 }
 
@@ -112,12 +114,13 @@ export function define(command: Command): void {
         .conflicts("weather"),
     )
     .addOption(new Option("--scheme <scheme>", "what the best plan is").choices(SCHEMES).default("lmmf"))
+    .addOption(policyOption("how the controller follows it").default("adaptive"))
     .addOption(
-      new Option("--policy <policy>", "how the controller follows it").choices(SIMPLEST_FIRST).default("adaptive"),
+      new Option("--compare", "run each built-in policy through the same weather").conflicts(["policy", "record"]),
     )
-    .addOption(new Option("--compare", "run each policy through the same weather").conflicts(["policy", "record"]))
     .option("--seed <number>", "the same seed gives the same run", numberIn(0, 2 ** 31 - 1, { whole: true }), 1)
     .option("--chaos", "throw random faults, heal them, and check the recovery")
+    .option("--nodes", "show what each node was delivered")
     .option("--events", "print each event on standard error")
     .option("--json", "print the score as JSON");
   addTraceOption(addRecordOptions(command))

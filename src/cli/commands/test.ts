@@ -1,5 +1,6 @@
 /** `fso test`: scenario files, in virtual or in real time. */
 import { type Command, Option } from "commander";
+import { POLICY_SUBJECT } from "../../controller/planning/policy.js";
 import { type Cleanup, withCleanup } from "../../core/base/cleanup.js";
 import { InputError, RunError } from "../../core/base/errors.js";
 import { Network } from "../../core/testbed/network.js";
@@ -10,6 +11,7 @@ import type { Rig } from "../../harness/rig.js";
 import { playScenario, type Scenario, type ScenarioResult, type Verdict } from "../../harness/scenario/play.js";
 import { VirtualRig, type VirtualRigOptions } from "../../harness/virtual-rig.js";
 import { TRANSPORTS } from "../../runtime/connections.js";
+import { openPolicy } from "../../runtime/policy/program.js";
 import { untilQuit } from "../../runtime/quit.js";
 import { writeEvent } from "../../ui/text/event-lines.js";
 import { failureLines, scenarioLines } from "../../ui/text/scenario.js";
@@ -17,12 +19,14 @@ import { coloursOf } from "../../ui/text/styled.js";
 import { openLiveRig } from "../live/rig.js";
 import { examples, numberIn } from "../options/common.js";
 import { addConnectionOptions, type ConnectionOptions, transportOf } from "../options/connections.js";
+import { policyOption } from "../options/policy.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "../options/record.js";
 import { withTrace } from "../options/trace.js";
 import { RELEASE } from "../release.js";
 
 interface Options extends ConnectionOptions, RecordOptions {
   seed?: number;
+  policy?: string;
   junit?: string;
   steps?: boolean;
   events?: boolean;
@@ -32,15 +36,16 @@ interface Options extends ConnectionOptions, RecordOptions {
 const hasHardware = ({ testbed }: Scenario): boolean => Object.keys(testbed.hardware).length > 0;
 
 async function openRig(scenario: Scenario, options: Options, cleanup: Cleanup): Promise<Rig> {
-  const { name: title, testbed, testbedFile, weather, scheme, policy, seed } = scenario;
+  const { name: title, testbed, testbedFile, weather, scheme, seed } = scenario;
+  const { policy = scenario.policy } = options;
   if (!options.transport) {
     if (hasHardware(scenario))
       console.error(`${scenario.file} lists hardware. Emulated units take its place, unless --transport is given.`);
     const about = { title, release: RELEASE };
     const tap: VirtualRigOptions["tap"] = (transport, clock) => withTrace(transport, clock, options);
-    return cleanup.keep(
-      await VirtualRig.start({ network: new Network(testbed), weather, scheme, policy, seed, about, tap }),
-    );
+    const network = new Network(testbed);
+    const opened = await openPolicy(policy, network, cleanup);
+    return cleanup.keep(await VirtualRig.start({ network, weather, scheme, policy: opened, seed, about, tap }));
   }
   // A bench needs its calibration, and keeps to a stop that is in force. A test never writes to the file.
   const savedState =
@@ -59,6 +64,7 @@ function runOne(scenario: Scenario, options: Options, signal: AbortSignal): Prom
     const rig = await openRig(scenario, options, cleanup);
     recorder.follow(rig);
     if (options.events) rig.onEvent((event) => writeEvent(event, process.stderr));
+    else rig.onEvent((event) => event.subject === POLICY_SUBJECT && writeEvent(event, process.stderr));
     return playScenario(scenario, rig, signal);
   });
 }
@@ -66,8 +72,8 @@ function runOne(scenario: Scenario, options: Options, signal: AbortSignal): Prom
 const shellWord = (word: string): string =>
   /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
-function repeatOf({ file, seed }: Scenario, { transport, broker, ca, listen, remote, ports }: Options): string {
-  const valued = { seed, transport, ports, broker, ca, listen: listen && `${listen.host}:${listen.port}` };
+function repeatOf({ file, seed }: Scenario, { policy, transport, broker, ca, listen, remote, ports }: Options): string {
+  const valued = { seed, policy, transport, ports, broker, ca, listen: listen && `${listen.host}:${listen.port}` };
   const words = Object.entries(valued).flatMap(([name, value]) =>
     value === undefined ? [] : [`--${name}`, String(value)],
   );
@@ -139,6 +145,7 @@ export function define(command: Command): void {
       ),
     )
     .option("--seed <number>", "in place of each file's own", numberIn(0, 2 ** 31 - 1, { whole: true }))
+    .addOption(policyOption("in place of each file's own"))
     .option("--junit <file>", "write a JUnit report")
     .option("--steps", "list every step, not only those that fail or are skipped")
     .option("--events", "print each event on standard error")

@@ -1,6 +1,7 @@
 /** A rig in real time, on real lines, once it is clear that no other controller is at work. */
 import { hostname } from "node:os";
 import type { Cleanup } from "../../core/base/cleanup.js";
+import { printable } from "../../core/base/text.js";
 import { Network } from "../../core/testbed/network.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
 import { unitsOf } from "../../core/testbed/unit-names.js";
@@ -9,6 +10,7 @@ import { wireText } from "../../protocol/messages.js";
 import { refuseConflictsOnBroker, refuseConflictsOnPorts, serialPortsOf } from "../../runtime/conflict-check.js";
 import { type Connections, emulatedUnitsOf } from "../../runtime/connections.js";
 import { announceController } from "../../runtime/discovery.js";
+import { openPolicy } from "../../runtime/policy/program.js";
 import { threadSolver } from "../../runtime/solver-thread.js";
 import { realClock } from "../../transport/real-clock.js";
 import { type ConnectionOptions, openConnections } from "../options/connections.js";
@@ -21,7 +23,7 @@ export interface LiveRigPlan extends Pick<RigOptions, "weather" | "savedState" |
   readonly statePath?: string;
 }
 
-export type LiveRigOptions = ConnectionOptions & Pick<RigOptions, "scheme" | "policy" | "seed">;
+export type LiveRigOptions = ConnectionOptions & Pick<RigOptions, "scheme" | "seed"> & { policy?: string };
 
 /** Such as `pid 4711 on roof-pi`, which is what a refused controller is told. */
 export const holderName = (): string => wireText(`pid ${process.pid} on ${hostname()}`, 32);
@@ -32,9 +34,13 @@ export async function openLiveRig(
   options: LiveRigOptions,
   cleanup: Cleanup,
 ): Promise<{ rig: Rig; connections: Connections }> {
-  const { scheme, policy, seed, remote, transport } = options;
+  const { scheme, seed, remote, transport } = options;
   const [clock, holder, ports] = [realClock(), holderName(), remote ? [] : serialPortsOf(testbed, options.ports)];
   refuseConflictsOnPorts(ports);
+  const network = new Network(testbed);
+  // Once the run has started, the terminal may be the dashboard's.
+  let log = (text: string): unknown => process.stderr.write(text);
+  const policy = await openPolicy(options.policy ?? "adaptive", network, cleanup, { log: (text) => log(text) });
   const connections = cleanup.keep(await openConnections(testbed, clock, options));
   const brokerIsShared = options.broker !== undefined || (remote && !options.listen);
   if (brokerIsShared) {
@@ -48,11 +54,12 @@ export async function openLiveRig(
   cleanup.defer(announceController({ url: connections.broker.url, title, holder, ports, statePath }));
   const rig = new Rig({
     ...{ ...plan, clock, scheme, policy, seed, holder },
-    network: new Network(testbed),
+    network,
     wiring: connections,
     solver: cleanup.keep(threadSolver()).solver,
     idealSolver: connections.unitSide && cleanup.keep(threadSolver()).solver,
     about: { title, release: RELEASE, startedAt: new Date().toISOString() },
   });
+  log = (text) => rig.emit("notice", "info", "", `The policy says: ${printable(text.trim().slice(0, 500))}`);
   return { rig: cleanup.keep(rig), connections };
 }

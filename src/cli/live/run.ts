@@ -1,7 +1,6 @@
 /** A controller in real time, with all that hangs on it. `run` and `demo` differ only in what they hand to this. */
 import { resolve } from "node:path";
-import { type Command, Option } from "commander";
-import { POLICIES, type PolicyName } from "../../controller/planning/policy.js";
+import type { Command } from "commander";
 import { type Cleanup, withCleanup } from "../../core/base/cleanup.js";
 import { RunError } from "../../core/base/errors.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
@@ -18,11 +17,12 @@ import { printEvents } from "../../ui/text/event-lines.js";
 import type { ConnectionOptions } from "../options/connections.js";
 import { eventStream, type LiveOptions, printScore } from "../options/live.js";
 import { addMetricsOption, type MetricsOptions, serveMetrics } from "../options/metrics.js";
+import { policyOption } from "../options/policy.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "../options/record.js";
 import { openLiveRig } from "./rig.js";
 
 export interface ControlOptions extends LiveOptions, ConnectionOptions, RecordOptions, MetricsOptions {
-  policy: PolicyName;
+  policy: string;
   headless?: boolean;
 }
 
@@ -37,9 +37,7 @@ export interface LiveRun {
 
 export function addControlOptions(command: Command): Command {
   command
-    .addOption(
-      new Option("--policy <policy>", "how the controller follows the scheme").choices(POLICIES).default("adaptive"),
-    )
+    .addOption(policyOption("how the controller follows the scheme").default("adaptive"))
     .option("--headless", "print event lines in place of the dashboard");
   return addMetricsOption(addRecordOptions(command));
 }

@@ -26,6 +26,7 @@ export interface Orders {
   readonly scheme: Scheme;
   readonly target: Tree;
   readonly dictated?: Solution;
+  readonly askedLevels?: readonly (Level | undefined)[];
   /** Whether a node may take any link that is up, planned or not. */
   readonly anyLink: boolean;
   readonly stopped: boolean;
@@ -71,7 +72,7 @@ export class RateAllocator {
     if (!this.#noticeChange(orders) && !force) return;
     const tree = this.#tree(orders);
     const before = this.plan;
-    this.plan = orders.dictated ? this.#obey(orders.dictated, tree) : this.#allocate(tree, orders.scheme);
+    this.plan = orders.dictated ? this.#obey(orders.dictated, tree) : this.#allocate(tree, orders);
     for (const link of this.linkManager.links) this.#command(link);
     this.plan.parents.forEach((parent, site) => {
       if (parent !== NO_PARENT) this.lastParents[site] = parent;
@@ -91,6 +92,7 @@ export class RateAllocator {
       orders.target !== last.target ||
       orders.scheme !== last.scheme ||
       orders.dictated !== last.dictated ||
+      orders.askedLevels !== last.askedLevels ||
       choices.some((count, index) => count !== last.choices[index]) ||
       powersDbm.some((dbm, index) => Math.abs(dbm - last.powersDbm[index]) > NOTICEABLE_DB);
     if (changed) this.#basis = { ...orders, links, choices, powersDbm };
@@ -116,7 +118,7 @@ export class RateAllocator {
     return tree;
   }
 
-  #allocate(tree: Tree, scheme: Scheme): Solution {
+  #allocate(tree: Tree, { scheme, askedLevels }: Orders): Solution {
     const { ladder, receiver, testbed, paths } = this.context.network;
     const log10Ber = (path: number, level: Level): number => {
       const link = this.linkManager.on(paths[path]);
@@ -133,7 +135,7 @@ export class RateAllocator {
       return receiver.quickLog10Ber(dbm, offered);
     };
     const problem = { ladder, log10MaxBer: Math.log10(testbed.link.maxBer), transceivers: [], log10Ber };
-    return allocate(problem, tree, scheme, this.plan.levels);
+    return allocate(problem, tree, scheme, { present: this.plan.levels, asked: askedLevels });
   }
 
   /** The dictated rates, for the nodes whose dictated way is up. */

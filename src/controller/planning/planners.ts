@@ -1,11 +1,11 @@
 /** The policies other than the adaptive one, and the choice among them all. */
 
-import { NO_PARENT, problemOf, type Solution, type Tree } from "../../core/solver/problem.js";
+import { NO_PARENT, problemOf, type Solution } from "../../core/solver/problem.js";
 import { BACKBONE } from "../../core/testbed/network.js";
-import { type ControllerState, levelsOn, type Planner, reroute } from "../state.js";
+import { type ControllerState, type Planner, reroute } from "../state.js";
 import { AdaptivePlanner } from "./adaptive.js";
-import type { Parents, Policy, PolicyName } from "./policy.js";
-import { degrees, pathsOf, routeOf } from "./trees.js";
+import type { Policy, PolicyName } from "./policy.js";
+import { UserPlanner } from "./user-planner.js";
 
 const ROWS_PER_MM_PER_HOUR = 10;
 
@@ -48,62 +48,8 @@ function directPlanner(state: ControllerState): Planner {
   return { name: "direct", plan: () => reroute(state, allSites(state), tree, "every link is direct") };
 }
 
-function userPlanner(state: ControllerState, policy: Policy): Planner {
-  const { network, estimator, clock, emit } = state;
-  const { sites } = network;
-  let lastComplaint = "";
-
-  function siteNamed(id: string): number {
-    const site = network.siteIndex(id);
-    if (site < 0) throw new Error(`there is no node "${id}"`);
-    return site;
-  }
-
-  function lossDb(a: string, b: string): number {
-    const path = a === b ? undefined : network.path(siteNamed(a), siteNamed(b));
-    if (!path || levelsOn(state, path).length === 0) return Infinity;
-    return network.testbed.link.txPowerDbm - estimator.powerDbm(path);
-  }
-
-  function treeOf(parents: Parents): Tree {
-    const tree = [...state.target];
-    for (const [id, parent] of Object.entries(parents))
-      tree[siteNamed(id)] = parent === null ? NO_PARENT : siteNamed(parent);
-    const astray = tree.findIndex(
-      (parent, site) => parent !== NO_PARENT && (site === BACKBONE || routeOf(tree, site).length === 0),
-    );
-    if (astray >= 0) throw new Error(`the way from ${sites[astray].id} does not lead to the backbone`);
-    const crowded = degrees(network, pathsOf(network, tree)).findIndex(
-      (links, site) => links > sites[site].transceivers,
-    );
-    if (crowded >= 0) throw new Error(`${sites[crowded].id} would have more links than transceivers`);
-    return tree;
-  }
-
-  function plan(): void {
-    const { scheme, target } = state;
-    const parents = Object.fromEntries(sites.map(({ id }, site) => [id, sites[target[site]]?.id ?? null]).slice(1));
-    try {
-      const wish = policy.decide({
-        atMs: clock.nowMs(),
-        scheme,
-        rainMmPerHour: estimator.rainMmPerHour,
-        parents,
-        lossDb,
-      });
-      if (wish) reroute(state, allSites(state), treeOf(wish), `the policy "${policy.name}" asks for it`);
-      lastComplaint = "";
-    } catch (error) {
-      const complaint = `The policy "${policy.name}" is not followed: ${error instanceof Error ? error.message : error}.`;
-      if (complaint !== lastComplaint) emit("notice", "error", "", complaint);
-      lastComplaint = complaint;
-    }
-  }
-  return { name: policy.name, plan };
-}
-
 export function plannerFor(state: ControllerState, policy: PolicyName | Policy): Planner {
   if (policy === "adaptive") return new AdaptivePlanner(state);
   if (policy === "table") return tablePlanner(state);
-  return policy === "direct" ? directPlanner(state) : userPlanner(state, policy);
+  return policy === "direct" ? directPlanner(state) : new UserPlanner(state, policy);
 }

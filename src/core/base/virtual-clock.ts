@@ -36,6 +36,7 @@ const RECENT_INSTANTS = 251;
 export class VirtualClock implements Clock {
   #nowMs = 0;
   #instantsMade = 0;
+  #paused = false;
   readonly #heap: Instant[] = [];
   /** By a hash of the time. One that is pushed out takes no more timers, and a later one with its time follows it. */
   readonly #recent = new Array<Instant | undefined>(RECENT_INSTANTS).fill(undefined);
@@ -52,10 +53,14 @@ export class VirtualClock implements Clock {
     return this.#set(new VirtualTimer(action, periodMs), periodMs);
   }
 
-  /** Runs every timer that falls due in the next `durationMs`. */
+  /** Runs every timer that falls due in the next `durationMs`, unless one of them pauses the clock. */
   advance(durationMs: number): void {
-    const endMs = this.#nowMs + durationMs;
+    this.advanceTo(this.#nowMs + durationMs);
+  }
+
+  advanceTo(endMs: number): void {
     const heap = this.#heap;
+    this.#paused = false;
     while (heap.length > 0 && heap[0].dueMs <= endMs) {
       const instant = heap[0];
       const timer = instant.first as VirtualTimer;
@@ -66,8 +71,14 @@ export class VirtualClock implements Clock {
       this.#nowMs = instant.dueMs;
       if (timer.periodMs > 0) this.#set(timer, timer.periodMs);
       timer.action();
+      if (this.#paused) return;
     }
     this.#nowMs = endMs;
+  }
+
+  /** Ends the present `advance` after the timer that is running. */
+  pause(): void {
+    this.#paused = true;
   }
 
   /** Moves on to the next timer. Returns false if there is none. */

@@ -21,8 +21,16 @@ export { compareRates } from "./order.js";
 
 const standsIn = (a: Subtree, b: Subtree): boolean => dominates(a, b, false);
 
+/** Own levels, by site. */
+export interface Preferences {
+  /** Among equally good rates, those closest to these win. */
+  readonly present?: readonly Level[];
+  /** A node gets no more than this, and getting just this comes before the scheme. */
+  readonly asked?: readonly (Level | undefined)[];
+}
+
 /** What `allocate` chooses, as what hangs on each link of the backbone. */
-export function bestLimbs(problem: Problem, tree: Tree, scheme: Scheme, present?: readonly Level[]): Limb[] {
+export function bestLimbs(problem: Problem, tree: Tree, scheme: Scheme, { present, asked }: Preferences = {}): Limb[] {
   const { ladder } = problem;
   const scores = levelScores(ladder, scheme, tree.length);
   const children = tree.map((): number[] => []);
@@ -43,6 +51,11 @@ export function bestLimbs(problem: Problem, tree: Tree, scheme: Scheme, present?
     const mostParts = Math.min(roomParts, hop.capacityParts);
     let subtrees: Subtree[] = [];
     for (let level = 0; ladder.parts[level] <= mostParts; level++) {
+      if (level === asked?.[site]) {
+        const outweighingAll = scores[scores.length - 1] * BigInt(tree.length);
+        subtrees.push(leaf(level, ladder.parts[level], scoreAt(site, level) + outweighingAll));
+        break;
+      }
       subtrees.push(leaf(level, ladder.parts[level], scoreAt(site, level)));
     }
     for (const child of subtrees.length > 0 ? children[site] : []) {
@@ -66,8 +79,8 @@ export function bestLimbs(problem: Problem, tree: Tree, scheme: Scheme, present?
 
 /**
  * The scheme's best rates when each node may only use its parent in `tree`, or be dropped. Transceivers are not
- * counted. Among equally good rates it stays closest to the `present` own levels.
+ * counted.
  */
-export function allocate(problem: Problem, tree: Tree, scheme: Scheme, present?: readonly Level[]): Solution {
-  return solutionOf(bestLimbs(problem, tree, scheme, present).reduce(extend, EMPTY_PLAN), tree.length, "rates");
+export function allocate(problem: Problem, tree: Tree, scheme: Scheme, preferences?: Preferences): Solution {
+  return solutionOf(bestLimbs(problem, tree, scheme, preferences).reduce(extend, EMPTY_PLAN), tree.length, "rates");
 }

@@ -1,5 +1,6 @@
 /** Which nodes truly get their share to the backbone, and what that adds up to. */
 
+import { jainIndex } from "../../core/model/fairness.js";
 import { NO_PARENT } from "../../core/solver/problem.js";
 import { BACKBONE, type Network } from "../../core/testbed/network.js";
 import type { EmulatedTerminal } from "./parts/terminal.js";
@@ -8,6 +9,42 @@ import type { Weather } from "./weather.js";
 export interface Totals {
   gigabits: number;
   nodeSeconds: number;
+  /** Jain's index over all nodes, as a mean over time. */
+  fairness: number;
+}
+
+/** What one node was delivered, and for how long it was served. */
+export interface NodeTotals {
+  id: string;
+  gigabits: number;
+  seconds: number;
+}
+
+/** What the nodes get at one moment. */
+export interface Service {
+  readonly gbps: number;
+  readonly served: number;
+  readonly fairness: number;
+}
+
+/** Adds up service over time. */
+export class Tally {
+  #seconds = 0;
+  #gigabits = 0;
+  #nodeSeconds = 0;
+  #fairSeconds = 0;
+
+  get totals(): Totals {
+    const fairness = this.#seconds > 0 ? this.#fairSeconds / this.#seconds : 0;
+    return { gigabits: this.#gigabits, nodeSeconds: this.#nodeSeconds, fairness };
+  }
+
+  add({ gbps, served, fairness }: Service, seconds: number): void {
+    this.#seconds += seconds;
+    this.#gigabits += gbps * seconds;
+    this.#nodeSeconds += served * seconds;
+    this.#fairSeconds += fairness * seconds;
+  }
 }
 
 /** One site's place in the tree that the uplinks form. */
@@ -23,6 +60,8 @@ class Branch {
   ber = 0;
   spareParts = 0;
   deliveredGbps = 0;
+  gigabits = 0;
+  servedSeconds = 0;
 }
 
 export class DeliveryScore {
@@ -31,7 +70,7 @@ export class DeliveryScore {
   repoints = 0;
   capacityGbps = 0;
   served = 0;
-  readonly #totals: Totals = { gigabits: 0, nodeSeconds: 0 };
+  readonly #tally = new Tally();
   #addedToMs = 0;
 
   constructor(
@@ -44,32 +83,48 @@ export class DeliveryScore {
 
   totals(nowMs: number): Totals {
     this.#addUp(nowMs);
-    return { ...this.#totals };
+    return this.#tally.totals;
+  }
+
+  nodeTotals(nowMs: number): NodeTotals[] {
+    this.#addUp(nowMs);
+    return this.network.testbed.nodes.map(({ id }, index) => {
+      const { gigabits, servedSeconds } = this.branches[index + 1];
+      return { id, gigabits, seconds: servedSeconds };
+    });
   }
 
   /** Takes in the state of the terminals from now on. */
   update(nowMs: number): void {
-    this.#addUp(nowMs);
     this.#findUplinks();
     this.#loadLinks();
     const scored = nowMs >= this.weather.startMs && nowMs < this.weather.endMs;
-    this.capacityGbps = this.served = 0;
+    let [capacityGbps, served] = [0, 0];
     for (let site = 1; site < this.branches.length; site++) {
       const branch = this.branches[site];
-      branch.deliveredGbps = this.#reachesBackbone(site) ? branch.shareGbps : 0;
-      if (branch.deliveredGbps === 0) continue;
-      this.capacityGbps += branch.deliveredGbps;
-      this.served++;
+      const gbps = this.#reachesBackbone(site) ? branch.shareGbps : 0;
+      if (gbps !== branch.deliveredGbps) this.#addUp(nowMs);
+      branch.deliveredGbps = gbps;
+      if (gbps === 0) continue;
+      capacityGbps += gbps;
+      served++;
       if (scored && branch.lastServedParent !== NO_PARENT && branch.lastServedParent !== branch.parent) this.repoints++;
       branch.lastServedParent = branch.parent;
     }
+    this.capacityGbps = capacityGbps;
+    this.served = served;
   }
 
   #addUp(nowMs: number): void {
     const seconds = this.weather.scoredMs(this.#addedToMs, nowMs) / 1000;
-    this.#totals.gigabits += this.capacityGbps * seconds;
-    this.#totals.nodeSeconds += this.served * seconds;
     this.#addedToMs = nowMs;
+    if (seconds === 0) return;
+    const fairness = jainIndex(this.branches.slice(1).map(({ deliveredGbps }) => deliveredGbps));
+    this.#tally.add({ gbps: this.capacityGbps, served: this.served, fairness }, seconds);
+    for (const branch of this.branches) {
+      branch.gigabits += branch.deliveredGbps * seconds;
+      if (branch.deliveredGbps > 0) branch.servedSeconds += seconds;
+    }
   }
 
   #findUplinks(): void {

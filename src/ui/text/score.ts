@@ -7,15 +7,28 @@ import type { SimulationScore as Score } from "../../harness/simulation.js";
 const figure = (value: number): string => value.toFixed(1);
 const percent = (part: number, whole: number): string => (whole > 0 ? `${figure((100 * part) / whole)}%` : "-");
 
-function row(name: string, { gigabits, nodeSeconds }: Totals, ideal: Totals, ...counts: (number | string)[]): string[] {
+function row(
+  name: string,
+  { gigabits, nodeSeconds, fairness }: Totals,
+  ideal: Totals,
+  ...counts: (number | string)[]
+): string[] {
   const shares = [percent(gigabits, ideal.gigabits), percent(nodeSeconds, ideal.nodeSeconds)];
-  return [name, figure(gigabits), shares[0], figure(nodeSeconds), shares[1], ...counts.map(String)];
+  return [
+    name,
+    figure(gigabits),
+    shares[0],
+    figure(nodeSeconds),
+    shares[1],
+    fairness.toFixed(3),
+    ...counts.map(String),
+  ];
 }
 
 /** Several runs through the same weather, by name, under their ideal. */
 export function scoresText(scores: Readonly<Record<string, Score>>): string {
   const [{ seconds, ideal, faults }] = Object.values(scores);
-  const headings = ["gigabits", "of ideal", "node-seconds", "of ideal", "re-points", "violations"];
+  const headings = ["gigabits", "of ideal", "node-seconds", "of ideal", "fairness", "re-points", "violations"];
   const chaosOf = (score: Score): (number | string)[] =>
     score.faults === undefined ? [] : [score.faults, score.recovered ? "yes" : "no"];
   const rows = [
@@ -26,6 +39,17 @@ export function scoresText(scores: Readonly<Record<string, Score>>): string {
     ),
   ];
   return textTable(rows);
+}
+
+/** Each node's gigabits, and the share of the time in which it was served, under each name. */
+export function nodesText(scores: Readonly<Record<string, Score>>): string {
+  const all = Object.values(scores);
+  const names = all.length > 1 ? [["", ...Object.keys(scores).flatMap((name) => [name, ""])]] : [];
+  const rows = all[0].nodes.map(({ id }, node) => [
+    id,
+    ...all.flatMap(({ nodes, seconds }) => [figure(nodes[node].gigabits), percent(nodes[node].seconds, seconds)]),
+  ]);
+  return textTable([...names, ["node", ...all.flatMap(() => ["gigabits", "served"])], ...rows]);
 }
 
 export function scoreText(score: Score): string {

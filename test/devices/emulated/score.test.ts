@@ -27,7 +27,11 @@ describe("a node is delivered its share", () => {
     expect(world.delivery.totals(clock.nowMs())).toEqual({
       gigabits: expect.closeTo(10),
       nodeSeconds: expect.closeTo(20),
+      fairness: expect.closeTo(10_000 / world.weather.scoredMs(0, clock.nowMs())),
     });
+    expect(world.delivery.nodeTotals(clock.nowMs())).toEqual(
+      ["a", "b"].map((id) => ({ id, gigabits: expect.closeTo(5), seconds: expect.closeTo(10) })),
+    );
   });
 
   test("unless a link on its way is overloaded", () => {
