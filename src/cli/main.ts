@@ -9,6 +9,7 @@ const SUMMARIES: Record<string, string> = {
   demo: "watch the paper's network ride out a synthetic storm",
   run: "control a testbed in real time",
   simulate: "run a storm in virtual time, and score it",
+  study: "compare policies and schemes over storms and seeds",
   emulate: "serve the emulated units, with no controller",
   test: "run scenario files",
   monitor: "watch a running controller",

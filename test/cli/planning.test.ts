@@ -83,3 +83,21 @@ test.each([
 ])("%j is refused", async (args, cause) => {
   expect(await fso(args)).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(cause) });
 });
+
+test("sweep ranks first the site where a transceiver would make a relay", async () => {
+  const nodes = [
+    { id: "aside", x: -900, y: 0 },
+    { id: "middle", x: 1200, y: 0 },
+    { id: "far", x: 2400, y: 0 },
+  ];
+  const file = scratchFile("line.json", JSON.stringify({ version: 1, backbone: { id: "bb", x: 0, y: 0 }, nodes }));
+  const rain = scratchFile("rain.csv", "time,rain_mm_per_h\n2024-01-01T00:00:00,18\n2024-01-01T00:01:00,18\n");
+  const { stdout } = await fso(["sweep", file, "--weather", rain, "--scheme", "lmmf", "--rank", "--json"]);
+  const [{ sites }] = JSON.parse(stdout).upgrades;
+  expect(sites.map(({ site, nodeSeconds }) => `${site} ${nodeSeconds}`)).toEqual([
+    "middle 120",
+    "bb 0",
+    "aside 0",
+    "far 0",
+  ]);
+});

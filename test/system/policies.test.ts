@@ -2,11 +2,12 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { fso, scratchFile, startFso } from "../support/cli.js";
-import { hasTool } from "../support/tools.js";
+import { needs } from "../support/tools.js";
 
 const PAIR = JSON.stringify({ version: 1, backbone: { id: "bb", x: 0, y: 0 }, nodes: [{ id: "n1", x: 0, y: 500 }] });
 
-test.skipIf(!hasTool("python3"))("the Python policy scores as its JavaScript twin does", async () => {
+test("the Python policy scores as its JavaScript twin does", async (context) => {
+  needs(context, "python3");
   const scoreOf = async (policy: string) => {
     const words = ["examples/paper.yaml", "--synthetic", "--seconds", "300", "--json", "--policy", policy];
     return JSON.parse((await fso(["simulate", ...words])).stdout);

@@ -6,6 +6,8 @@ import { InputError } from "../../core/base/errors.js";
 import { listOf } from "../../core/base/spelling.js";
 import { availabilityOf } from "../../core/planning/availability.js";
 import { PLAN_SCHEMES, type PlanScheme, transceiversFor } from "../../core/planning/plan.js";
+import { rankUpgrades } from "../../core/planning/upgrades.js";
+import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
 import type { Network } from "../../core/testbed/network.js";
 import { writeOutput } from "../../formats/output-file.js";
 import { readWeather } from "../../formats/rain/index.js";
@@ -15,7 +17,13 @@ import { fileError } from "../../formats/text-file.js";
 import { chartSvg } from "../../ui/charts/chart.js";
 import { FIGURES, type SchemeSweep, sweepCharts, sweepCsv, sweepPoint } from "../../ui/charts/sweep.js";
 import { plotLines } from "../../ui/charts/terminal-plot.js";
-import { availabilityCsv, availabilityText, schemeAvailability } from "../../ui/text/availability-table.js";
+import {
+  availabilityCsv,
+  availabilityText,
+  schemeAvailability,
+  upgradesCsv,
+  upgradesText,
+} from "../../ui/text/availability-table.js";
 import { progressOf } from "../../ui/text/progress.js";
 import { printed } from "../../ui/text/styled.js";
 import { examples } from "../options/common.js";
@@ -36,6 +44,7 @@ interface Options extends SearchOptions {
   rain: readonly number[];
   weather?: string;
   scheme: readonly PlanScheme[];
+  rank?: boolean;
   out?: string;
   force?: boolean;
   json?: boolean;
@@ -90,31 +99,43 @@ function overRates(network: Network, options: Options): Comparison {
   };
 }
 
+/** The static networks have no use for another transceiver at a node. */
+const rankedSchemes = ({ scheme }: Options): Scheme[] => SCHEMES.filter((each) => scheme.includes(each));
+
 async function overRecord(network: Network, path: string, options: Options): Promise<Comparison> {
   const { series, missingTimes, gaps } = await readWeather(path);
   const { seconds, totalMm, peakMmPerHour } = series;
   const gapSeconds = gaps.reduce((sum, { from, to }) => sum + to - from, 0);
-  const schemes = options.scheme.map((scheme) => {
-    const nodes = availabilityOf(series, rangesOf(network, scheme, options, peakMmPerHour));
-    return schemeAvailability(scheme, transceiversFor(network, scheme), nodes);
-  });
+  const under = (scheme: PlanScheme) => (sites: Network) =>
+    availabilityOf(series, rangesOf(sites, scheme, options, peakMmPerHour));
+  const schemes = options.scheme.map((scheme) =>
+    schemeAvailability(scheme, transceiversFor(network, scheme), under(scheme)(network)),
+  );
+  const upgrades = options.rank
+    ? rankedSchemes(options).map((scheme) => ({ scheme, sites: rankUpgrades(network, scheme, under(scheme)) }))
+    : undefined;
   const heading = [
     `${path}: ${durationText(seconds)}, ${totalMm.toFixed(1)} mm, at most ${peakMmPerHour.toFixed(1)} mm/h.`,
     ...(missingTimes.length > 0 ? [`Counted as dry: ${counted(missingTimes.length, "row")} with no value.`] : []),
     ...(gapSeconds > 0 ? [`Counted as dry: ${durationText(gapSeconds)} with no rows.`] : []),
   ];
   return {
-    json: { seconds, totalMm, peakMmPerHour, missing: missingTimes.length, gapSeconds, schemes },
-    text: () => [...heading, "", availabilityText(schemes)].join("\n"),
-    files: async () => ({ "availability.csv": availabilityCsv(schemes) }),
+    json: { seconds, totalMm, peakMmPerHour, missing: missingTimes.length, gapSeconds, schemes, upgrades },
+    text: () =>
+      [...heading, "", availabilityText(schemes), ...(upgrades ? ["", upgradesText(upgrades)] : [])].join("\n"),
+    files: async () => ({
+      "availability.csv": availabilityCsv(schemes),
+      ...(upgrades && { "upgrades.csv": upgradesCsv(upgrades) }),
+    }),
   };
 }
 
 /** Before the work starts, so that a wrong name costs no waiting and no set of files is left half new. */
-function checkFree(folder: string, { weather, force }: Options): void {
+function checkFree(folder: string, { weather, rank, force }: Options): void {
   if (existsSync(folder) && !statSync(folder).isDirectory())
     throw new InputError(`${folder}: is a file. Give a folder.`);
-  const names = weather === undefined ? [...FIGURES, "sweep.csv"] : ["availability.csv"];
+  const names =
+    weather === undefined ? [...FIGURES, "sweep.csv"] : ["availability.csv", ...(rank ? ["upgrades.csv"] : [])];
   const taken = names.map((name) => join(folder, name)).find(existsSync);
   if (taken && !force) throw fileError(taken, { code: "EEXIST" });
 }
@@ -133,6 +154,10 @@ async function writeFiles(folder: string, comparison: Comparison, options: Optio
 
 async function sweep(file: string, options: Options): Promise<void> {
   const { weather, out, json } = options;
+  if (options.rank && weather === undefined) throw new InputError("--rank needs a rain record. Add --weather RAIN.");
+  if (options.rank && rankedSchemes(options).length === 0) {
+    throw new InputError(`--rank needs a scheme that relays. Add ${listOf(SCHEMES, "or")} to --scheme.`);
+  }
   const network = await readNetwork(file);
   if (out !== undefined) checkFree(out, options);
   const comparison = weather === undefined ? overRates(network, options) : await overRecord(network, weather, options);
@@ -155,6 +180,7 @@ export function define(command: Command): void {
         .argParser(parseSchemes)
         .default(PLAN_SCHEMES, "all"),
     )
+    .option("--rank", "with --weather: rank the sites by what one more transceiver would gain")
     .option("--out <folder>", "write the figures as SVG, and the data as CSV")
     .option("--force", "let --out overwrite files")
     .option("--json", "print the data as JSON");
@@ -163,7 +189,7 @@ export function define(command: Command): void {
       "after",
       examples(
         "fso sweep examples/paper.yaml --rain 0:200:1 --out figures",
-        "fso sweep examples/paper.yaml --weather gauge.csv",
+        "fso sweep examples/paper.yaml --weather gauge.csv --rank",
       ),
     )
     .action(sweep);

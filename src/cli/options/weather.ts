@@ -37,7 +37,11 @@ export function addLeadInOption(command: Command, defaultSeconds = DEFAULT_LEAD_
 }
 
 export function addWeatherOptions(command: Command): Command {
-  return addLeadInOption(command.option("--weather <rain>", "a rain record to play"))
+  return addAirOptions(addLeadInOption(command.option("--weather <rain>", "a rain record to play")));
+}
+
+export function addAirOptions(command: Command): Command {
+  return command
     .option("--wind <m_per_s,from_degrees>", "let the wind carry the rain across the network", parseWind)
     .option("--fog <visibility_km>", "fog for as long as the weather lasts", numberIn(0.001, 1000))
     .option("--scintillation <cn2>", "turbulence in m^(-2/3); 1e-14 is moderate", numberIn(0, 1e-10))
@@ -45,7 +49,7 @@ export function addWeatherOptions(command: Command): Command {
 }
 
 /** The testbed with the fog, turbulence and sway of the options in place of its own. */
-export function withAir(testbed: Testbed, { fog, scintillation, sway }: WeatherOptions): Testbed {
+export function withAir(testbed: Testbed, { fog, scintillation, sway }: Omit<WeatherOptions, "weather">): Testbed {
   const own = testbed.emulation.weather;
   const weather = {
     ...own,

@@ -3,7 +3,9 @@
 import { textTable } from "../../core/base/text-table.js";
 import type { NodeAvailability } from "../../core/planning/availability.js";
 import type { PlanScheme } from "../../core/planning/plan.js";
+import type { Upgrade } from "../../core/planning/upgrades.js";
 import { csvOf } from "../../formats/csv.js";
+import { fixed } from "./figures.js";
 
 export interface SchemeAvailability {
   readonly scheme: PlanScheme;
@@ -58,4 +60,37 @@ export function availabilityText(schemes: readonly SchemeAvailability[]): string
     ...byNode(({ meanRateGbps }) => meanRateGbps.toFixed(4)),
     row("sum", ({ meanCapacityGbps }) => meanCapacityGbps.toFixed(4)),
   ]);
+}
+
+export interface Ranking {
+  readonly scheme: PlanScheme;
+  /** Best first. */
+  readonly sites: readonly Upgrade[];
+}
+
+export function upgradesText(rankings: readonly Ranking[]): string {
+  const tables = rankings.map(({ scheme, sites }) =>
+    textTable([
+      [`One more transceiver, ${scheme}`, "gains node-seconds", "and mean Gbps"],
+      ...sites.map(({ site, nodeSeconds, meanCapacityGbps }) => [
+        site,
+        fixed(nodeSeconds, 1),
+        fixed(meanCapacityGbps, 4),
+      ]),
+    ]),
+  );
+  return tables.join("\n\n");
+}
+
+export function upgradesCsv(rankings: readonly Ranking[]): string {
+  return csvOf(
+    rankings.flatMap(({ scheme, sites }) =>
+      sites.map(({ site, nodeSeconds, meanCapacityGbps }) => ({
+        scheme,
+        site,
+        gained_node_seconds: nodeSeconds,
+        gained_mean_capacity_gbps: meanCapacityGbps,
+      })),
+    ),
+  );
 }

@@ -1,0 +1,39 @@
+/** The mean of a sample, and how sure it is. */
+
+/** With a 95% interval, which a single value cannot give. */
+export interface Estimate {
+  readonly mean: number;
+  readonly low: number | null;
+  readonly high: number | null;
+}
+
+/** The chance that Student's t lies within ±t: Abramowitz and Stegun, 26.7.3 and 26.7.4. */
+function chanceWithin(t: number, degrees: number): number {
+  const angle = Math.atan(t / Math.sqrt(degrees));
+  const odd = degrees % 2;
+  let sum = 0;
+  for (let power = odd, term = Math.cos(angle) ** odd; power <= degrees - 2; power += 2) {
+    sum += term;
+    term *= (Math.cos(angle) ** 2 * (power + 1)) / (power + 2);
+  }
+  return odd ? (2 / Math.PI) * (angle + Math.sin(angle) * sum) : Math.sin(angle) * sum;
+}
+
+function t95(degrees: number): number {
+  let [low, high] = [1, 13];
+  while (high - low > 1e-10) {
+    const middle = (low + high) / 2;
+    if (chanceWithin(middle, degrees) < 0.95) low = middle;
+    else high = middle;
+  }
+  return high;
+}
+
+export const meanOf = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0) / values.length;
+
+export function estimateOf(values: readonly number[]): Estimate {
+  const [mean, degrees] = [meanOf(values), values.length - 1];
+  if (degrees < 1) return { mean, low: null, high: null };
+  const halfWidth = t95(degrees) * Math.sqrt(meanOf(values.map((value) => (value - mean) ** 2)) / degrees);
+  return { mean, low: mean - halfWidth, high: mean + halfWidth };
+}
