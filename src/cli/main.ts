@@ -8,6 +8,7 @@ import { RELEASE } from "./release.js";
 const SUMMARIES: Record<string, string> = {
   demo: "watch the paper's network ride out a synthetic storm",
   run: "control a testbed in real time",
+  stop: "shut every beam and brake every gimbal, with or without a controller",
   simulate: "run a storm in virtual time, and score it",
   study: "compare policies and schemes over storms and seeds",
   emulate: "serve the emulated units, with no controller",
@@ -31,6 +32,14 @@ const SUMMARIES: Record<string, string> = {
 
 // React's development build keeps every timing entry, which leaks megabytes a second under a live view.
 process.env.NODE_ENV = "production";
+
+// `console.log` hides a write that fails. A reader that has seen enough, such as `head`, is no failure.
+process.stdout.once("error", ({ code, message }: NodeJS.ErrnoException) => {
+  process.stdout.on("error", () => {});
+  if (code === "EPIPE") return;
+  console.error(`Standard output cannot be written: ${message}.`);
+  process.exitCode ||= 1;
+});
 
 const program = new Command("fso")
   .description("Hardware-in-the-loop testbed controller for free-space optical networks")

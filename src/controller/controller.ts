@@ -64,7 +64,7 @@ export class Controller {
     const context: Context = { network, clock, emit };
     const fleet = new Fleet(context, {
       ...options,
-      onForeignStop: (unit) => this.#stop(`Stopped, because ${unit} was stopped by somebody else.`),
+      onForeignStop: (unit, token) => this.#stop(`Stopped, because ${unit} was stopped by somebody else.`, token),
     });
     const usablePaths = new UsablePaths(context, fleet);
     const estimator = new Estimator(context);
@@ -96,11 +96,14 @@ export class Controller {
   }
 
   savedState(): SavedState {
-    return saveState(this.#state, this.options.savedState);
+    const { savedState } = this.options;
+    const manual = this.#life === "starting" ? savedState?.manual : this.#manual?.memory;
+    return { ...saveState(this.#state, savedState), ...(manual && { manual }) };
   }
 
   operate(command: OperatorCommand): Outcome {
-    if (command.do === "stop") return this.#stop("Stopped: every beam is off until an operator resumes.");
+    if (command.do === "stop")
+      return this.#stop("Stopped: every beam is off until an operator resumes.", command.token);
     if (this.#life !== "running") return refused(`the controller is ${this.#life}`);
     if (command.do === "resume") return this.#resume();
     const outcome = this.#obey(command);
@@ -192,13 +195,23 @@ export class Controller {
       emit("notice", "warning", "", "A stop is in force. Nothing is lit until an operator resumes.");
     else state.target = adoptLinks(state, fleet.terminals, linkManager);
     if (linkManager.links.length > 0) this.#planFromMs = clock.nowMs() + WARM_UP_MS;
+    const { manual } = this.options.savedState ?? {};
+    if (manual) {
+      this.#manual = new Manual(state, manual);
+      emit(
+        "notice",
+        "warning",
+        "",
+        "Manual mode is in force. No beam is lit until an operator lights it, or chooses automatic mode.",
+      );
+    }
     for (const terminal of fleet.terminals) terminal.driven = true;
   }
 
-  #stop(message: string): Outcome {
+  #stop(message: string, token?: number): Outcome {
     const { fleet, emit } = this.#state;
     const isNews = !fleet.stop.engaged;
-    fleet.stop.engage();
+    fleet.stop.engage(token);
     for (const unit of fleet.units) unit.check();
     this.#closeLinks();
     if (isNews) emit("stopped", "warning", "", message);
@@ -209,6 +222,12 @@ export class Controller {
   #resume(): Outcome {
     const { fleet, clock, emit } = this.#state;
     if (!fleet.stop.engaged) return refused("the testbed is not stopped");
+    const others = fleet.stop.handOver();
+    if (others.length > 0) {
+      const message = `Still stopped: somebody else has also stopped ${others.join(", ")}. Once they agree, resume again.`;
+      emit("operator", "warning", "", message);
+      return { ok: false, message };
+    }
     fleet.stop.lift();
     this.#planFromMs = clock.nowMs() + WARM_UP_MS;
     const message = this.#manual ? "Resumed, in manual mode and with every beam off." : "Resumed.";

@@ -9,6 +9,7 @@ export const EVENT_KINDS = [
   "unit-rebooted",
   "unit-wrong",
   "unit-faulty",
+  "unit-deaf",
   "lease-refused",
   "link-adopted",
   "link-searching",

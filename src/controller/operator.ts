@@ -5,7 +5,10 @@ import { SCHEMES } from "../core/solver/problem.js";
 const terminal = z.string();
 
 export const operatorCommandSchema = z.discriminatedUnion("do", [
-  z.strictObject({ do: z.literal("stop") }),
+  z.strictObject({
+    do: z.literal("stop"),
+    token: z.int().positive().optional().describe("The token under which the same stop is sent straight to the units"),
+  }),
   z.strictObject({ do: z.literal("resume") }),
   z.strictObject({ do: z.literal("scheme"), scheme: z.enum(SCHEMES) }),
   z.strictObject({ do: z.literal("manual") }),

@@ -9,6 +9,8 @@ export const savedStateSchema = z.strictObject({
   stop: z.int().positive().optional(),
   /** The tokens of the last stops that were lifted. A unit that was out of reach then may still hold one. */
   liftedStops: z.array(z.int().positive()).max(1000).optional(),
+  /** Present in manual mode, with the terminals whose beams an operator has shut. */
+  manual: z.strictObject({ shut: z.array(z.string()) }).optional(),
   /** By terminal name. */
   terminals: z
     .record(

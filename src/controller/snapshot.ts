@@ -79,6 +79,12 @@ export type TerminalView = z.output<typeof terminalSchema>;
 export type UnitView = z.output<typeof unitSchema>;
 
 /** The units that are not known to have obeyed a stop. An attenuator has no beam and no motion to stop. */
-export function unconfirmedStops({ units }: Snapshot): string[] {
-  return units.filter(({ kind, state }) => kind !== "attenuator" && state !== "stopped").map(({ name }) => name);
+export function unconfirmedStops({ units, terminals }: Snapshot): string[] {
+  const lit = terminals.filter(({ beam }) => beam).map(({ name }) => name.replace("/", "/transceiver-"));
+  return units
+    .filter(
+      ({ name, kind, state, problem }) =>
+        kind !== "attenuator" && (state !== "stopped" || lit.includes(name) || (kind === "gimbal" && problem)),
+    )
+    .map(({ name }) => name);
 }

@@ -46,6 +46,8 @@ export class UnitServer {
   #watchdog: Timer | undefined;
   #heardAtMs = 0;
   #stopToken = 0;
+  /** The stop that the one in force replaced. Its repeats must not take its place back. */
+  #replacedStop = 0;
   /** Set while the server itself acts on the hardware, whose changes then need no status of their own. */
   #acting = false;
 
@@ -121,14 +123,18 @@ export class UnitServer {
       },
       resume: ({ stop }) => {
         if (this.#stopToken !== 0 && this.#stopToken !== stop) return "stopped";
-        this.#stopToken = 0;
+        this.#stopToken = this.#replacedStop = 0;
         return undefined;
       },
     };
   }
 
   #stop(token: number): void {
-    this.#stopToken = token;
+    if (token !== this.#stopToken && token !== this.#replacedStop) {
+      // Stops without a token cannot be told apart, so none of them is a repeat, and none keeps another out.
+      this.#replacedStop = token === UNNAMED_STOP || this.#stopToken === UNNAMED_STOP ? 0 : this.#stopToken;
+      this.#stopToken = token;
+    }
     this.#act(() => this.#role.makeSafe());
     this.#sendStatus();
   }

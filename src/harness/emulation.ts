@@ -28,6 +28,8 @@ export interface Score {
   repoints: number;
   /** Over the whole run, the lead-in included. */
   safetyViolations: number;
+  /** False if any terminal has a real unit. The referee cannot see those, so no violation is then no verdict. */
+  safetyJudged: boolean;
 }
 
 export interface EmulationOptions {
@@ -125,6 +127,14 @@ export class Emulation {
     });
   }
 
+  /** Whether the referee sees every transceiver and gimbal. */
+  get safetyJudged(): boolean {
+    const { network, terminals } = this.world;
+    return terminals.every(({ spec: { units } }) =>
+      [units.transceiver, units.gimbal].every((unit) => !isReal(network.testbed, unit)),
+    );
+  }
+
   /** From now on the ideal is that of another scheme. */
   setScheme(scheme: Scheme): void {
     this.#ideal.setScheme(scheme, this.#clock.nowMs());
@@ -143,6 +153,7 @@ export class Emulation {
         network.testbed.nodes.map(({ id }, index) => [id, delivery.branches[index + 1].deliveredGbps]),
       ),
       safetyViolations: referee.violations,
+      safetyJudged: this.safetyJudged,
       scored: atMs >= weather.startMs && atMs < weather.endMs,
     };
   }
@@ -155,7 +166,11 @@ export class Emulation {
     const nodes = delivery
       .nodeTotals(nowMs)
       .map(({ id, gigabits, seconds }) => ({ id, gigabits: rounded(gigabits), seconds: rounded(seconds) }));
-    const counts = { repoints: delivery.repoints, safetyViolations: referee.violations };
+    const counts = {
+      repoints: delivery.repoints,
+      safetyViolations: referee.violations,
+      safetyJudged: this.safetyJudged,
+    };
     const ideal = roundedTotals(await this.#ideal.totals(nowMs));
     return { seconds: rounded(weather.scoredMs(0, nowMs) / 1000), ideal, delivered, nodes, ...counts };
   }

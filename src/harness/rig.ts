@@ -162,7 +162,7 @@ export class Rig implements Console<ConsoleCommand> {
     const urgent = command.do === "stop" && from === "person";
     // A stop is owed whatever the controller answers.
     if (urgent || (command.do === "stop" && runtime.controller)) emulation?.world.referee.operatorStopped();
-    const outcome = urgent ? runtime.stop() : runtime.operate(command);
+    const outcome = urgent ? runtime.stop(command.token) : runtime.operate(command);
     if (outcome.ok && command.do === "resume") emulation?.world.referee.operatorResumed();
     if (outcome.ok && command.do === "scheme") emulation?.setScheme(command.scheme);
     return outcome;

@@ -14,6 +14,8 @@ import { mqttToUnits } from "../transport/mqtt/transport.js";
 import { absolutePort, portIn } from "../transport/serial/port-names.js";
 import { emulatedUnitsOf } from "./connections.js";
 import { localControllers } from "./discovery.js";
+import { TOPICS } from "./remote/messages.js";
+import { sharedRootMessage } from "./remote/server.js";
 
 export interface Intent {
   /** The units that this process is about to put on the broker. */
@@ -53,6 +55,12 @@ export function refuseConflictsOnBroker(broker: BrokerAddress, clock: Clock, int
         },
       }),
     );
+    let consoleHeard = false;
+    if (controlling.length > 0) {
+      client.subscribe(TOPICS.feed, (_, __, retained) => {
+        consoleHeard ||= !retained;
+      });
+    }
     await (onWait ? client.ready(Infinity, onWait) : client.ready());
     // The lease of a controller that was just killed gets its time to lapse.
     const giveUpAtMs = clock.nowMs() + LEASE_MS + BEAT_MS;
@@ -64,6 +72,7 @@ export function refuseConflictsOnBroker(broker: BrokerAddress, clock: Clock, int
     }
     for (const [unit, holder] of holders) throw heldError(unit, holder);
     const twin = serving.find((unit) => heard.has(unit));
+    if (twin === undefined && consoleHeard) throw new RunError(sharedRootMessage(broker.url));
     if (twin === undefined) return;
     const advice = controlling.length > 0 ? "Add --remote to control the units that are there" : "Quit the other";
     throw new RunError(

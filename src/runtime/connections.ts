@@ -1,4 +1,5 @@
 /** Opens the real lines of a testbed: a broker, pseudo-terminals for the emulated units, and a way to every unit. */
+import { randomBytes } from "node:crypto";
 import { Cleanup } from "../core/base/cleanup.js";
 import type { Clock } from "../core/base/clock.js";
 import { RunError } from "../core/base/errors.js";
@@ -10,6 +11,7 @@ import type { Transport, Wiring } from "../protocol/transport.js";
 import type { BrokerAddress } from "../transport/mqtt/address.js";
 import { type Listener, startBroker } from "../transport/mqtt/broker.js";
 import { BrokerClient } from "../transport/mqtt/client.js";
+import { OWNER } from "../transport/mqtt/topics.js";
 import { mqttToController, mqttToUnits } from "../transport/mqtt/transport.js";
 import { routedTransport } from "../transport/routed.js";
 import { portIn } from "../transport/serial/port-names.js";
@@ -23,6 +25,8 @@ export const LOOPBACK = "127.0.0.1";
 export interface BrokerPlan {
   readonly broker?: BrokerAddress;
   readonly listen?: Listener;
+  /** With any, the port on loopback asks for one too. */
+  readonly passwords?: Listener["passwords"];
 }
 
 /** Where the units that are not real are. */
@@ -62,8 +66,10 @@ export async function openBroker(
   if (plan.broker) return { broker: plan.broker, brokerUrl: plan.broker.url };
   const embedded = cleanup.keep(await startBroker());
   const outer = plan.listen && (await embedded.listen(plan.listen));
-  const broker = await embedded.listen({ host: LOOPBACK, port: 0 });
-  return { broker, brokerUrl: (outer ?? broker).url };
+  const given = { ...plan.passwords, ...plan.listen?.passwords };
+  const password = Object.values(given).some(Boolean) ? randomBytes(18).toString("hex") : undefined;
+  const inner = await embedded.listen({ host: LOOPBACK, port: 0, passwords: { ...given, [OWNER]: password } });
+  return { broker: password ? { ...inner, user: OWNER, password } : inner, brokerUrl: (outer ?? inner).url };
 }
 
 /** `controllerSide` reaches every unit, real or emulated; `unitSide` serves the emulated ones. */

@@ -1,5 +1,10 @@
-/** How a monitor finds a controller on its own machine: each leaves a note with its broker's URL while it runs. */
+/**
+ * How a controller on this machine is found: each leaves a note while it runs. The note of one that was killed stays
+ * if its units may outlive it, and tells `fso stop` where they are.
+ */
+import { createHash } from "node:crypto";
 import { lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { access } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { z } from "zod";
@@ -16,61 +21,78 @@ const noteSchema = z.object({
   /** The serial ports that it has, on which no other program can ask who holds the lease. */
   ports: z.array(z.string()),
   statePath: z.string().optional(),
+  /** What its embedded broker asks of this user, once passwords are set. No other password is ever noted. */
+  ownerPassword: z.string().optional(),
+  /** The certificates that it trusts. */
+  ca: z.string().optional(),
+  stopPort: z.string().optional(),
+  file: z.string().optional(),
+  /** The units that outlive the process, and the ways to them: its broker, the folder of `--ports`, or else `file`. */
+  outside: z
+    .object({ units: z.array(z.string()), hasReal: z.boolean(), onBroker: z.boolean(), ports: z.string().optional() })
+    .optional(),
 });
-type Note = z.output<typeof noteSchema>;
+export type Note = z.output<typeof noteSchema>;
+export type FoundNote = Note & { readonly path: string; readonly alive: boolean };
 
-/** Of /proc/PID/stat, counted from the field after the state. */
-const START_TIME_FIELD = 18;
+/** Of /proc/PID/stat, counted from the state. */
+const START_TIME_FIELD = 19;
+const RENEW_MS = 1000;
+
+/** The user, and `FSO_SCOPE` if it is set. Commands find only the runs that have the same. */
+export function ownScope(): string {
+  const [user, scope] = [process.getuid?.() ?? "all", process.env.FSO_SCOPE];
+  return scope ? `${user}_${createHash("sha256").update(scope).digest("hex").slice(0, 16)}` : `${user}`;
+}
 
 /** This user's own, so that nobody else can point a monitor and its password elsewhere. */
 function notesFolder(): string {
   const uid = process.getuid?.();
-  const folder = join(tmpdir(), `fso-controllers-${uid ?? "all"}`);
-  mkdirSync(folder, { recursive: true, mode: 0o700 });
-  if (uid !== undefined && lstatSync(folder).uid !== uid) {
+  const folder = join(tmpdir(), `fso-controllers-${ownScope()}`);
+  if (uid !== undefined && (lstatSync(folder, { throwIfNoEntry: false })?.uid ?? uid) !== uid) {
     throw new Error(`${folder} belongs to another user`);
   }
   return folder;
 }
 
-/** What tells a running process from a later one with its number, where the system says. Undefined if it has ended. */
-function birthOf(pid: number): string | undefined {
+/** From the state on. Empty where the system does not say, and undefined if the process has ended. */
+function statOf(pid: number): string[] | undefined {
   try {
     process.kill(pid, 0);
-    if (process.platform !== "linux") return "";
-    const [state, ...fields] = readFileSync(`/proc/${pid}/stat`, "utf8")
+    if (process.platform !== "linux") return [];
+    const fields = readFileSync(`/proc/${pid}/stat`, "utf8")
       .replace(/^.*\) /s, "")
       .split(" ");
-    return state === "Z" ? undefined : fields[START_TIME_FIELD];
+    return fields[0] === "Z" ? undefined : fields;
   } catch {
     return undefined;
   }
 }
 
-function readNote(path: string): Note[] {
+/** What tells a running process from a later one with its number. */
+function birthOf(pid: number): string | undefined {
+  const fields = statOf(pid);
+  return fields && (fields[START_TIME_FIELD] ?? "");
+}
+
+export const isSuspended = (pid: number): boolean => statOf(pid)?.[0] === "T";
+
+export const forget = ({ path }: { path: string }): void => rmSync(path, { force: true });
+
+function readNote(path: string): FoundNote[] {
   try {
     const note = noteSchema.parse(JSON.parse(readFileSync(path, "utf8")));
-    if (birthOf(note.pid) === note.birth) return [note];
-    rmSync(path);
+    const alive = birthOf(note.pid) === note.birth;
+    if (alive || note.outside) return [{ ...note, path, alive }];
+    forget({ path });
   } catch {
     // Half written, or just removed.
   }
   return [];
 }
 
-/** Returns how to take the note away. Where none can be left, a monitor needs the URL, and all else works. */
-export function announceController(note: Omit<Note, "version" | "pid" | "birth">): () => void {
-  try {
-    const { pid } = process;
-    const path = join(notesFolder(), `${pid}.json`);
-    writeFileSync(path, JSON.stringify({ version: 1, pid, birth: birthOf(pid) ?? "", ...note } satisfies Note));
-    return () => rmSync(path, { force: true });
-  } catch {
-    return () => {};
-  }
-}
-
-export function localControllers(): Note[] {
+/** Those of running controllers, and of killed ones whose units may still be lit. */
+export function localNotes(): FoundNote[] {
   try {
     const folder = notesFolder();
     return readdirSync(folder).flatMap((name) => readNote(join(folder, name)));
@@ -79,13 +101,42 @@ export function localControllers(): Note[] {
   }
 }
 
+export const localControllers = (): FoundNote[] => localNotes().filter(({ alive }) => alive);
+
+/** Returns how to take the note away. Where none can be left, a monitor needs the URL, and all else works. */
+export function announceController(about: Omit<Note, "version" | "pid" | "birth">): () => void {
+  const { pid } = process;
+  const note: Note = { version: 1, pid, birth: birthOf(pid) ?? "", ...about };
+  const unitsOf = ({ file, url, outside }: Note): string => JSON.stringify([file, outside, outside?.onBroker && url]);
+  let [path, wanted] = ["", true];
+  const write = (): void => {
+    try {
+      mkdirSync(notesFolder(), { recursive: true, mode: 0o700 });
+      path = join(notesFolder(), `${pid}.json`);
+      writeFileSync(path, JSON.stringify(note), { mode: 0o600 });
+    } catch {
+      // It is tried again.
+    }
+  };
+  for (const other of localNotes()) if (!other.alive && unitsOf(other) === unitsOf(note)) forget(other);
+  write();
+  // Cleaners remove old files from the temporary folder.
+  const timer = setInterval(() => access(path).catch(() => wanted && write()), RENEW_MS).unref();
+  return () => {
+    wanted = false;
+    clearInterval(timer);
+    if (path) forget({ path });
+  };
+}
+
+export const NO_CONTROLLER = "No controller runs on this machine.";
+
 /** The broker of the one controller that this user runs here. */
 export function localBrokerUrl(): string {
   const notes = localControllers();
   if (notes.length === 1) return notes[0].url;
-  if (notes.length === 0) {
-    throw new RunError("No controller runs on this machine. Start `fso run` or `fso demo`, or give a broker's URL.");
-  }
+  if (notes.length === 0)
+    throw new RunError(`${NO_CONTROLLER} Start \`fso run\` or \`fso demo\`, or give a broker's URL.`);
   const lines = notes.map(({ pid, url, title }) => printable(`  ${url}  ${title} (process ${pid})`));
   throw new InputError(`${notes.length} controllers run on this machine. Give the URL of one:\n${lines.join("\n")}`);
 }

@@ -45,6 +45,8 @@ const truthSchema = z.object({
   /** By node id. */
   deliveredGbps: z.record(z.string(), z.number()),
   safetyViolations: z.number(),
+  /** False if the referee cannot see every unit. Older recordings do not say. */
+  safetyJudged: z.boolean().optional(),
   /** False during the lead-in, and once the weather is over. */
   scored: z.boolean().optional(),
 });

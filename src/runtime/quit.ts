@@ -2,26 +2,39 @@
 import type { Cleanup } from "../core/base/cleanup.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+const STREAM_NAMES = { stdout: "standard output", stderr: "standard error" } as const;
 
 /**
- * Resolves on Ctrl-C, a termination, the end of the terminal or pipe that is written to, or an exception that nothing
- * caught, on any thread. The exception is thrown again when `cleanup` reaches this step, with the beams shut. Until then
- * a second signal changes nothing, since npm passes Ctrl-C on twice.
+ * Resolves on Ctrl-C, a termination, a hang-up, a write that fails, or an exception that nothing caught, on any thread.
+ * It gives the reason, if that was not a person's wish. The reason is told, and the exception thrown again, when
+ * `cleanup` reaches this step, with the beams shut. Until then a second signal changes nothing, since npm passes Ctrl-C
+ * on twice.
  */
-export function untilQuit(cleanup: Cleanup): Promise<void> {
+export function untilQuit(cleanup: Cleanup): Promise<string | undefined> {
   return new Promise((resolve) => {
     const uncaught: unknown[] = [];
-    const quit = (): void => resolve();
+    let reason: string | undefined;
+    const quit = (why?: string): void => {
+      reason ??= why && `Ending, because ${why}.`;
+      resolve(reason);
+    };
+    const onSignal = (signal: string): void => quit(signal === "SIGHUP" ? "the terminal hung up" : undefined);
     const crash = (error: unknown): void => {
       uncaught[0] ??= error;
       quit();
     };
-    for (const signal of SIGNALS) process.on(signal, quit);
-    for (const stream of [process.stdout, process.stderr]) stream.on("error", quit);
+    for (const signal of SIGNALS) process.on(signal, onSignal);
+    for (const stream of ["stdout", "stderr"] as const) {
+      process[stream].on("error", ({ message }: Error) => {
+        process.exitCode ||= 1;
+        quit(`${STREAM_NAMES[stream]} cannot be written (${message})`);
+      });
+    }
     process.on("uncaughtException", crash);
     cleanup.defer(() => {
-      for (const signal of SIGNALS) process.off(signal, quit);
+      for (const signal of SIGNALS) process.off(signal, onSignal);
       process.off("uncaughtException", crash);
+      if (reason) console.error(reason);
       if (uncaught.length > 0) throw uncaught[0];
     });
   });

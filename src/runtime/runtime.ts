@@ -27,13 +27,15 @@ export interface RuntimeOptions {
   solver?: Solver;
   holder?: string;
   savedState?: SavedState;
-  /** Called every half minute, at a stop or a resume, and on closing. A restarted controller gets the last of these. */
+  /** Called every half minute, at each command of an operator, and on closing. A restarted controller gets the last of these. */
   onSave?(savedState: SavedState): void;
   /** What controls the units, if not the default. */
   startController?(options: ControllerOptions): RunningController;
 }
 
 const SAVE_MS = 30_000;
+/** What a person has shut must not wait for the next save. */
+const SAVED_AT = ["stopped", "resumed", "operator"];
 
 export class Runtime {
   readonly lines: UnitLines;
@@ -57,10 +59,10 @@ export class Runtime {
   }
 
   /** A person's stop. It needs no controller to be running, and takes no detour until it is lifted. */
-  stop(): Outcome {
+  stop(token?: number): Outcome {
     this.lines.bypass(true);
     this.start();
-    return this.operate({ do: "stop" });
+    return this.operate({ do: "stop", token });
   }
 
   operate(command: OperatorCommand): Outcome {
@@ -87,7 +89,7 @@ export class Runtime {
       scheme: this.#scheme,
       savedState: structuredClone(this.#saved),
       onEvent: (event) => {
-        if (event.kind === "stopped" || event.kind === "resumed") this.#save();
+        if (SAVED_AT.includes(event.kind)) this.#save();
         feed.publishEvent(event);
       },
     });

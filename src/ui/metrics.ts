@@ -93,6 +93,11 @@ const OF_TRUTHS: readonly Metric<Truth>[] = [
     Object.values(truth.deliveredGbps).reduce((total, gbps) => total + gbps * GIGA, 0),
   ),
   single("world_safety_violations_total", "Breaches of the safety rules", (truth) => truth.safetyViolations),
+  single(
+    "world_safety_judged",
+    "1 if the referee sees every unit, 0 if some are real",
+    (truth) => truth.safetyJudged ?? null,
+  ),
 ];
 
 /** Reads the item only when it is scraped, so a run that nobody scrapes pays nothing. */

@@ -86,6 +86,8 @@ typedef struct {
   uint32_t booted_ms, now_ms, heard_ms, beat_ms;
   /* The token and last id outlive the lease, so that its commands stay repeats. */
   int32_t lease, last_id, stop;
+  /* The stop that the one in force replaced. Its repeats must not take its place back. */
+  int32_t replaced_stop;
   int32_t channel, rate_kbps, share_kbps;
   char holder[FSO_MAX_HOLDER + 1];
   uint8_t reported_flags, guarded_flags;

@@ -115,7 +115,7 @@ static fso_refusal obey(fso_unit *unit, const fso_command *command) {
       return NULL;
     case FSO_RESUME:
       if (unit->stop != 0 && unit->stop != command->values[0]) return "stopped";
-      unit->stop = 0;
+      unit->stop = unit->replaced_stop = 0;
       return NULL;
     default: return unit->role->obey(unit, command);
   }
@@ -125,7 +125,12 @@ static void take_frame(fso_unit *unit, bool retained) {
   const fso_reader *frame = &unit->reader;
   if (fso_is_type(frame, "stop")) {
     unit->role->make_safe(unit);
-    if (!fso_get_int(frame, "stop", 1, FSO_MAX, &unit->stop)) unit->stop = UNNAMED_STOP;
+    int32_t token;
+    if (!fso_get_int(frame, "stop", 1, FSO_MAX, &token)) token = UNNAMED_STOP;
+    if (token != unit->stop && token != unit->replaced_stop) {
+      unit->replaced_stop = token == UNNAMED_STOP || unit->stop == UNNAMED_STOP ? 0 : unit->stop;
+      unit->stop = token;
+    }
     send_status(unit);
     return;
   }

@@ -1,4 +1,5 @@
 /** `fso bridge`: the units that are wired to this machine, on a broker. */
+import { resolve } from "node:path";
 import type { Command } from "commander";
 import { type Cleanup, withCleanup } from "../../core/base/cleanup.js";
 import { InputError } from "../../core/base/errors.js";
@@ -9,7 +10,9 @@ import { driverTransport } from "../../devices/driver-host/transport.js";
 import { readTestbed } from "../../formats/testbed-file.js";
 import { unitsNamed } from "../../harness/faults/kinds.js";
 import { refuseConflictsOnBroker } from "../../runtime/conflict-check.js";
+import { unblockOutput } from "../../runtime/output.js";
 import { untilQuit } from "../../runtime/quit.js";
+import { stoppable } from "../../runtime/stop/stop-port.js";
 import { bridgeUnit } from "../../transport/bridge.js";
 import { mqttToController } from "../../transport/mqtt/transport.js";
 import { realClock } from "../../transport/real-clock.js";
@@ -50,7 +53,14 @@ async function bridge(file: string, names: readonly string[], options: Options, 
   });
 
   const quit = untilQuit(cleanup);
-  const local = withTrace(wiredTransport(testbed, clock, driverTransport(testbed, clock)), clock, options);
+  unblockOutput();
+  const wired = withTrace(wiredTransport(testbed, clock, driverTransport(testbed, clock)), clock, options);
+  const hasAll = units.length === wiredUnits(testbed, file, []).length;
+  const local = await stoppable(
+    wired,
+    { title: `fso bridge ${file}`, file: hasAll ? resolve(file) : undefined },
+    cleanup,
+  );
   const broker = log.tellOfLines(mqttToController(address, clock));
   log.say("info", `Bridging ${units.length} ${units.length === 1 ? "unit" : "units"} to ${address.url}.`);
   for (const unit of units) {

@@ -26,12 +26,14 @@ import type { Transport } from "../../protocol/transport.js";
 import { refuseConflictsOnPorts, serialPortsOf } from "../../runtime/conflict-check.js";
 import { localControllers } from "../../runtime/discovery.js";
 import { quitSignal } from "../../runtime/quit.js";
+import { stoppable } from "../../runtime/stop/stop-port.js";
 import { memoryWiring } from "../../transport/memory.js";
 import { realClock } from "../../transport/real-clock.js";
 import { routedAround } from "../../transport/routed.js";
 import { EventLog } from "../../ui/text/event-log.js";
 import { degrees } from "../../ui/text/unit.js";
 import { holderName } from "../live/rig.js";
+import { tellOfLitBeams } from "../live/shutdown.js";
 import { confirmBeams, learn, parseTaughtBearing, type TaughtBearing } from "../live/teaching.js";
 import { examples, numberIn } from "../options/common.js";
 import { addConnectionOptions, type ConnectionOptions, openConnections } from "../options/connections.js";
@@ -48,6 +50,7 @@ interface Options extends ConnectionOptions {
 }
 
 interface Job {
+  readonly file: string;
   readonly network: Network;
   readonly clock: Clock;
   readonly taughtBearings: readonly TaughtBearing[];
@@ -99,7 +102,9 @@ async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<
   const emit: Emit = (kind, severity, subject, message) =>
     severity === "detail" || log.write({ type: "event", atMs: clock.nowMs(), kind, severity, subject, message });
   const signal = quitSignal(cleanup);
-  const transport = await reachUnits(job, options, log, cleanup);
+  const lines = await reachUnits(job, options, log, cleanup);
+  const taker = { title: `fso calibrate ${job.file}`, file: resolve(job.file) };
+  const transport = clock instanceof VirtualClock ? lines : await stoppable(lines, taker, cleanup);
   const random = new Random(clock instanceof VirtualClock ? options.seed : randomInt(2 ** 31), "calibration");
   const calibrator = new Calibrator(
     { network, clock, emit },
@@ -115,7 +120,7 @@ async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<
     await writeState(statePath, calibrator.savedState);
   };
   cleanup.defer(save);
-  cleanup.defer(() => waitFor(calibrator.close()));
+  cleanup.defer(() => waitFor(calibrator.close()).then(tellOfLitBeams));
   const interrupt = (): void => calibrator.halt("Interrupted. What was done until now is stored.");
   if (signal.aborted) interrupt();
   signal.addEventListener("abort", interrupt);
@@ -173,6 +178,7 @@ async function run(file: string, options: Options): Promise<void> {
   if (!live)
     console.error(`${file} lists no hardware, so this runs in virtual time, on the world of seed ${options.seed}.`);
   const job = {
+    file,
     network,
     clock: live ? realClock() : new VirtualClock(),
     taughtBearings,

@@ -1,6 +1,6 @@
 /** `fso ctl`: whatever the dashboard's keys do, for scripts. */
 import { Argument, type Command, InvalidArgumentError } from "commander";
-import { type Snapshot, unconfirmedStops } from "../../controller/snapshot.js";
+import type { Snapshot } from "../../controller/snapshot.js";
 import { withCleanup } from "../../core/base/cleanup.js";
 import { InputError, RunError } from "../../core/base/errors.js";
 import { printable } from "../../core/base/text.js";
@@ -12,6 +12,7 @@ import { FAULTS, faultSchema } from "../../harness/faults/kinds.js";
 import type { FeedHeader, Truth } from "../../runtime/feed.js";
 import type { RemoteConsole } from "../../runtime/remote/client.js";
 import { attach } from "../live/attach.js";
+import { stopEverything } from "../live/stop.js";
 import { addBrokerOption, type BrokerOptions } from "../options/broker.js";
 import { examples, numberIn } from "../options/common.js";
 
@@ -25,9 +26,11 @@ interface Status {
 }
 
 const BROKER_TIMEOUT_MS = 2000;
+/** TLS and a login take four round trips. */
+const SLOW_BROKER_TIMEOUT_MS = 15_000;
 const STATUS_TIMEOUT_MS = 5000;
-/** Units confirm a stop within a tenth of a second, and a snapshot follows within a half. */
-const CONFIRM_TIMEOUT_MS = 2000;
+/** A unit confirms within a tenth of a second, and a snapshot follows within a half. */
+const CONFIRM_TIMEOUT_MS = 3000;
 
 /** Keeps the latest of everything. The function that it gives waits for a condition, or for patience to run out. */
 function watch(remote: RemoteConsole): (done: (status: Status) => unknown, timeoutMs: number) => Promise<Status> {
@@ -56,24 +59,30 @@ function statusJson({ header, snapshot, truth }: Status): string {
   return JSON.stringify({ ...about, ...untagged(snapshot), truth: truth && untagged(truth) }, null, 2);
 }
 
+/** Whether a terminal's transceiver is heard, and says that its beam is off. */
+function isDark(terminal: string, { units, terminals }: Snapshot): boolean {
+  const unit = units.find(({ name }) => name === terminal.replace("/", "/transceiver-"));
+  const heard = ["ready", "stopped", "faulty"].includes(unit?.state ?? "");
+  return heard && terminals.some(({ name, beam }) => name === terminal && !beam);
+}
+
 /** Without a command, it prints the status. */
 function perform(options: Options, command?: ConsoleCommand): Promise<void> {
   return withCleanup(async (cleanup) => {
     const remote = cleanup.keep(attach(options.broker, options));
     const until = watch(remote);
-    await remote.ready(BROKER_TIMEOUT_MS);
-    // A stop waits for nothing.
-    if (command?.do !== "stop") {
-      const heard = ({ header, snapshot }: Status): unknown => (command ? header : snapshot);
-      const status = await until((now) => heard(now) ?? now.problem, STATUS_TIMEOUT_MS);
-      if (!heard(status)) throw new RunError(status.problem ?? "The controller has not described itself.");
-      if (!command) return console.log(statusJson(status));
-    }
+    const down = await until(({ header, problem }) => header ?? problem, BROKER_TIMEOUT_MS);
+    await remote.ready(down.problem ? BROKER_TIMEOUT_MS : SLOW_BROKER_TIMEOUT_MS);
+    const heard = ({ header, snapshot }: Status): unknown => (command ? header : snapshot);
+    const status = await until(heard, STATUS_TIMEOUT_MS);
+    if (!heard(status)) throw new RunError(status.problem ?? "The controller has not described itself.");
+    if (!command) return console.log(statusJson(status));
     let { ok, message } = await remote.send(command);
-    if (ok && command.do === "stop") {
-      const silent = ({ snapshot }: Status): string[] => (snapshot ? unconfirmedStops(snapshot) : ["any unit"]);
-      const names = silent(await until((now) => silent(now).length === 0, CONFIRM_TIMEOUT_MS)).join(", ");
-      if (names) [ok, message] = [false, `The stop is in force and is being repeated, but not confirmed by ${names}.`];
+    if (ok && command.do === "beam" && !command.on) {
+      const [{ terminal }, before] = [command, status.snapshot];
+      const dark = ({ snapshot }: Status): boolean => !!snapshot && snapshot !== before && isDark(terminal, snapshot);
+      ok = dark(await until(dark, CONFIRM_TIMEOUT_MS));
+      message = ok ? `The beam of ${terminal} is off.` : `Not confirmed: the beam of ${terminal} may still be lit.`;
     }
     const text = message.split("\n").map(printable).join("\n");
     if (options.json) console.log(JSON.stringify({ ok, message }, null, 2));
@@ -124,7 +133,9 @@ export function define(ctl: Command): void {
   const microradians = numberIn(-1e7, 1e7);
 
   verb("status", "print all that the controller believes, as JSON").action(() => send());
-  verb("stop", "shut every beam, and wait for the units to confirm it").action(() => send({ do: "stop" }));
+  verb("stop", "as `fso stop`; with --broker, only the testbed on that broker").action(() =>
+    stopEverything({ ...ctl.opts(), brokerOnly: true }),
+  );
   verb("resume", "lift a stop").action(() => send({ do: "resume" }));
   verb("scheme", "switch scheme")
     .addArgument(new Argument("<scheme>").choices(SCHEMES))

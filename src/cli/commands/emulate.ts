@@ -12,6 +12,7 @@ import { Emulation, type Score } from "../../harness/emulation.js";
 import type { Transport } from "../../protocol/transport.js";
 import { refuseConflictsOnBroker } from "../../runtime/conflict-check.js";
 import { emulatedUnitsOf, LOOPBACK, openBroker } from "../../runtime/connections.js";
+import { unblockOutput } from "../../runtime/output.js";
 import { untilQuit } from "../../runtime/quit.js";
 import { threadSolver } from "../../runtime/solver-thread.js";
 import { BrokerClient } from "../../transport/mqtt/client.js";
@@ -101,6 +102,7 @@ async function serve(file: string, options: Options, cleanup: Cleanup): Promise<
   const hasReal = units.length < unitsOf(testbed).length;
   const savedState = hasReal ? readState(statePathFor(file)) : undefined;
   const serving = { units, hasReal, clock, log: new EventLog(clock, eventStream(options)), cleanup };
+  unblockOutput();
   const quit = untilQuit(cleanup);
   const { scheme, seed } = options;
   const { unitSide, real } = await (transportOf(options) === "serial" ? onPorts : onBroker)(serving, options);

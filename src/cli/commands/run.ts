@@ -17,7 +17,7 @@ async function run(file: string, options: Options): Promise<void> {
   const testbed = withAir(readTestbed(file), options);
   const title = [file, options.weather].flatMap((path) => (path ? [basename(path)] : [])).join(", ");
   const statePath = state === false ? undefined : state;
-  await runLive({ testbed, title, statePath, weather: await weatherOf(options) }, { ...options, transport });
+  await runLive({ testbed, title, file, statePath, weather: await weatherOf(options) }, { ...options, transport });
 }
 
 export function define(command: Command): void {

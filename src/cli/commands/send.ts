@@ -98,7 +98,9 @@ async function send(place: string, word: string, values: string[], options: Opti
   };
   await withCleanup(async (cleanup) => {
     const clock = realClock();
-    const { transport, unit } = await findOneUnit(place, clock, options, cleanup);
+    const { transport, unit, limits } = await findOneUnit(place, clock, options, cleanup);
+    const why = await limits?.forbids(command);
+    if (why) throw new RunError(`Not sent: ${why}. The limits are in ${place}.`);
     const probe = cleanup.keep(new Probe(transport, unit, clock));
     const signal = quitSignal(cleanup);
     probe.signal = signal;

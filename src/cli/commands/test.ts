@@ -35,7 +35,7 @@ interface Options extends ConnectionOptions, RecordOptions {
 
 const hasHardware = ({ testbed }: Scenario): boolean => Object.keys(testbed.hardware).length > 0;
 
-async function openRig(scenario: Scenario, options: Options, cleanup: Cleanup): Promise<Rig> {
+async function openRig(scenario: Scenario, options: Options, onStop: () => void, cleanup: Cleanup): Promise<Rig> {
   const { name: title, testbed, testbedFile, weather, scheme, seed } = scenario;
   const { policy = scenario.policy } = options;
   if (!options.transport) {
@@ -51,21 +51,23 @@ async function openRig(scenario: Scenario, options: Options, cleanup: Cleanup): 
   const savedState =
     testbedFile && (hasHardware(scenario) || options.remote) ? readState(statePathFor(testbedFile)) : undefined;
   const { rig } = await openLiveRig(
-    { testbed, title, weather, savedState },
+    { testbed, title, weather, savedState, file: testbedFile, onStop },
     { ...options, scheme, policy, seed },
     cleanup,
   );
   return rig;
 }
 
-function runOne(scenario: Scenario, options: Options, signal: AbortSignal): Promise<ScenarioResult> {
+function runOne(scenario: Scenario, options: Options, interrupt: AbortController): Promise<ScenarioResult> {
   return withCleanup(async (cleanup) => {
     const recorder = cleanup.keep(recorderFor(options));
-    const rig = await openRig(scenario, options, cleanup);
+    // A later step or scenario would lift a person's stop.
+    const onStop = (): void => interrupt.abort(new RunError("Stopped by `fso stop`."));
+    const rig = await openRig(scenario, options, onStop, cleanup);
     recorder.follow(rig);
     if (options.events) rig.onEvent((event) => writeEvent(event, process.stderr));
     else rig.onEvent((event) => event.subject === POLICY_SUBJECT && writeEvent(event, process.stderr));
-    return playScenario(scenario, rig, signal);
+    return playScenario(scenario, rig, interrupt.signal);
   });
 }
 
@@ -123,7 +125,8 @@ async function test(paths: string[], given: Options, cleanup: Cleanup): Promise<
   const out = options.json ? process.stderr : process.stdout;
   const [results, suites]: [ScenarioResult[], JunitSuite[]] = [[], []];
   for (const scenario of scenarios) {
-    const [result, repeat] = [await runOne(scenario, options, interrupt.signal), repeatOf(scenario, options)];
+    interrupt.signal.throwIfAborted();
+    const [result, repeat] = [await runOne(scenario, options, interrupt), repeatOf(scenario, options)];
     results.push(result);
     suites.push(suiteOf(result, repeat));
     out.write(`${scenarioLines(result, repeat, coloursOf(out), options.steps).join("\n")}\n`);

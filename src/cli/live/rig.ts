@@ -1,8 +1,10 @@
 /** A rig in real time, on real lines, once it is clear that no other controller is at work. */
 import { hostname } from "node:os";
-import type { Cleanup } from "../../core/base/cleanup.js";
+import { resolve } from "node:path";
+import { Cleanup } from "../../core/base/cleanup.js";
 import { printable } from "../../core/base/text.js";
 import { Network } from "../../core/testbed/network.js";
+import { isReal } from "../../core/testbed/reach.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
 import { unitsOf } from "../../core/testbed/unit-names.js";
 import { Rig, type RigOptions } from "../../harness/rig.js";
@@ -12,15 +14,23 @@ import { type Connections, emulatedUnitsOf } from "../../runtime/connections.js"
 import { announceController } from "../../runtime/discovery.js";
 import { openPolicy } from "../../runtime/policy/program.js";
 import { threadSolver } from "../../runtime/solver-thread.js";
+import { openStopPort } from "../../runtime/stop/stop-port.js";
+import { StopTally, waitUntil } from "../../runtime/stop/tally.js";
+import { OWNER } from "../../transport/mqtt/topics.js";
 import { realClock } from "../../transport/real-clock.js";
 import { type ConnectionOptions, openConnections } from "../options/connections.js";
 import { RELEASE } from "../release.js";
+import { tellOfLitBeams } from "./shutdown.js";
 
 export interface LiveRigPlan extends Pick<RigOptions, "weather" | "savedState" | "onSave"> {
   readonly testbed: Testbed;
   readonly title: string;
   /** The state file that it writes, which other controllers on this machine then leave alone. */
   readonly statePath?: string;
+  /** The testbed's, through which `fso stop` finds the units if this process is killed. */
+  readonly file?: string;
+  /** Called after a stop by `fso stop`. */
+  onStop?(): void;
 }
 
 export type LiveRigOptions = ConnectionOptions & Pick<RigOptions, "scheme" | "seed"> & { policy?: string };
@@ -28,9 +38,25 @@ export type LiveRigOptions = ConnectionOptions & Pick<RigOptions, "scheme" | "se
 /** Such as `pid 4711 on roof-pi`, which is what a refused controller is told. */
 export const holderName = (): string => wireText(`pid ${process.pid} on ${hostname()}`, 32);
 
+const CONFIRM_TIMEOUT_MS = 4000;
+
+/** A person's stop, and the wait for the units to confirm it. */
+async function stopRig(rig: Rig, token: number): Promise<StopTally> {
+  const tally = new StopTally();
+  // A rig that is shutting down takes no command, and its units should still hold the stop.
+  if (!(await rig.send({ do: "stop", token })).ok) rig.runtime.stop(token);
+  await waitUntil(() => {
+    const snapshot = rig.controller?.snapshot();
+    if (snapshot) tally.believe(snapshot);
+    for (const { name, problem } of snapshot?.units ?? []) if (problem) tally.problems.set(name, `${name}: ${problem}`);
+    return tally.complete;
+  }, CONFIRM_TIMEOUT_MS);
+  return tally;
+}
+
 /** `cleanup` closes the rig, which shuts every beam, before it closes the lines. */
 export async function openLiveRig(
-  { testbed, title, statePath, ...plan }: LiveRigPlan,
+  { testbed, title, statePath, file: given, onStop, ...plan }: LiveRigPlan,
   options: LiveRigOptions,
   cleanup: Cleanup,
 ): Promise<{ rig: Rig; connections: Connections }> {
@@ -51,7 +77,6 @@ export async function openLiveRig(
       controlling: unitsOf(testbed).flatMap(({ name, kind }) => (remote && kind === "attenuator" ? [] : [name])),
     });
   }
-  cleanup.defer(announceController({ url: connections.broker.url, title, holder, ports, statePath }));
   const rig = new Rig({
     ...{ ...plan, clock, scheme, policy, seed, holder },
     network,
@@ -61,5 +86,37 @@ export async function openLiveRig(
     about: { title, release: RELEASE, startedAt: new Date().toISOString() },
   });
   log = (text) => rig.emit("notice", "info", "", `The policy says: ${printable(text.trim().slice(0, 500))}`);
-  return { rig: cleanup.keep(rig), connections };
+  const outside = unitsOf(testbed).flatMap(({ name }) =>
+    !connections.unitSide || isReal(testbed, name) ? [name] : [],
+  );
+  const close = async (): Promise<void> => {
+    await rig.close();
+    tellOfLitBeams((await rig.runtime.close()).filter((unit) => outside.includes(unit)));
+  };
+  // These outlast the rig, so that a stop during the shutdown still finds it.
+  const findable = cleanup.keep(new Cleanup());
+  cleanup.defer(close);
+  const file = given && resolve(given);
+  const stop = (token: number): Promise<StopTally> => {
+    const stopping = stopRig(rig, token);
+    onStop?.();
+    return stopping;
+  };
+  const stopPort = await openStopPort({ title, file }, stop, findable);
+  const { url, user, password, ca } = connections.broker;
+  const hasReal = outside.some((unit) => isReal(testbed, unit));
+  const ways = {
+    units: outside,
+    hasReal,
+    onBroker: brokerIsShared === true,
+    ports: options.ports && resolve(options.ports),
+  };
+  findable.defer(
+    announceController({
+      ...{ url, ca, title, holder, ports, statePath, file, stopPort },
+      ownerPassword: user === OWNER && !brokerIsShared ? password : undefined,
+      outside: outside.length > 0 ? ways : undefined,
+    }),
+  );
+  return { rig, connections };
 }

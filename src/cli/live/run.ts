@@ -11,6 +11,7 @@ import type { Rig } from "../../harness/rig.js";
 import { localControllers } from "../../runtime/discovery.js";
 import { untilQuit } from "../../runtime/quit.js";
 import { ConsoleServer } from "../../runtime/remote/server.js";
+import type { BrokerAddress } from "../../transport/mqtt/address.js";
 import { showDashboard } from "../../ui/dashboard/show.js";
 import { canShowDashboard } from "../../ui/dashboard/terminal.js";
 import { printEvents } from "../../ui/text/event-lines.js";
@@ -31,6 +32,7 @@ export interface LiveRun {
   readonly title: string;
   readonly weather: WeatherPlan;
   readonly statePath?: string;
+  readonly file?: string;
   /** Said as events at the start. */
   readonly notices?: readonly string[];
 }
@@ -59,6 +61,24 @@ function refusal(rig: Rig): Promise<never> {
   });
 }
 
+/** Puts the console on the broker, and says when no stop can come that way. Fails if another run has the same root. */
+function serveConsole(rig: Rig, broker: BrokerAddress, cleanup: Cleanup): Promise<never> {
+  const onReach = (problem: string | undefined): void =>
+    problem === undefined
+      ? rig.emit("notice", "info", "", "A stop can come through the broker again.")
+      : rig.emit(
+          "notice",
+          "error",
+          "",
+          `No stop can come through the broker. ${problem} \`fso stop\` on this machine still reaches this run.`,
+        );
+  return new Promise((_, reject) => {
+    cleanup.keep(
+      new ConsoleServer(rig, broker, rig.clock, { onReach, onRival: (message) => reject(new RunError(message)) }),
+    );
+  });
+}
+
 /** Shows the dashboard, unless the terminal is wanted for something else. Resolves if it is quit. */
 function show(rig: Rig, options: ControlOptions, cleanup: Cleanup): Promise<void> {
   const wanted = !options.headless && !options.json && !(options.trace === true && process.stderr.isTTY);
@@ -68,26 +88,41 @@ function show(rig: Rig, options: ControlOptions, cleanup: Cleanup): Promise<void
 }
 
 async function control(run: LiveRun, options: ControlOptions, cleanup: Cleanup): Promise<Score | undefined> {
-  const { testbed, title, weather, statePath, notices = [] } = run;
+  const { testbed, title, weather, statePath, file, notices = [] } = run;
   const savedState = statePath === undefined ? undefined : readState(statePath);
   const recorder = cleanup.keep(recorderFor(options));
   const quit = untilQuit(cleanup);
   const warn = (message: string): void => rig.emit("notice", "warning", "", message);
   // Two writers would undo each other's stop.
   const writer = statePath && localControllers().find((other) => other.statePath === resolve(statePath));
-  const saver = statePath && !writer ? cleanup.keep(new StateSaver(statePath, warn)) : undefined;
+  const saver = statePath && !writer ? new StateSaver(statePath, warn) : undefined;
+  cleanup.defer(async () => {
+    const problem = await saver?.close();
+    if (problem === undefined) return;
+    console.error(problem);
+    process.exitCode ||= 1;
+  });
   const metrics = options.metrics && cleanup.keep(await serveMetrics(options.metrics));
-  const plan = { testbed, title, weather, savedState, onSave: saver?.save, statePath: saver && resolve(saver.path) };
+  const plan = {
+    testbed,
+    title,
+    file,
+    weather,
+    savedState,
+    onSave: saver?.save,
+    statePath: saver && resolve(saver.path),
+  };
   const { rig, connections } = await openLiveRig(plan, options, cleanup);
   recorder.follow(rig, warn);
   metrics?.follow(rig);
-  cleanup.keep(new ConsoleServer(rig, connections.broker, rig.clock));
+  const rival = serveConsole(rig, connections.broker, cleanup);
   const addresses = `Monitors can attach at ${connections.brokerUrl}.${metrics ? ` Metrics are at ${metrics.url}.` : ""}`;
   for (const notice of [...notices, addresses]) rig.emit("notice", "info", "", notice);
   if (writer)
     warn(`${statePath} is in use by ${writer.holder}, so this run saves nothing. Choose another with --state.`);
   // The beams are shut before the dashboard is closed, which a frozen terminal could hold up.
-  const ends = [quit, show(rig, options, cleanup), weatherEnd(rig, weather, cleanup), refusal(rig)];
+  const told = quit.then((reason) => reason && warn(reason));
+  const ends = [told, rival, show(rig, options, cleanup), weatherEnd(rig, weather, cleanup), refusal(rig)];
   await Promise.race(ends).finally(() => rig.close());
   return await rig.emulation?.score();
 }

@@ -4,9 +4,10 @@ import { type Command, InvalidArgumentError } from "commander";
 import { InputError } from "../../core/base/errors.js";
 import { readText } from "../../formats/text-file.js";
 import type { BrokerPlan } from "../../runtime/connections.js";
+import { localNotes } from "../../runtime/discovery.js";
 import { type BrokerAddress, parseBrokerUrl } from "../../transport/mqtt/address.js";
 import type { Listener } from "../../transport/mqtt/broker.js";
-import { ROLES } from "../../transport/mqtt/topics.js";
+import { OWNER, ROLES } from "../../transport/mqtt/topics.js";
 
 export interface LoginOptions {
   ca?: string;
@@ -72,7 +73,14 @@ export function brokerAt(url: string, { ca }: LoginOptions): BrokerAddress {
   return { ...address, user, password, ca: ca === undefined ? undefined : readCertificates(ca) };
 }
 
-/** The passwords that the embedded broker demands at `--listen`. */
+/** As `brokerAt`, with what a controller of this user has noted of that broker: its owner's login, and whom to trust. */
+export function loginAt(url: string, login: LoginOptions): BrokerAddress {
+  const address = brokerAt(url, login);
+  const { ownerPassword, ca } = localNotes().find((note) => note.url === address.url) ?? {};
+  return ownerPassword ? { ...address, user: OWNER, password: ownerPassword } : { ...address, ca: address.ca ?? ca };
+}
+
+/** The passwords that the embedded broker demands. */
 function rolePasswords(): Listener["passwords"] {
   return Object.fromEntries(ROLES.map((role) => [role, secret(`FSO_${role.toUpperCase()}_PASSWORD`)]));
 }
@@ -84,5 +92,6 @@ export function brokerPlanOf({ broker, listen, ca }: BrokerOptions): BrokerPlan 
     return { broker: brokerAt(broker, { ca }) };
   }
   if (ca !== undefined) throw new InputError("--ca needs a broker with TLS. Add --broker mqtts://HOST.");
-  return { listen: listen && { ...listen, passwords: rolePasswords() } };
+  const passwords = rolePasswords();
+  return { passwords, listen: listen && { ...listen, passwords } };
 }

@@ -4,6 +4,7 @@ import type { Clock } from "../../core/base/clock.js";
 import { InputError } from "../../core/base/errors.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
 import { type Connections, connectUnits, LOOPBACK, type UnitPlaces } from "../../runtime/connections.js";
+import { unblockOutput } from "../../runtime/output.js";
 import { addBrokerOption, addListenOption, type BrokerOptions, brokerPlanOf } from "./broker.js";
 import { addTraceOption, type TraceOptions, withTrace } from "./trace.js";
 
@@ -45,6 +46,7 @@ export async function openConnections(
   options: ConnectionOptions,
 ): Promise<Connections> {
   refuseConflicts(testbed, options);
+  unblockOutput();
   const { transport, remote, ports, listen, broker } = options;
   const emulator = remote && !listen && broker === undefined ? `mqtt://${LOOPBACK}:${EMULATOR_PORT}` : undefined;
   return connectUnits(testbed, clock, {

@@ -10,11 +10,16 @@ import { printable } from "../../core/base/text.js";
 import { isReal } from "../../core/testbed/reach.js";
 import { driverTransport } from "../../devices/driver-host/transport.js";
 import { readTestbed } from "../../formats/testbed-file.js";
+import { FileLimits } from "../../lab/file-limits.js";
+import { identify } from "../../lab/roll-call.js";
 import { BEAT_MS } from "../../protocol/messages.js";
 import type { Transport } from "../../protocol/transport.js";
+import { unblockOutput } from "../../runtime/output.js";
+import { stoppable } from "../../runtime/stop/stop-port.js";
 import { BrokerClient } from "../../transport/mqtt/client.js";
 import { ONLINE, unitTopic } from "../../transport/mqtt/topics.js";
 import { mqttToUnits } from "../../transport/mqtt/transport.js";
+import { wiredTransport } from "../../transport/routed.js";
 import { serialTransport } from "../../transport/serial/transport.js";
 import { addLoginOptions, brokerAt, type LoginOptions } from "./broker.js";
 import { numberIn } from "./common.js";
@@ -31,6 +36,8 @@ export interface UnitTarget {
   readonly unit: string;
   /** For a unit on a broker: what the broker has retained as its presence. */
   readonly broker?: { presence: string | undefined };
+  /** For a unit of a testbed file. */
+  readonly limits?: FileLimits;
 }
 
 export const TARGET_HELP = "a serial port, usb:SERIAL, a broker's URL, or a testbed file";
@@ -78,10 +85,10 @@ function inTestbed(file: string, clock: Clock, { unit: asked }: TargetOptions): 
     throw new InputError(`${file}: lists no ${asked ?? "unit"} on a serial port or behind a driver. ${advice}`);
   }
   const drivers = driverTransport(testbed, clock);
-  return (asked ? [asked] : wired).map((unit) => {
-    const source = testbed.hardware[unit];
-    return { unit, transport: source.via === "serial" ? serialTransport(clock, () => source) : drivers };
-  });
+  const transport = wiredTransport(testbed, clock, drivers);
+  const look = (unit: string): ReturnType<typeof identify> | undefined =>
+    wired.includes(unit) ? identify(transport, unit, clock) : undefined;
+  return (asked ? [asked] : wired).map((unit) => ({ unit, transport, limits: new FileLimits(testbed, unit, look) }));
 }
 
 function onPort(place: string, clock: Clock, { baud, unit = place }: TargetOptions): UnitTarget {
@@ -115,9 +122,14 @@ export async function findUnits(
   return found.map((target) => ({ ...target, transport: withTrace(target.transport, clock, options) }));
 }
 
+/** The one unit that a command is to drive, on lines that `fso stop` can reach. */
 export async function findOneUnit(...search: Parameters<typeof findUnits>): Promise<UnitTarget> {
   const found = await findUnits(...search);
-  if (found.length === 1) return found[0];
+  if (found.length === 1) {
+    const [[target], [, , , cleanup]] = [found, search];
+    unblockOutput();
+    return { ...target, transport: await stoppable(target.transport, { title: target.unit }, cleanup) };
+  }
   if (found.length === 0)
     throw new RunError("No unit is on that broker. Check the root in its URL, and that the unit runs.");
   const names = found.map(({ unit }) => printable(unit));

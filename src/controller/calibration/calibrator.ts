@@ -66,7 +66,10 @@ export class Calibrator {
     this.savedState = structuredClone(options.savedState) ?? { version: 1, terminals: {}, paths: [] };
     const emit: Context["emit"] = (kind, severity, subject, message, numbers) =>
       kind === "lease-refused" ? this.halt(message) : context.emit(kind, severity, subject, message, numbers);
-    this.#fleet = new Fleet({ ...context, emit }, { ...options, onForeignStop: (unit) => this.#obeyStop(unit) });
+    this.#fleet = new Fleet(
+      { ...context, emit },
+      { ...options, onForeignStop: (unit, token) => this.#obeyStop(unit, token) },
+    );
     this.#attenuators = new Attenuators(context, options);
     for (const terminal of this.#fleet.terminals) {
       terminal.bearings = { ...this.savedState.terminals[terminal.name]?.bearings };
@@ -153,17 +156,19 @@ export class Calibrator {
     for (const terminal of this.#fleet.terminals) terminal.rest();
   }
 
-  /** Shuts every beam and gives up the leases. */
-  async close(): Promise<void> {
+  /** Shuts every beam and gives up the leases. Gives the units that did not confirm it. */
+  async close(): Promise<string[]> {
     this.halt("The calibration has ended.");
-    await this.#fleet.release();
+    const unconfirmed = await this.#fleet.release();
     this.#timer.cancel();
     await Promise.all([this.#fleet.close(), this.#attenuators.close()]);
+    return unconfirmed;
   }
 
   /** As under a controller, a stop at one unit is a stop for all. */
-  #obeyStop(unit: string): void {
-    this.#fleet.stop.engage();
+  #obeyStop(unit: string, token: number): void {
+    this.#fleet.stop.engage(token);
+    for (const each of this.#fleet.units) each.check();
     this.savedState.stop = this.#fleet.stop.token;
     this.halt(`${unit} was stopped by somebody else, so all units are. Resume them from \`fso run\`.`);
   }

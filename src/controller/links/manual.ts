@@ -5,6 +5,7 @@ import { NO_LEVEL } from "../../core/model/ladder.js";
 import { cannotLink } from "../../core/testbed/reach.js";
 import type { OperatorCommand, Outcome } from "../operator.js";
 import { aim } from "../pointing/steps.js";
+import type { SavedState } from "../saved-state.js";
 import type { ControllerState } from "../state.js";
 import type { Terminal } from "../units/terminal.js";
 
@@ -13,20 +14,53 @@ export type ManualCommand = Extract<OperatorCommand, { terminal: string }>;
 const done = (message: string): Outcome => ({ ok: true, message });
 export const refused = (why: string): Outcome => ({ ok: false, message: `Refused: ${why}.` });
 
+type ManualMemory = NonNullable<SavedState["manual"]>;
+
+const CONFIRM_TIMEOUT_MS = 2000;
+
+/** Whether the transceiver's own status says so, with no order on its way that would change it. */
+const beamIs = ({ transceiver }: Terminal, on: boolean): boolean =>
+  transceiver.holds("beam", Number(on), transceiver.status?.beam ?? Number.NaN);
+
 export class Manual {
+  /** The terminals that an operator has shut. */
+  readonly #shut: Set<string>;
+  /** Those that have yet to confirm it, and when that is overdue. */
+  readonly #unconfirmed = new Map<Terminal, number>();
+
   /** Stops every search and dither. Links that are locked carry on. */
-  constructor(private readonly state: ControllerState) {
+  constructor(
+    private readonly state: ControllerState,
+    memory?: ManualMemory,
+  ) {
+    this.#shut = new Set(memory?.shut);
     for (const link of state.linkManager.links) {
       link.wake = () => {};
       link.dithering = false;
       if (link.locked) for (const end of link.ends) aim(end);
       else state.linkManager.close(link);
     }
+    for (const terminal of state.fleet.terminals) if (this.#shut.has(terminal.name)) terminal.wanted.beam = false;
+  }
+
+  get memory(): ManualMemory {
+    return { shut: [...this.#shut] };
   }
 
   /** Nothing holds the links now, so they are only watched. */
   watch(): void {
     for (const link of this.state.linkManager.links) link.phase = link.locked ? "up" : "down";
+    const { clock, emit } = this.state;
+    for (const [terminal, dueMs] of this.#unconfirmed) {
+      const { name } = terminal;
+      if (beamIs(terminal, false)) {
+        this.#unconfirmed.delete(terminal);
+        emit("notice", "info", name, `The beam of ${name} is off.`);
+      } else if (clock.nowMs() > dueMs) {
+        this.#unconfirmed.set(terminal, Infinity);
+        emit("notice", "warning", name, `${name} has not confirmed that it is dark. Its beam may still be lit.`);
+      }
+    }
   }
 
   /** Hands the links that are locked back to the controller, and shuts the rest. */
@@ -122,8 +156,14 @@ export class Manual {
     terminal.wanted.beam = on;
     terminal.wanted.rateKbps ||= terminal.transceiver.status?.rate ?? 0;
     terminal.drive();
-    return done(
-      `The beam of ${terminal.name} is ${on ? (terminal.arrived ? "on" : "lit once it has arrived") : "off"}.`,
-    );
+    const { name, transceiver } = terminal;
+    this.#shut[on ? "delete" : "add"](name);
+    this.#unconfirmed.delete(terminal);
+    if (beamIs(terminal, on)) return done(`The beam of ${name} is ${on ? "on" : "off"}.`);
+    if (on) return done(`The beam of ${name} is ${terminal.arrived ? "told to light" : "lit once it has arrived"}.`);
+    this.#unconfirmed.set(terminal, this.state.clock.nowMs() + CONFIRM_TIMEOUT_MS);
+    if (transceiver.leased) return done(`The beam of ${name} is told to go off. That is not confirmed yet.`);
+    const message = `Not confirmed: ${transceiver.spec.name} is ${transceiver.state}, and may still be lit. It is shut once it answers.`;
+    return { ok: false, message };
   }
 }

@@ -14,7 +14,7 @@ export interface FleetOptions {
   readonly holder: string;
   /** From an earlier run. */
   readonly savedState?: StopMemory;
-  onForeignStop(unit: string): void;
+  onForeignStop(unit: string, token: number): void;
 }
 
 /** Long enough to hear whether another controller is at work. */

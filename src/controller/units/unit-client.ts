@@ -28,13 +28,15 @@ export interface Session extends Context {
   /** False until it is clear that no other controller is at work. */
   mayClaim(): boolean;
   /** A unit has been stopped by somebody else. */
-  onForeignStop(unit: string): void;
+  onForeignStop(unit: string, token: number): void;
 }
 
 /** With a check every quarter second, a silent unit is noticed within two. */
 const LOST_AFTER_MS = 1700;
 export const ORDER_LIFE_MS = 1500;
 const RETRY_MS = 240;
+/** A unit that reports, and has taken no claim for this long, does not hear us. */
+const DEAF_AFTER_MS = 4000;
 
 /** The orders of one type that have been sent for its latest value. */
 interface Sent {
@@ -70,6 +72,11 @@ export class UnitClient<S extends Status = Status> {
   /** The unit's clock less ours, as of its last message. Delay makes it too small, and so deadlines too early: safe. */
   #clockOffsetMs = 0;
   #reportedStop = 0;
+  /** The token under which it last showed the stop in force. That may be another's, which is lifted this once. */
+  #shownStop = 0;
+  /** Since when it has been heard, and free, without taking a claim. */
+  #unclaimedSinceMs: number | undefined;
+  #deaf = false;
   #awaited = { id: 0, atMs: 0 };
   #releasing = false;
 
@@ -107,8 +114,25 @@ export class UnitClient<S extends Status = Status> {
       this.#enter("lost", this.problem ?? `silent for ${(silentMs / 1000).toFixed(1)} s`);
     }
     const { stop } = this.session;
-    if (stop.engaged && this.#reportedStop !== stop.token) this.port.send({ t: "stop", stop: stop.token });
+    if (stop.engaged && !stop.isHeldBy(this.#reportedStop)) this.port.send({ t: "stop", stop: stop.token });
     if (this.#releasing && this.#leased) this.order({ t: "release" });
+    this.#checkHearing(silentMs);
+  }
+
+  #checkHearing(silentMs: number): void {
+    const { clock, emit } = this.session;
+    const unclaimed = !this.#leased && silentMs <= LOST_AFTER_MS && this.state !== "held" && this.state !== "wrong";
+    this.#unclaimedSinceMs =
+      unclaimed && !this.#releasing && this.session.mayClaim() ? (this.#unclaimedSinceMs ?? clock.nowMs()) : undefined;
+    const wasDeaf = this.#deaf;
+    this.#deaf = clock.nowMs() - (this.#unclaimedSinceMs ?? Infinity) > DEAF_AFTER_MS;
+    if (!this.#deaf) return;
+    const { name } = this.spec;
+    this.problem = "it reports, but takes no command";
+    this.#absent = true;
+    const advice = this.#lineProblem ?? "Check the wire to its RX pin, or the broker's access rules.";
+    if (!wasDeaf)
+      emit("unit-deaf", "error", name, `${name} reports but takes no command, so a stop may not reach it. ${advice}`);
   }
 
   /** Returns the order's id, which the `ack` of a status reaches once the order is either carried out or dead. */
@@ -230,17 +254,30 @@ export class UnitClient<S extends Status = Status> {
       this.latencyMs = this.heardAtMs - this.#awaited.atMs;
       this.#awaited.id = 0;
     }
-    const { stop } = this.session;
-    if (status.stop !== 0 && !stop.engaged) {
-      if (stop.wasLifted(status.stop)) this.ensure({ t: "resume", stop: status.stop }, 0, status.stop);
-      else this.session.onForeignStop(this.spec.name);
-    }
+    this.#followStop(status.stop);
     if (!status.fault && this.state !== "ready") this.#lineProblem = undefined;
-    if (status.stop !== 0) this.#enter("stopped");
+    if (status.stop !== 0) this.#enter("stopped", status.fault ? "it reports a hardware fault" : undefined);
     else if (status.fault)
       this.#enter("faulty", this.#lineProblem?.replace(/\.$/, "") ?? "it reports a hardware fault");
     else this.#enter("ready");
     this.onStatus();
+  }
+
+  #followStop(token: number): void {
+    const { stop, emit } = this.session;
+    const { name } = this.spec;
+    if (stop.engaged) {
+      if (stop.see(token, name))
+        emit(
+          "notice",
+          "warning",
+          name,
+          `${name} was also stopped by somebody else. That stop needs a resume of its own.`,
+        );
+      this.#shownStop = token;
+    } else if (token === 0) this.#shownStop = 0;
+    else if (token === this.#shownStop || stop.wasLifted(token)) this.ensure({ t: "resume", stop: token }, 0, token);
+    else this.session.onForeignStop(name, token);
   }
 
   #enter(state: UnitView["state"], problem?: string): void {

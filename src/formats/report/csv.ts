@@ -53,7 +53,12 @@ function* truthObservations(truth: Truth): Generator<Observation> {
   const { rainMmPerHour, idealGbps, idealServed, safetyViolations, scored = null } = truth;
   const rates = Object.entries(truth.deliveredGbps);
   const totals = { delivered_gbps: rates.reduce((total, [, gbps]) => total + gbps, 0), ideal_gbps: idealGbps };
-  const rest = { ideal_served: idealServed, safety_violations: safetyViolations, scored };
+  const rest = {
+    ideal_served: idealServed,
+    safety_violations: safetyViolations,
+    scored,
+    ...(truth.safetyJudged === false && { safety_judged: false }),
+  };
   yield ["world", "", { rain_mm_per_h: rainMmPerHour, ...totals, ...rest }];
   for (const [id, gbps] of rates) yield ["node", id, { delivered_gbps: gbps }];
 }

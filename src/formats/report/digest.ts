@@ -52,6 +52,7 @@ export class Digest {
   units: readonly UnitView[] = [];
   observedMs = 0;
   safetyViolations: number | undefined;
+  safetyJudged: boolean | undefined;
   readonly #steps = { snapshot: stepper(), truth: stepper() };
 
   constructor(
@@ -86,6 +87,7 @@ export class Digest {
     this.figures.ideal.add(atMs, idealGbps);
     this.figures.idealServed.add(atMs, truth.idealServed);
     this.safetyViolations = truth.safetyViolations;
+    this.safetyJudged = truth.safetyJudged;
     if (!this.knowsTruth) return;
     this.figures.delivered.add(atMs, deliveredGbps);
     this.#addService(atMs, stepMs, rates);

@@ -45,6 +45,8 @@ export interface ScenarioResult {
   readonly outcome: Verdict;
   /** Whose word was taken for what is served: the emulated world's or, where light is real, the controller's. */
   readonly judge: "world" | "controller";
+  /** False if the referee could not see every unit, so that a pass says nothing of their safety. */
+  readonly safetyJudged: boolean;
   readonly seconds: number;
   readonly steps: readonly StepResult[];
   readonly failure?: Failure;
@@ -120,6 +122,7 @@ class Player {
       file,
       outcome: failure ? "failed" : checked ? "passed" : "skipped",
       judge: this.#checker.world ? "world" : "controller",
+      safetyJudged: this.rig.emulation?.safetyJudged ?? false,
       seconds: (clock.nowMs() - startMs) / 1000,
       steps: this.#steps,
       ...(failure && { failure }),

@@ -6,6 +6,7 @@ import type { Random } from "../../core/base/random.js";
 import { encodeFrame } from "../../protocol/frame.js";
 import type { Hello } from "../../protocol/messages.js";
 import type { Transport } from "../../protocol/transport.js";
+import type { FileLimits } from "../file-limits.js";
 import { Probe } from "../probe.js";
 import { GIMBAL_CHECKS } from "./gimbal-checks.js";
 import { CLAIM_CHECK, COMMAND_CHECKS, LEASE_CHECKS, STOP_CHECKS } from "./lease-checks.js";
@@ -22,6 +23,8 @@ export interface ConformanceOptions {
   allowBeam?: boolean;
   /** For a unit on a broker: what the broker has retained as its presence. */
   broker?: { presence: string | undefined };
+  /** For a unit of a testbed file. What they forbid is skipped. */
+  limits?: FileLimits;
   /** Ends the check early, with the unit made safe. */
   signal?: AbortSignal;
   onHello?(hello: Hello, address: string): void;
@@ -64,8 +67,14 @@ function whyNotRun({ needs }: Check, session: ConformanceSession, failed: readon
   return session.probe.status?.fault ? (session.probe.problem ?? "it reports a hardware fault") : undefined;
 }
 
+/** Asked before each check, since the terminal's other unit may have been used meanwhile. */
+async function barredByFile({ needs }: Check, { limits, hello }: ConformanceSession): Promise<string | undefined> {
+  if (needs === "motion") return await limits?.cannotMove();
+  return needs === "beam" && hello.kind === "transceiver" ? await limits?.cannotLight() : undefined;
+}
+
 async function judge(check: Check, session: ConformanceSession, failed: readonly string[]): Promise<Verdict> {
-  const why = whyNotRun(check, session, failed);
+  const why = whyNotRun(check, session, failed) ?? (await barredByFile(check, session));
   if (why) return { outcome: "skipped", why };
   let begun = false;
   try {
@@ -109,7 +118,13 @@ async function examine(probe: Probe, options: ConformanceOptions, report: Confor
   if (stop !== 0) {
     throw new RunError(`A stop is in force on ${hello.unit}. If that is safe, lift it: \`fso send\` takes "resume".`);
   }
-  const session = new ConformanceSession(probe, hello, { motion: allowMotion, beam: allowBeam }, options.random);
+  const session = new ConformanceSession(
+    probe,
+    hello,
+    { motion: allowMotion, beam: allowBeam },
+    options.random,
+    options.limits,
+  );
   const failed: string[] = [];
   try {
     for (const check of checksFor(hello, options)) {

@@ -20,7 +20,13 @@ class GimbalMoves {
   readonly limits: Record<keyof Place, [number, number]>;
 
   constructor(private readonly session: ConformanceSession) {
-    const { azMin = 0, azMax = 0, elMin = 0, elMax = 0, step = 1, speed = 1 } = session.hello;
+    const { hello, limits } = session;
+    const [{ step = 1, speed = 1 }, { min, max } = { min: undefined, max: undefined }] = [hello, limits?.travel];
+    const azMin = Math.max(hello.azMin ?? 0, Math.ceil(min?.azimuthUrad ?? -Infinity));
+    const azMax = Math.min(hello.azMax ?? 0, Math.floor(max?.azimuthUrad ?? Infinity));
+    const elMin = Math.max(hello.elMin ?? 0, Math.ceil(min?.elevationUrad ?? -Infinity));
+    const elMax = Math.min(hello.elMax ?? 0, Math.floor(max?.elevationUrad ?? Infinity));
+    if (azMin > azMax || elMin > elMax) throw new Untestable("none of its travel is within the file's");
     const { az = 0, el = 0 } = session.status.unhomed
       ? { az: Math.round((azMin + azMax) / 2), el: Math.round((elMin + elMax) / 2) }
       : session.status;
@@ -102,12 +108,15 @@ export const GIMBAL_CHECKS: Check[] = [
     await moves.go(moves.start);
   }),
   check("G2", "refuses a target beyond its travel", async (moves, session) => {
-    for (const axis of ["az", "el"] as const) {
+    // A unit that fails this goes there, so a limit of its own is tried only where the file allows that much.
+    const targets = (["az", "el"] as const).flatMap((axis) => {
       const [low, high] = moves.limits[axis];
-      for (const beyond of [low - 1, high + 1].filter((urad) => Math.abs(urad) < WRAP)) {
-        await session.refused(session.probe.stamp({ t: "point", ...moves.start, [axis]: beyond }), "range");
-      }
-    }
+      const [ownLow = 0, ownHigh = 0] = [session.hello[`${axis}Min`], session.hello[`${axis}Max`]];
+      const beyond = [...(low === ownLow ? [low - 1] : []), ...(high === ownHigh ? [high + 1] : [])];
+      return beyond.filter((urad) => Math.abs(urad) < WRAP).map((urad) => ({ ...moves.start, [axis]: urad }));
+    });
+    if (targets.length === 0) throw new Untestable("its own limits lie beyond the file's travel");
+    for (const target of targets) await session.refused(session.probe.stamp({ t: "point", ...target }), "range");
     await session.order({ t: "poll" }, { moving: 0 });
   }),
   check("G3", "takes a new target during a move", async (moves) => {

@@ -5,6 +5,7 @@ import { printable } from "../../core/base/text.js";
 import type { UnitKind } from "../../core/testbed/unit-kinds.js";
 import { encodeFrame, type Fields } from "../../protocol/frame.js";
 import { type Hello, type Refusal, type Status, WRAP } from "../../protocol/messages.js";
+import type { FileLimits } from "../file-limits.js";
 import { ANSWER_TIMEOUT_MS, isStatus, type Probe } from "../probe.js";
 
 export type Permission = "motion" | "beam";
@@ -55,6 +56,7 @@ export class ConformanceSession {
     readonly hello: Hello,
     readonly allowed: Readonly<Record<Permission, boolean>>,
     private readonly random: Random,
+    readonly limits?: FileLimits,
   ) {}
 
   /** The latest, with the fields of any kind. */

@@ -1,5 +1,6 @@
 /** What a controller and its monitors say to each other over MQTT. docs/monitoring.md describes it. */
 import { z } from "zod";
+import { WRAP } from "../../protocol/messages.js";
 import { vitalsSchema } from "../vitals.js";
 
 export const TOPICS = {
@@ -22,6 +23,12 @@ export const requestSchema = helloSchema.extend({
   /** The run that it is meant for, and the time of the last item that its sender saw. A stop needs neither. */
   run: name.optional(),
   seenMs: z.number().optional(),
+  /** Of a stop that is also sent straight to the units. */
+  token: z
+    .int()
+    .min(1)
+    .max(WRAP - 1)
+    .optional(),
   command: z.looseObject({ do: z.string() }),
 });
 

@@ -1,9 +1,10 @@
 /** Puts a console on a broker. It never waits for a monitor: what the connection cannot take is dropped. */
 import { randomBytes } from "node:crypto";
+import { z } from "zod";
 import type { TestbedEvent } from "../../controller/events.js";
 import type { Outcome } from "../../controller/operator.js";
 import type { Snapshot } from "../../controller/snapshot.js";
-import type { Clock } from "../../core/base/clock.js";
+import type { Clock, Timer } from "../../core/base/clock.js";
 import type { BrokerAddress } from "../../transport/mqtt/address.js";
 import { BrokerClient } from "../../transport/mqtt/client.js";
 import { OFFLINE, ONLINE } from "../../transport/mqtt/topics.js";
@@ -23,6 +24,21 @@ const MAX_REQUEST_BYTES = 4096;
 /** A command that rests on an older view of the testbed than this has expired. */
 const FRESH_MS = 5000;
 
+const ECHO_MS = 1000;
+const MAX_MISSED_ECHOES = 4;
+
+const rivalSchema = z.object({ run: z.string(), startedAt: z.string().optional() });
+
+export interface ConsoleListener {
+  /** Why no stop can come through the broker; undefined once one can again. */
+  onReach?(problem: string | undefined): void;
+  /** An older run has the same root, so this one must end. It obeys nothing but a stop from now on. */
+  onRival?(message: string): void;
+}
+
+export const sharedRootMessage = (url: string): string =>
+  `Another controller is at work on ${url}. Quit it first, or give this testbed a root of its own, as in ${url.replace(/(:\d+)\/.*/, "$1")}/other.`;
+
 function keepLast<T>(list: T[], entry: T, count: number): void {
   if (list.push(entry) > count) list.shift();
 }
@@ -34,6 +50,10 @@ export class ConsoleServer {
   readonly #events: TestbedEvent[] = [];
   readonly #vitals: Vitals[] = [];
   readonly #outcomes = new Map<string, Promise<Outcome>>();
+  readonly #echoTimer: Timer;
+  #missedEchoes = 0;
+  #problem: string | undefined;
+  #ousted = false;
   #truth: Truth | undefined;
   #snapshot: Snapshot | undefined;
   #stoppedAtMs = -Infinity;
@@ -44,9 +64,21 @@ export class ConsoleServer {
     private readonly console: Console<WrittenCommand>,
     address: BrokerAddress,
     private readonly clock: Clock,
+    private readonly listener: ConsoleListener = {},
   ) {
     this.#client = new BrokerClient(address, clock, { will: { topic: TOPICS.presence, payload: OFFLINE } });
-    this.#client.listen({ onUp: () => this.#announce() });
+    this.#client.listen({ onUp: () => this.#announce(), onDown: (problem) => this.#setProblem(problem) });
+    // The will of a dead controller can come late, when the broker at last gives that connection up.
+    this.#serve(TOPICS.presence, (payload) => payload.toString() === OFFLINE && this.#announce());
+    this.#client.subscribe(
+      TOPICS.header,
+      (_, payload, retained) => retained || this.#meet(decode(rivalSchema, payload)),
+    );
+    this.#serve(TOPICS.reply(this.#run), () => {
+      this.#missedEchoes = 0;
+      this.#setProblem(undefined);
+    });
+    this.#echoTimer = clock.every(ECHO_MS, () => this.#echo());
     this.#serve(TOPICS.hello, (payload) => this.#welcome(decode(helloSchema, payload)?.client));
     this.#serve(TOPICS.command, (payload) => void this.#answer(decode(requestSchema, payload)));
     this.#unsubscribe = console.subscribe((item) => this.#pass(finiteItem(item)));
@@ -54,6 +86,7 @@ export class ConsoleServer {
 
   close(): Promise<void> {
     this.#unsubscribe();
+    this.#echoTimer.cancel();
     return this.#client.close();
   }
 
@@ -64,7 +97,36 @@ export class ConsoleServer {
     });
   }
 
+  /** A broker may drop a topic and say nothing. So a request goes the way of a stop, and its answer must come back. */
+  #echo(): void {
+    if (!this.#client.up) return;
+    if (this.#missedEchoes++ >= MAX_MISSED_ECHOES) {
+      const { url, root } = this.#client.address;
+      this.#setProblem(
+        `The broker ${url} does not pass on ${root}/${TOPICS.command} or its replies. Check its access rules.`,
+      );
+    }
+    const request: Request = { version: 1, client: this.#run, id: 0, command: { do: "echo" } };
+    this.#client.publish(TOPICS.command, JSON.stringify(request));
+  }
+
+  #setProblem(problem: string | undefined): void {
+    if (problem === this.#problem) return;
+    this.#problem = problem;
+    this.listener.onReach?.(problem);
+  }
+
+  /** Two runs that start together pass each other's checks. Both see the two headers, and the younger gives way. */
+  #meet(other: z.output<typeof rivalSchema> | undefined): void {
+    if (!other || other.run === this.#run || this.#ousted) return;
+    if (`${this.console.header.startedAt} ${this.#run}` < `${other.startedAt} ${other.run}`)
+      return void this.#announce();
+    this.#ousted = true;
+    this.listener.onRival?.(sharedRootMessage(this.#client.address.url));
+  }
+
   #announce(): void {
+    if (this.#ousted) return;
     this.#client.publish(TOPICS.header, JSON.stringify({ ...this.console.header, run: this.#run }), { retain: true });
     this.#client.publish(TOPICS.presence, ONLINE, { retain: true });
   }
@@ -86,13 +148,14 @@ export class ConsoleServer {
   #welcome(client: string | undefined): void {
     const second = Math.floor(this.clock.nowMs() / 1000);
     if (second !== this.#welcomes.second) this.#welcomes = { second, count: 0 };
-    if (client === undefined || ++this.#welcomes.count > WELCOMES_PER_SECOND) return;
+    if (client === undefined || this.#ousted || ++this.#welcomes.count > WELCOMES_PER_SECOND) return;
     const items = [...this.#events, this.#truth, this.#snapshot].filter((item) => item !== undefined);
     this.#reply(client, { type: "welcome", run: this.#run, header: this.console.header, vitals: this.#vitals, items });
   }
 
   async #answer(request: Request | undefined): Promise<void> {
-    if (!request || (request.command.do !== "stop" && request.run !== this.#run)) return;
+    if (request?.client === this.#run) return this.#reply(this.#run, { type: "outcome", id: 0, ok: true, message: "" });
+    if (!request || (request.command.do !== "stop" && (request.run !== this.#run || this.#ousted))) return;
     const key = `${request.client} ${request.id}`;
     const outcome = this.#outcomes.get(key) ?? this.#perform(request);
     this.#outcomes.set(key, outcome);
@@ -101,13 +164,15 @@ export class ConsoleServer {
     this.#reply(request.client, { type: "outcome", id: request.id, ...(await outcome) });
   }
 
-  async #perform({ command, seenMs = -Infinity }: Request): Promise<Outcome> {
+  async #perform({ command, token, seenMs = -Infinity }: Request): Promise<Outcome> {
     const refused = (why: string): Outcome => ({ ok: false, message: `Refused: ${why}. Look again, and repeat it.` });
     if (command.do !== "stop") {
       if (this.clock.nowMs() - seenMs > FRESH_MS) return refused("the command took too long to arrive");
       if (seenMs < this.#stoppedAtMs) return refused("the testbed was stopped while the command was on its way");
     }
-    return this.console.send(command);
+    // Whatever else a stop carries must not get it refused.
+    const stop = { do: "stop", ...(token && { token }) };
+    return this.console.send(command.do === "stop" ? stop : command);
   }
 
   #reply(client: string, reply: Reply): void {

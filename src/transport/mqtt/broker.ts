@@ -4,14 +4,14 @@ import { type AddressInfo, BlockList, createServer, isIP, type Server, type Sock
 import { Aedes, type Client } from "aedes";
 import { InputError, messageOf, RunError } from "../../core/base/errors.js";
 import { type BrokerAddress, parseBrokerUrl } from "./address.js";
-import { covers, DEFAULT_ROOT, RIGHTS, ROLES, type Role } from "./topics.js";
+import { covers, DEFAULT_ROOT, OWNER, RIGHTS, ROLES, type Role } from "./topics.js";
 
 export interface Listener {
   readonly host: string;
   /** 0 takes any free port. */
   readonly port: number;
   /** With any, a client must log in as one of these roles. */
-  readonly passwords?: Partial<Record<Role, string>>;
+  readonly passwords?: Partial<Record<Role | typeof OWNER, string>>;
 }
 
 export interface Broker {
@@ -50,9 +50,10 @@ const digest = (secret: string | Buffer): Buffer => createHash("sha256").update(
 
 function roleOf({ passwords }: Visitor, user: string | undefined, password: Buffer | undefined): Role | undefined {
   if (!passwords) return "control";
-  const role = ROLES.find((each) => each === user);
+  const role = user === OWNER ? OWNER : ROLES.find((each) => each === user);
   const expected = role && passwords[role];
-  return expected && password && timingSafeEqual(digest(expected), digest(password)) ? role : undefined;
+  if (!expected || !password || !timingSafeEqual(digest(expected), digest(password))) return undefined;
+  return role === OWNER ? "control" : role;
 }
 
 class EmbeddedBroker implements Broker {

@@ -14,6 +14,8 @@ import { covers } from "./topics.js";
 export interface ClientOptions {
   /** Retained by the broker when this client goes, however it goes. */
   readonly will?: { readonly topic: string; readonly payload: string };
+  /** Filters that it can do without, if the broker's rules refuse them. */
+  readonly optional?: readonly string[];
 }
 
 export interface ClientListener {
@@ -26,7 +28,7 @@ export interface ClientListener {
 export type OnMessage = (topic: string, payload: Buffer, retained: boolean) => void;
 
 const KEEPALIVE_S = 5;
-const CONNECT_TIMEOUT_MS = 4000;
+const CONNECT_TIMEOUT_MS = 8000;
 const CLOSE_TIMEOUT_MS = 500;
 /** With more than this waiting in the socket, the connection is choked and drops what it is given. */
 const MAX_BACKLOG_BYTES = 256 * 1024;
@@ -160,12 +162,13 @@ export class BrokerClient {
       filters.map((filter) => this.#rooted(filter)),
       (error, _, answer) => {
         if (this.#client !== client) return;
-        const refused = filters.find((_, index) => Number(answer?.granted[index]) >= 0x80);
+        const denied = filters.filter((_, index) => Number(answer?.granted[index]) >= 0x80);
+        const refused = denied.find((filter) => !this.options.optional?.includes(filter));
         if (refused !== undefined) {
           const { url, user = "" } = this.address;
           const message = `The broker ${url} does not let the user "${user}" read ${this.#rooted(refused)}. Log in as one who may.`;
           this.#goDown(error, { message, lasting: true });
-        } else if (!error) then();
+        } else if (!error || denied.length > 0) then();
       },
     );
   }

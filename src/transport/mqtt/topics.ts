@@ -5,11 +5,16 @@ export const DEFAULT_ROOT = "fso";
 
 export const unitTopic = (unit: string, leaf: "command" | "report" | "presence"): string => `units/${unit}/${leaf}`;
 
+/** Whatever comes here stops every unit, and can do nothing else. So an operator may write it. */
+export const STOP_TOPIC = "stop";
+
 /** The payloads of a presence topic. */
 export const ONLINE = "online";
 export const OFFLINE = "offline";
 
 export const ROLES = ["watch", "operate", "unit", "control"] as const;
+/** The user who runs an embedded broker. It has the rights of `control`, and a new password at each start. */
+export const OWNER = "owner";
 export type Role = (typeof ROLES)[number];
 
 export interface Rights {
@@ -25,8 +30,8 @@ const FEED = ["console/header", "console/presence", "console/feed", "console/rep
 
 export const RIGHTS: Readonly<Record<Role, Rights>> = {
   watch: { read: FEED, write: ["console/hello"] },
-  operate: { read: FEED, write: ["console/hello", "console/command"] },
-  unit: { read: [COMMANDS, REPORTS, PRESENCE], write: [REPORTS, PRESENCE] },
+  operate: { read: [...FEED, REPORTS, PRESENCE], write: ["console/hello", "console/command", STOP_TOPIC] },
+  unit: { read: [COMMANDS, REPORTS, PRESENCE, STOP_TOPIC], write: [REPORTS, PRESENCE] },
   control: { read: ["#"], write: ["#"] },
 };
 

@@ -1,9 +1,10 @@
 /** Units on a broker. Each has a topic for commands, one for reports, and a retained presence with a will. */
 import type { Clock } from "../../core/base/clock.js";
+import { encodeFrame, FrameReader } from "../../protocol/frame.js";
 import type { Transport } from "../../protocol/transport.js";
 import type { BrokerAddress } from "./address.js";
 import { BrokerClient } from "./client.js";
-import { OFFLINE, ONLINE, unitTopic } from "./topics.js";
+import { OFFLINE, ONLINE, STOP_TOPIC, unitTopic } from "./topics.js";
 
 const addressOf = ({ root }: BrokerAddress, unit: string): string => `mqtt:${root}/units/${unit}`;
 
@@ -49,14 +50,25 @@ export function mqttToUnits(client: BrokerClient, clock: Clock): Transport {
   };
 }
 
+/** A stop, whatever the payload is. Only a stop's token is taken from it. */
+function stopIn(payload: Buffer): Uint8Array {
+  let frame = encodeFrame({ t: "stop" });
+  new FrameReader(({ t, stop }) => {
+    if (t === "stop") frame = encodeFrame({ t, stop });
+  }).push(payload);
+  return frame;
+}
+
 /** The units' ends. A client has one will, so each unit has a client of its own. */
 export function mqttToController(address: BrokerAddress, clock: Clock): Transport {
   return {
     connect(unit, listener) {
       const [presenceTopic, reportTopic] = [unitTopic(unit, "presence"), unitTopic(unit, "report")];
-      const client = new BrokerClient(address, clock, { will: { topic: presenceTopic, payload: OFFLINE } });
+      const will = { topic: presenceTopic, payload: OFFLINE };
+      const client = new BrokerClient(address, clock, { will, optional: [STOP_TOPIC] });
       const announce = (): boolean => client.publish(presenceTopic, ONLINE, { retain: true });
       client.subscribe(unitTopic(unit, "command"), (_, payload, retained) => listener.onData(payload, retained));
+      client.subscribe(STOP_TOPIC, (_, payload, retained) => listener.onData(stopIn(payload), retained));
       // The will of an earlier boot can come late, when the broker at last gives that connection up.
       client.subscribe(
         presenceTopic,

@@ -39,7 +39,10 @@ function nameOf({ sequence = "", name = "", ctrl, shift }: Key): string {
 class Painter {
   #shown: readonly string[] = [];
   #wanted: readonly string[] | undefined;
-  #writing: Promise<void> | undefined;
+  #writing: Promise<void> | undefined = writeAll(Buffer.from(ENTER)).then(() => {
+    this.#writing = this.#wanted && this.#drain();
+    return this.#writing;
+  });
 
   paint(rows: readonly string[]): void {
     this.#wanted = rows;
@@ -122,7 +125,6 @@ export function takeTerminal({ onKey, onResize, onHangUp }: TerminalListener): T
     }
   };
   process.on("exit", giveBack);
-  writeSync(stdout.fd, ENTER);
   let open = true;
   return {
     colours: coloursOf(stdout),

@@ -2,7 +2,7 @@
 import { ladderOf } from "../../core/model/ladder.js";
 import type { Digest } from "../../formats/report/digest.js";
 import { lengthMs, type Outage } from "../../formats/report/outages.js";
-import { clockTime, counted, fixed } from "../text/figures.js";
+import { clockTime, counted, fixed, violationsText } from "../text/figures.js";
 import { lineChart, NO_SERVICE, RATE_COLOURS, SOME_SERVICE, serviceChart } from "./charts.js";
 import { type Content, html, type Markup, table } from "./html.js";
 import { STYLE } from "./style.js";
@@ -34,7 +34,8 @@ function about({ header, stretch, schemes }: Digest): string {
 }
 
 function tiles(digest: Digest): Markup {
-  const { figures, gigabits, nodes, observedMs, safetyViolations, knowsTruth } = digest;
+  const { figures, gigabits, nodes, observedMs, safetyViolations = 0, knowsTruth } = digest;
+  const safetyJudged = knowsTruth && digest.safetyJudged;
   const trueRain = figures.trueRain.whole();
   const peakMmPerHour = (trueRain ?? figures.rain.whole())?.most ?? null;
   const meanGbps = figures[knowsTruth ? "delivered" : "capacity"].whole()?.mean ?? null;
@@ -46,7 +47,7 @@ function tiles(digest: Digest): Markup {
     gigabits.ideal > 0 && tile(percent(gigabits.delivered, gigabits.ideal), "of the ideal, while scored"),
     tile(percent(servedMs, observedMs * nodes.size), "of node time served"),
     tile(outageCount(digest), "outages"),
-    safetyViolations !== undefined && tile(safetyViolations, "safety violations"),
+    tile(violationsText({ safetyViolations, safetyJudged }), "safety violations"),
   ]}</div>`;
 }
 

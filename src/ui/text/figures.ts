@@ -34,3 +34,15 @@ export function parseClockTime(text: string): number | undefined {
 
 /** Such as `1 node` or `3 nodes`. */
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+/** A count of the referee's. Where it cannot see every unit, none is not "0". */
+export function violationsText({
+  safetyViolations,
+  safetyJudged = true,
+}: {
+  safetyViolations: number;
+  safetyJudged?: boolean;
+}): string {
+  if (safetyJudged) return String(safetyViolations);
+  return safetyViolations > 0 ? `${safetyViolations} or more` : "not judged";
+}

@@ -40,7 +40,12 @@ export function scenarioLines(result: ScenarioResult, repeat: string, colours: C
   const whose = judge === "controller" ? ", by the controller's own account" : "";
   const below = [...steps.flatMap(stepLines), ...(failure ? failureLines(failure, repeat, colours) : [])];
   return [
-    marked(outcome, name, `${file}, ${duration(seconds * 1000)}${whose}`, colours),
+    marked(
+      outcome,
+      name,
+      `${file}, ${duration(seconds * 1000)}${whose}${result.safetyJudged ? "" : ", safety not judged"}`,
+      colours,
+    ),
     ...below.map((line) => `      ${line}`),
   ];
 }

@@ -3,6 +3,7 @@
 import { textTable } from "../../core/base/text-table.js";
 import type { Totals } from "../../devices/emulated/delivery-score.js";
 import type { SimulationScore as Score } from "../../harness/simulation.js";
+import { violationsText } from "./figures.js";
 
 const figure = (value: number): string => value.toFixed(1);
 const percent = (part: number, whole: number): string => (whole > 0 ? `${figure((100 * part) / whole)}%` : "-");
@@ -35,7 +36,7 @@ export function scoresText(scores: Readonly<Record<string, Score>>): string {
     [`${Math.round(seconds)} s scored`, ...headings, ...(faults === undefined ? [] : ["faults", "recovered"])],
     row("ideal", ideal, ideal),
     ...Object.entries(scores).map(([name, score]) =>
-      row(name, score.delivered, ideal, score.repoints, score.safetyViolations, ...chaosOf(score)),
+      row(name, score.delivered, ideal, score.repoints, violationsText(score), ...chaosOf(score)),
     ),
   ];
   return textTable(rows);

@@ -30,6 +30,7 @@ export function Header({ view, rect }: { view: View; rect: Rect }): ReactNode {
   const facts = [
     span(ROLES[role], "accent"),
     mode,
+    scene && (scene.truth?.safetyJudged === false || !run?.header.emulated) && span("safety not judged", "faint"),
     scene && span(roomy ? `${scene.snapshot.scheme}, ${scene.snapshot.policy}` : scene.snapshot.scheme),
     roomy && run?.header.emulated && span(`emulated world, seed ${run.header.seed}`, "faint"),
     roomy && span(dateOf(view), "faint"),
