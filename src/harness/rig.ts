@@ -111,6 +111,11 @@ export class Rig implements Console<ConsoleCommand> {
     return this.#feed.onEvent(listener);
   }
 
+  /** Sends a truth and a snapshot now, ahead of their pace. */
+  publishState(): void {
+    this.#feed.publishState();
+  }
+
   /** Lets time pass, on whichever clock the rig has. */
   pass(durationMs: number): Promise<void> {
     return new Promise((resolve) => this.clock.after(durationMs, resolve));

@@ -51,6 +51,7 @@ async function stopRig(rig: Rig, token: number): Promise<StopTally> {
     for (const { name, problem } of snapshot?.units ?? []) if (problem) tally.problems.set(name, `${name}: ${problem}`);
     return tally.complete;
   }, CONFIRM_TIMEOUT_MS);
+  rig.publishState();
   return tally;
 }
 

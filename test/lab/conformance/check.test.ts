@@ -1,12 +1,15 @@
 import { describe, expect, test } from "vitest";
 import { Random } from "../../../src/core/base/random.js";
 import { VirtualClock } from "../../../src/core/base/virtual-clock.js";
+import { URAD_PER_DEGREE } from "../../../src/core/model/geometry.js";
 import { Network } from "../../../src/core/testbed/network.js";
 import { paperNetwork } from "../../../src/core/testbed/paper-network.js";
+import { testbedSchema } from "../../../src/core/testbed/schema.js";
 import { World } from "../../../src/devices/emulated/world.js";
 import { UnitServer } from "../../../src/devices/unit-server.js";
 import { runToEnd } from "../../../src/harness/run-to-end.js";
 import { type ConformanceOptions, checkConformance } from "../../../src/lab/conformance/check.js";
+import { FileLimits } from "../../../src/lab/file-limits.js";
 import { encodeFrame } from "../../../src/protocol/frame.js";
 import { portToController } from "../../../src/protocol/port.js";
 import type { Connection } from "../../../src/protocol/transport.js";
@@ -121,5 +124,31 @@ describe("a line with no working unit gets a hint within 10 s", () => {
     const far: Connection = wiring.unitSide.connect("u", { onData, onOpen() {}, onDown() {} });
     expect(await check()).toMatchObject({ passed: false, cutShort: expect.stringMatching(hint) });
     expect(clock.nowMs()).toBeLessThan(10_000);
+  });
+});
+
+describe("given a testbed file", () => {
+  const limitsOf = (kind: string, settings: object): FileLimits =>
+    new FileLimits(
+      testbedSchema.parse({ ...paperNetwork, terminals: { n1: settings } }),
+      `n1/${kind}-1`,
+      () => undefined,
+    );
+
+  test("it sends no gimbal beyond the file's travel", async () => {
+    const { check, trace } = emulated("gimbal");
+    const travel = { azimuthDeg: [-5, 5], elevationDeg: [-5, 5] };
+    expect(await check({ ...ALLOW_ALL, limits: limitsOf("gimbal", { travel }) })).toMatchObject({ passed: true });
+    const angles = [...trace.join("\n").matchAll(/"(?:az|el)":-?(\d+)/g)].map(([, urad]) => Number(urad));
+    expect(Math.max(...angles)).toBeGreaterThan(0);
+    expect(Math.max(...angles)).toBeLessThanOrEqual(5 * URAD_PER_DEGREE);
+  });
+
+  test("it lights no beam that could be in a keep-out zone", async () => {
+    const { check, trace } = emulated("transceiver");
+    const limits = limitsOf("transceiver", { keepOut: [{ name: "door", azimuthDeg: [10, 20] }] });
+    const { results } = await check({ ...ALLOW_ALL, limits });
+    expect(results).toContainEqual(expect.objectContaining({ rule: "T1", why: expect.stringContaining("not known") }));
+    expect(trace.join()).not.toContain('"on":1');
   });
 });
