@@ -1,7 +1,7 @@
 /** Writes a command's result to a file: whole or not at all, and never over another unasked. */
 import { randomBytes } from "node:crypto";
-import { createWriteStream, openSync, realpathSync, renameSync, statSync } from "node:fs";
-import { rm } from "node:fs/promises";
+import { createWriteStream, type Stats } from "node:fs";
+import { open, realpath, rename, rm, stat } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { InputError } from "../core/base/errors.js";
 import { fileError } from "./text-file.js";
@@ -12,7 +12,13 @@ export interface OutputOptions {
   source?: string;
 }
 
-/** A generator does not start until the file is known to be free, so a wrong name costs no waiting. */
+const statIfAny = (path: string): Promise<Stats | undefined> =>
+  stat(path).catch((error) => (error.code === "ENOENT" ? undefined : Promise.reject(error)));
+
+/**
+ * No step blocks, since a controller saves its state this way. A generator does not start until the file is known to be
+ * free, so a wrong name costs no waiting.
+ */
 export async function writeOutput(
   path: string,
   text: Iterable<string> | AsyncIterable<string>,
@@ -20,19 +26,20 @@ export async function writeOutput(
 ): Promise<void> {
   let draft: string | undefined;
   try {
-    const existing = statSync(path, { throwIfNoEntry: false });
+    const existing = await statIfAny(path);
     // A pipe or a device holds nothing to lose, and must not be replaced.
     if (existing && !existing.isFile()) return await pipeline(text, createWriteStream(path));
-    const input = source === undefined ? undefined : statSync(source, { throwIfNoEntry: false });
+    const input = source === undefined ? undefined : await statIfAny(source);
     if (existing && existing.ino === input?.ino && existing.dev === input.dev) {
       throw new InputError(`${path}: is the input itself. Choose another name.`);
     }
     if (existing && !overwrite) throw fileError(path, { code: "EEXIST" });
-    const target = existing ? realpathSync(path) : path;
+    const target = existing ? await realpath(path) : path;
     // A process id would not do: after a crash in a container, the next run has the same one.
     draft = `${target}.${randomBytes(4).toString("hex")}.part`;
-    await pipeline(text, createWriteStream(draft, { fd: openSync(draft, "wx"), flush: true }));
-    renameSync(draft, target);
+    const file = await open(draft, "wx");
+    await pipeline(text, file.createWriteStream({ flush: true }));
+    await rename(draft, target);
   } catch (error) {
     if (draft) await rm(draft, { force: true }).catch(() => {});
     throw error instanceof Error && "syscall" in error ? fileError(path, error) : error;

@@ -29,7 +29,13 @@ const noteSchema = z.object({
   file: z.string().optional(),
   /** The units that outlive the process, and the ways to them: its broker, the folder of `--ports`, or else `file`. */
   outside: z
-    .object({ units: z.array(z.string()), hasReal: z.boolean(), onBroker: z.boolean(), ports: z.string().optional() })
+    .object({
+      units: z.array(z.string()),
+      hasReal: z.boolean(),
+      remote: z.boolean().optional(),
+      onBroker: z.boolean(),
+      ports: z.string().optional(),
+    })
     .optional(),
 });
 export type Note = z.output<typeof noteSchema>;

@@ -109,6 +109,7 @@ export async function openLiveRig(
   const ways = {
     units: outside,
     hasReal,
+    remote,
     onBroker: brokerIsShared === true,
     ports: options.ports && resolve(options.ports),
   };

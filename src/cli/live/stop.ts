@@ -95,7 +95,9 @@ class Stop {
 
   /** For a controller that was killed, that hangs, or that is of a release with no stop port. */
   async #atUnitsOf(note: FoundNote): Promise<Reached[]> {
-    const { alive, url, file, outside, title, pid } = note;
+    const { alive, url, outside, title, pid } = note;
+    // The ports and devices of a remote run are a bridge's, perhaps on another machine.
+    const file = outside?.remote ? undefined : note.file;
     const broker = alive || outside?.onBroker ? url : undefined;
     const result = await this.#atUnits({ file, broker, ports: outside?.ports, units: outside?.units });
     const outcome = reached(`${title} (process ${pid}${alive ? "" : ", which has died"})`, result);
