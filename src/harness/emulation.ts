@@ -16,12 +16,14 @@ import { portToController } from "../protocol/port.js";
 import type { Transport } from "../protocol/transport.js";
 import type { Truth } from "../runtime/feed.js";
 import { HardwareLoop, type HardwareLoopOptions } from "./hardware-loop.js";
-import { Ideal } from "./ideal.js";
+import { Ideal, type IdealDoubt } from "./ideal.js";
 
 export interface Score {
   /** Of the clock, from the end of the lead-in to the end of the weather. */
   seconds: number;
   ideal: Totals;
+  /** Only if the ideal is not proven throughout, which can happen above 14 nodes. */
+  idealDoubt?: IdealDoubt;
   delivered: Totals;
   /** What each node was delivered. */
   nodes: NodeTotals[];
@@ -172,7 +174,15 @@ export class Emulation {
       safetyJudged: this.safetyJudged,
     };
     const ideal = roundedTotals(await this.#ideal.totals(nowMs));
-    return { seconds: rounded(weather.scoredMs(0, nowMs) / 1000), ideal, delivered, nodes, ...counts };
+    const { doubt } = this.#ideal;
+    return {
+      seconds: rounded(weather.scoredMs(0, nowMs) / 1000),
+      ideal,
+      ...(doubt && { idealDoubt: doubt }),
+      delivered,
+      nodes,
+      ...counts,
+    };
   }
 
   async close(): Promise<void> {

@@ -1,14 +1,14 @@
 /** The ideal: a scheme's optimum at each instant, with perfect pointing, no margin and no switching time. */
-import { jainIndex } from "../core/model/fairness.js";
-import { gbpsAt, NO_LEVEL } from "../core/model/ladder.js";
-import { problemOf, type Scheme, type Solver } from "../core/solver/problem.js";
+import { describeGap, type PlanGap } from "../core/planning/plan.js";
+import { problemOf, type Scheme, type Solution, type Solver } from "../core/solver/problem.js";
 import type { Losses, Network } from "../core/testbed/network.js";
 import { type Service, Tally, type Totals } from "../devices/emulated/delivery-score.js";
 import type { Weather } from "../devices/emulated/weather.js";
+import { Optima, type Optimum, optimumOf } from "./optima.js";
 
-interface Optimum extends Service {
-  /** The sorted rates: equal for plans that are equally good. */
-  readonly rates: string;
+/** For how long the ideal rests on plans that are not proven best, and the widest gap at the earliest goal among them. */
+export interface IdealDoubt extends PlanGap {
+  readonly seconds: number;
 }
 
 /** A state of the air, and how long it has been scored for while its optimum was not known. */
@@ -22,19 +22,22 @@ interface Sample {
 
 /** Air that differs from path to path needs a solve for each sample. */
 const UNEVEN_SAMPLE_MS = 1000;
-/** Closer than this to a switching point, either side's optimum will do. */
-const FINEST_DB_PER_KM = 1e-7;
 /** If the solver falls this far behind, samples are skipped, and the last one stands for them. */
 const MAX_WAITING = 10_000;
 /** In a live run. Nothing waits on the ideal, and a solve that is cut short would flatter the score. */
 const SOLVE_LIMIT_MS = 60_000;
 
+type Gap = Required<Solution>["gap"];
+
+const isWider = (a: Gap, b: Gap): boolean =>
+  a.goal === b.goal ? a.bound - a.reached > b.bound - b.reached : a.goal < b.goal;
+
 export class Ideal {
   /** The latest that is known. */
-  optimum: Optimum = { gbps: 0, served: 0, fairness: 0, rates: "" };
+  optimum: Service = { gbps: 0, served: 0, fairness: 0 };
   readonly #tally = new Tally();
-  /** Ascending. The optimum only worsens as the air thickens, so it is the same all the way between two equal ones. */
-  readonly #solved: Record<Scheme, { dbPerKm: number; optimum: Optimum }[]> = { lmmf: [], lmmcf: [] };
+  readonly #optima: Record<Scheme, Optima>;
+  #doubt: { seconds: number; gap: Gap; scheme: Scheme } | undefined;
   readonly #waiting: Sample[] = [];
   #sample: Sample | undefined;
   #sampledAtMs = 0;
@@ -48,7 +51,21 @@ export class Ideal {
     private readonly weather: Weather,
     private scheme: Scheme,
     private readonly solver: Solver,
-  ) {}
+  ) {
+    const optima = (): Optima => new Optima(network, (dbPerKm) => (path) => weather.uniformLossDb(path, dbPerKm));
+    this.#optima = { lmmf: optima(), lmmcf: optima() };
+  }
+
+  /** Undefined while the ideal is exact. */
+  get doubt(): IdealDoubt | undefined {
+    const doubt = this.#doubt;
+    return (
+      doubt && {
+        seconds: Math.round(doubt.seconds * 1000) / 1000,
+        ...describeGap(this.network, doubt.scheme, doubt.gap),
+      }
+    );
+  }
 
   /** Takes in the air from now on. */
   update(nowMs: number): void {
@@ -88,8 +105,16 @@ export class Ideal {
   #addUp(nowMs: number): void {
     const scoredMs = this.weather.scoredMs(this.#addedToMs, nowMs);
     this.#addedToMs = nowMs;
-    if (this.#sample?.optimum) this.#tally.add(this.#sample.optimum, scoredMs / 1000);
+    if (this.#sample?.optimum) this.#credit(this.#sample.optimum, this.#sample.scheme, scoredMs);
     else if (this.#sample) this.#sample.owedMs += scoredMs;
+  }
+
+  #credit(optimum: Optimum, scheme: Scheme, durationMs: number): void {
+    this.#tally.add(optimum, durationMs / 1000);
+    const { gap } = optimum.solution;
+    if (!gap || durationMs === 0) return;
+    const worst = this.#doubt && !isWider(gap, this.#doubt.gap) ? this.#doubt : { gap, scheme };
+    this.#doubt = { ...worst, seconds: (this.#doubt?.seconds ?? 0) + durationMs / 1000 };
   }
 
   /** Settles the waiting samples in order, with one solve out at a time. */
@@ -109,31 +134,18 @@ export class Ideal {
       }
       if (!sample.optimum) continue;
       this.optimum = sample.optimum;
-      this.#tally.add(sample.optimum, sample.owedMs / 1000);
+      this.#credit(sample.optimum, scheme, sample.owedMs);
       this.#waiting.shift();
     }
     if (this.#waiting.length === 0 && this.#onIdle.length > 0) for (const resolve of this.#onIdle.splice(0)) resolve();
   }
 
-  /** Gives the optimum if the solved points settle it. If not, starts the solve that halves the doubt. */
+  /** Gives the optimum if the solves so far settle it. If not, starts another. */
   #lookUp(scheme: Scheme, dbPerKm: number): Optimum | undefined {
-    const solved = this.#solved[scheme];
-    let [place, end] = [0, solved.length];
-    while (place < end) {
-      const middle = (place + end) >> 1;
-      if (solved[middle].dbPerKm <= dbPerKm) place = middle + 1;
-      else end = middle;
-    }
-    const [below, above] = [place > 0 ? solved[place - 1] : undefined, solved.at(place)];
-    if (below && (dbPerKm - below.dbPerKm < FINEST_DB_PER_KM || below.optimum.rates === above?.optimum.rates)) {
-      return below.optimum;
-    }
-    const next = below ? (below.dbPerKm + (above?.dbPerKm ?? 4 * dbPerKm + 2)) / 2 : 0;
-    this.#solve(
-      scheme,
-      (path) => this.weather.uniformLossDb(path, next),
-      (optimum) => solved.splice(place, 0, { dbPerKm: next, optimum }),
-    );
+    const optima = this.#optima[scheme];
+    const found = optima.lookUp(dbPerKm);
+    if (typeof found !== "number") return found;
+    this.#solve(scheme, optima.lossesAt(found), (optimum) => optima.add(found, optimum));
     return undefined;
   }
 
@@ -142,12 +154,9 @@ export class Ideal {
     this.#solving = true;
     this.solver(
       problemOf(this.network, losses),
-      { scheme, tieBreak: "none", timeLimitMs: SOLVE_LIMIT_MS },
-      ({ levels }) => {
-        const served = levels.filter((level) => level !== NO_LEVEL).sort((a, b) => a - b);
-        const gbps = served.reduce((sum, level) => sum + gbpsAt(this.network.ladder, level), 0);
-        const fairness = jainIndex(levels.slice(1).map((level) => gbpsAt(this.network.ladder, level)));
-        keep({ gbps, served: served.length, fairness, rates: served.join() });
+      { scheme, tieBreak: "none", quick: true, timeLimitMs: SOLVE_LIMIT_MS },
+      (solution) => {
+        keep(optimumOf(this.network, solution));
         this.#solving = false;
         if (returned) this.#work();
       },

@@ -2,7 +2,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Clock } from "../core/base/clock.js";
 import { VirtualClock } from "../core/base/virtual-clock.js";
-import { prepareSolver } from "../core/solver/solve.js";
+import { prepareSolver, solveNow, solverOn } from "../core/solver/solve.js";
 import { Network } from "../core/testbed/network.js";
 import type { World } from "../devices/emulated/world.js";
 import type { Transport } from "../protocol/transport.js";
@@ -45,7 +45,8 @@ export class VirtualRig extends Rig {
     const wiring = { controllerSide: options.tap?.(controllerSide, clock) ?? controllerSide, unitSide };
     const answers = new AwaitedAnswers(clock);
     const policy = typeof options.policy === "object" ? answers.watch(options.policy) : options.policy;
-    super({ ...options, network, clock, wiring, policy });
+    const { solver = solverOn(clock), idealSolver = options.solver ?? solveNow } = options;
+    super({ ...options, network, clock, wiring, policy, solver, idealSolver });
     this.#answers = answers;
   }
 

@@ -144,6 +144,9 @@ async function study(file: string, options: Options, cleanup: Cleanup): Promise<
     console.log(
       `Shard ${shard.index}/${shard.count} has its ${counted(runs.length, "run")}. --merge joins the shards.`,
     );
+  const doubted = runs.filter(({ idealDoubt }) => idealDoubt).length;
+  if (doubted > 0)
+    console.error(`The ideal is not proven throughout ${counted(doubted, "run")}: see idealDoubt in the JSON.`);
   const failures = runs.flatMap((run) => failuresOf(run.policy, run).map((failure) => `${caseText(run)}: ${failure}`));
   const more = failures.length > FAILURES_SHOWN ? [`... and ${failures.length - FAILURES_SHOWN} more.`] : [];
   if (failures.length > 0) throw new RunError([...failures.slice(0, FAILURES_SHOWN), ...more].join("\n"));

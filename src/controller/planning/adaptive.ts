@@ -122,7 +122,7 @@ export class AdaptivePlanner implements Planner {
   #solve(present: Tree, [problem, ...later]: readonly (() => Problem)[]): void {
     const { solver, scheme } = this.state;
     this.#solving = true;
-    solver(problem(), { scheme, tieBreak: { nearest: present } }, ({ parents }) => {
+    solver(problem(), { scheme, quick: true, tieBreak: { nearest: present } }, ({ parents }) => {
       this.#solving = false;
       const isNew = parents.some((parent, site) => parent !== NO_PARENT && parent !== present[site]);
       if (isNew && !this.#candidates.some((tree) => sameTree(tree, parents))) this.#candidates.push(parents);

@@ -49,7 +49,7 @@ export class Standby {
     const { network, estimator, solver, scheme, target } = this.state;
     this.#solving = true;
     const problem = problemAt(this.state, (path) => estimator.clearDbm(path) - (dbPerKm * path.lengthM) / 1000);
-    solver(problem, { scheme, tieBreak: { nearest: target } }, ({ parents }) => {
+    solver(problem, { scheme, quick: true, tieBreak: { nearest: target } }, ({ parents }) => {
       this.#solving = false;
       for (const path of pathsOf(network, parents)) found.add(path);
       if (rest.length > 0) this.#collect(rest, found);

@@ -113,7 +113,7 @@ function describeSolution(network: Network, losses: Losses, solution: Solution):
 }
 
 /** Follows the order of `rateGoals`. */
-function describeGap(
+export function describeGap(
   { ladder }: Network,
   scheme: Scheme,
   { goal, reached, bound }: Required<Solution>["gap"],

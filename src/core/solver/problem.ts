@@ -32,7 +32,9 @@ export interface SolveOptions {
   readonly tieBreak: "ber" | "none" | { readonly nearest: Tree };
   /** Prove the tie-break above 14 nodes too, where it is otherwise a quick pass. */
   readonly exact?: boolean;
-  /** Then the best plan so far is returned. It counts only with `nowMs`: in virtual time a solve takes no time. */
+  /** For a caller that solves again and again: no integer search, which is seldom needed and can take seconds. */
+  readonly quick?: boolean;
+  /** Then the best plan so far is returned. It counts only with `nowMs`. */
   readonly timeLimitMs?: number;
   /** The wall clock, from any origin. */
   readonly nowMs?: () => number;
@@ -45,11 +47,13 @@ export interface Solution {
   /** By site: the rate of the link to its parent. */
   readonly linkLevels: readonly Level[];
   readonly proven: "all" | "rates" | "none";
+  /** The work that it took, counted the same on any machine. */
+  readonly steps?: number;
   /** When nothing is proven: the first of `rateGoals` at which a better plan may exist, and how much better. */
   readonly gap?: { readonly goal: number; readonly reached: number; readonly bound: number };
 }
 
-/** Answers at once in virtual time, and later, from another thread, in a live run. */
+/** May answer at once, or later: from another thread, or when a virtual clock has counted its work. */
 export type Solver = (problem: Problem, options: SolveOptions, done: (solution: Solution) => void) => void;
 
 export function problemOf(network: Network, losses: Losses): Problem {

@@ -1,5 +1,6 @@
 /** The best plan for a problem of any size, or the best that time and memory allow. */
-import { allowanceOf, type Countdown, countdownOf, shareOf } from "./allowance.js";
+import type { Clock } from "../base/clock.js";
+import { type Allowance, allowanceOf, type Countdown, countdownOf, shareOf } from "./allowance.js";
 import { districtsOf } from "./branches/districts.js";
 import { type Branch, type Branches, listBranches } from "./branches/list.js";
 import { type Reach, reachOf } from "./branches/reach.js";
@@ -23,6 +24,8 @@ import { SUBSET_SEARCH_NODES, searchSubsets } from "./subset-search.js";
 /** Shares of the time that is left. After a listing that was cut short, the local search needs some too. */
 const LISTING_TIME_SHARE = 0.5;
 const CUT_LIST_TIME_SHARE = 0.4;
+
+const STEPS_PER_PAIR = 3;
 
 /** Call once before solving a network of this many nodes. */
 export async function prepareSolver(nodeCount: number): Promise<void> {
@@ -57,6 +60,7 @@ class Search {
   readonly #reach: Reach;
   readonly #byBer: boolean;
   readonly #listed: Branches;
+  #steps = 0;
   #chosen: Branch[] = [];
   /** Whether nothing has been cut short, HiGHS aside: its searches answer for themselves with `#bounds`. */
   #complete: boolean;
@@ -70,15 +74,21 @@ class Search {
   ) {
     this.#leftMs = countdownOf(options);
     this.#reach = reachOf(problem);
+    this.#steps = problem.transceivers.length ** 2 * STEPS_PER_PAIR;
     this.#byBer = options.tieBreak === "ber";
     this.#bersProven = this.#byBer;
-    this.#listed = listBranches(problem, options, this.#reach, allowanceOf(shareOf(this.#leftMs, LISTING_TIME_SHARE)));
+    this.#listed = listBranches(
+      problem,
+      options,
+      this.#reach,
+      this.#allowance(shareOf(this.#leftMs, LISTING_TIME_SHARE)),
+    );
     this.#complete = this.#listed.complete;
   }
 
   run(): Solution {
     const leftMs = shareOf(this.#leftMs, this.#listed.complete ? 1 : CUT_LIST_TIME_SHARE);
-    const allow = allowanceOf(leftMs);
+    const allow = this.#allowance(leftMs);
     const { most } = this.#listed;
     const districts = districtsOf(this.#listed);
     for (const { branches } of districts.filter(({ nodeCount }) => nodeCount <= SUBSET_SEARCH_NODES)) {
@@ -93,29 +103,39 @@ class Search {
         leftMs,
       );
     if (!this.#complete)
-      this.#chosen = improve(this.problem, this.options.scheme, this.#chosen, allowanceOf(this.#leftMs));
+      this.#chosen = improve(this.problem, this.options.scheme, this.#chosen, this.#allowance(this.#leftMs));
 
     const siteCount = this.problem.transceivers.length;
     const gap = this.#gap();
-    if (gap) return { ...solutionOf(planWith(this.#chosen), siteCount, "none"), gap };
-    return solutionOf(planWith(this.#chosen), siteCount, this.#complete && this.#bersProven ? "all" : "rates");
+    const proven = gap ? "none" : this.#complete && this.#bersProven ? "all" : "rates";
+    return { ...solutionOf(planWith(this.#chosen), siteCount, proven), steps: this.#steps, ...(gap && { gap }) };
+  }
+
+  #allowance(leftMs: Countdown): Allowance {
+    const allow = allowanceOf(leftMs);
+    return (steps, subtrees) => {
+      this.#steps += steps + subtrees;
+      return allow(steps, subtrees);
+    };
   }
 
   #pack(branches: readonly Branch[], leftMs: Countdown): void {
     const { problem, options } = this;
-    const { scheme, tieBreak, exact = false } = options;
+    const { scheme, tieBreak, quick, exact = false } = options;
     const start = this.#quickPlan(branches);
     const packing = new Packing(branches, start, problem.transceivers.length, this.#listed.most, leftMs);
     const plain = plainBounds(problem, scheme, this.#reach);
+    const searchColumns = quick ? 0 : this.#complete ? undefined : QUICK_COLUMNS;
     this.#bounds = branchGoals(problem, scheme).map((goal, index) => {
       const elsewhere = worthOf(goal, this.#chosen);
-      return elsewhere + packing.raise(goal, plain[index] - elsewhere, this.#complete ? undefined : QUICK_COLUMNS);
+      return elsewhere + packing.raise(goal, plain[index] - elsewhere, searchColumns);
     });
 
     const byRates = packing.branches;
-    if (typeof tieBreak === "object") stayNear(packing, tieBreak.nearest);
+    if (typeof tieBreak === "object") stayNear(packing, tieBreak.nearest, searchColumns);
     if (this.#byBer && !exact) easeBers(packing, problem.log10MaxBer);
     this.#bersProven &&= exact && this.#complete && minimiseBers(packing);
+    this.#steps += packing.steps;
     this.#chosen.push(...this.#bestOf(packing.branches, byRates, start));
   }
 
@@ -145,3 +165,14 @@ export function solve(problem: Problem, options: SolveOptions): Solution {
 }
 
 export const solveNow: Solver = (problem, options, done) => done(solve(problem, options));
+
+/** As measured on the machine of the benchmarks. */
+const STEPS_PER_MS = 10_000;
+
+/** For virtual time: each answer comes as late as its work would make it, and as late on any machine. */
+export function solverOn(clock: Clock): Solver {
+  return (problem, options, done) => {
+    const solution = solve(problem, options);
+    clock.after((solution.steps ?? 0) / STEPS_PER_MS, () => done(solution));
+  };
+}

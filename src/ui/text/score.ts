@@ -2,6 +2,7 @@
 
 import { textTable } from "../../core/base/text-table.js";
 import type { Totals } from "../../devices/emulated/delivery-score.js";
+import type { IdealDoubt } from "../../harness/ideal.js";
 import type { SimulationScore as Score } from "../../harness/simulation.js";
 import { violationsText } from "./figures.js";
 
@@ -26,9 +27,12 @@ function row(
   ];
 }
 
+export const doubtText = ({ seconds, reached, bound, goal }: IdealDoubt): string =>
+  `For ${figure(seconds)} s the ideal is not proven. At worst it has ${reached} of at most ${bound} ${goal}.`;
+
 /** Several runs through the same weather, by name, under their ideal. */
 export function scoresText(scores: Readonly<Record<string, Score>>): string {
-  const [{ seconds, ideal, faults }] = Object.values(scores);
+  const [{ seconds, ideal, idealDoubt, faults }] = Object.values(scores);
   const headings = ["gigabits", "of ideal", "node-seconds", "of ideal", "fairness", "re-points", "violations"];
   const chaosOf = (score: Score): (number | string)[] =>
     score.faults === undefined ? [] : [score.faults, score.recovered ? "yes" : "no"];
@@ -39,7 +43,7 @@ export function scoresText(scores: Readonly<Record<string, Score>>): string {
       row(name, score.delivered, ideal, score.repoints, violationsText(score), ...chaosOf(score)),
     ),
   ];
-  return textTable(rows);
+  return textTable(rows) + (idealDoubt ? `\n${doubtText(idealDoubt)}` : "");
 }
 
 /** Each node's gigabits, and the share of the time in which it was served, under each name. */

@@ -76,6 +76,7 @@ export function studyCsvs(runs: readonly Run[], { means, baseline, differences }
         ideal_gigabits: run.ideal.gigabits,
         ideal_node_seconds: run.ideal.nodeSeconds,
         ideal_fairness: run.ideal.fairness,
+        ideal_unproven_seconds: run.idealDoubt?.seconds ?? 0,
         repoints: run.repoints,
         safety_violations: run.safetyViolations,
         policy_error: run.policyError ?? null,

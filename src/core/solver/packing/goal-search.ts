@@ -46,13 +46,14 @@ export function worthOf(goal: Goal, branches: readonly Branch[]): number {
 }
 
 /** The fewest changes of parent, then the fewest relays. */
-export function stayNear(packing: Packing, tree: Tree): void {
+export function stayNear(packing: Packing, tree: Tree, searchColumns?: number): void {
   packing.raise(
     sumOverNodes(({ hop }) => (tree[hop.child] === hop.parent ? 0 : -1)),
     0,
+    searchColumns,
   );
   const relayed = sumOverNodes(({ hop }) => (hop.parent === BACKBONE ? 0 : -1));
-  packing.raise(relayed, 0, QUICK_COLUMNS);
+  packing.raise(relayed, 0, searchColumns ?? QUICK_COLUMNS);
 }
 
 /** One pass, with a cost for each node that rises steeply as its BER nears the limit. */

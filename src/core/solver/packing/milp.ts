@@ -1,4 +1,4 @@
-/** Linear and 0-1 programs, solved by HiGHS. Every program here maximises. */
+/** 0-1 programs, solved by HiGHS. Every program here maximises. */
 import type { Highs, Model } from "highs";
 
 export interface Column {
@@ -17,9 +17,6 @@ export interface Row {
 /** Bounds the memory of one search, and its time where no clock does. */
 const MAX_SEARCH_NODES = 20_000;
 
-/** A new column leaves the last basis feasible for the first method, and a new bound does so for the second. */
-const [PRIMAL_SIMPLEX, DUAL_SIMPLEX] = [4, 1];
-
 let highs: Highs | undefined;
 
 export async function loadMilp(): Promise<void> {
@@ -29,7 +26,7 @@ export async function loadMilp(): Promise<void> {
   highs = await load();
 }
 
-function addColumns(model: Model, rowCount: number, columns: readonly Column[], upper: number): void {
+function addColumns(model: Model, rowCount: number, columns: readonly Column[]): void {
   const starts = new Int32Array(columns.length + 1);
   for (const [index, { rows }] of columns.entries()) starts[index + 1] = starts[index] + rows.length;
   const [indices, values] = [new Int32Array(starts[columns.length]), new Float64Array(starts[columns.length])];
@@ -40,7 +37,7 @@ function addColumns(model: Model, rowCount: number, columns: readonly Column[], 
   model.addCols({
     cost: Float64Array.from(columns, ({ worth }) => worth),
     lower: new Float64Array(columns.length),
-    upper: new Float64Array(columns.length).fill(upper),
+    upper: new Float64Array(columns.length).fill(1),
     matrix: { format: "csc", numRows: rowCount, numCols: columns.length, starts, indices, values },
   });
 }
@@ -63,43 +60,6 @@ function run(model: Model, limitMs: number): number {
   return model.run().modelStatus;
 }
 
-export interface Optimum {
-  readonly worth: number;
-  /** By column, in the order in which they were added. */
-  readonly amounts: Float64Array;
-  /** By row. */
-  readonly prices: Float64Array;
-}
-
-/** A linear program whose columns come in batches. Each solve starts from the last one's basis. */
-export interface LinearProgram {
-  add(columns: readonly Column[]): void;
-  fix(column: number, amount: number): void;
-  /** Undefined if the rows cannot be kept, or the time ran out. */
-  solve(limitMs: number): Optimum | undefined;
-}
-
-export function withLinearProgram<Result>(rows: readonly Row[], use: (program: LinearProgram) => Result): Result {
-  return withModel(rows, (model, { constants }) => {
-    model.options.set("presolve", "off");
-    return use({
-      add(columns) {
-        addColumns(model, rows.length, columns, Infinity);
-        model.options.set("simplex_strategy", PRIMAL_SIMPLEX);
-      },
-      fix(column, amount) {
-        model.changeColBounds(column, amount, amount);
-        model.options.set("simplex_strategy", DUAL_SIMPLEX);
-      },
-      solve(limitMs) {
-        if (run(model, limitMs) !== constants.modelStatus.optimal) return undefined;
-        const { colValue, rowDual } = model.getSolution();
-        return { worth: model.getObjectiveValue(), amounts: colValue, prices: rowDual };
-      },
-    });
-  });
-}
-
 export interface Choice<Chosen> {
   /** Empty if nothing was found. */
   readonly chosen: Chosen[];
@@ -116,7 +76,7 @@ export function chooseColumns<Chosen extends Column>(
 ): Choice<Chosen> {
   if (columns.length === 0) return { chosen: [], complete: true };
   return withModel(rows, (model, { constants }) => {
-    addColumns(model, rows.length, columns, 1);
+    addColumns(model, rows.length, columns);
     const paying = [...columns.keys()].filter((index) => columns[index].worth !== 0);
     model.addRow(least, Infinity, { indices: paying, values: paying.map((index) => columns[index].worth) });
     model.changeColsIntegrality(

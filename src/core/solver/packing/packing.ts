@@ -5,7 +5,7 @@
 import { BACKBONE } from "../../testbed/network.js";
 import type { Countdown } from "../allowance.js";
 import type { Branch } from "../branches/list.js";
-import { chooseColumns, type Row, withLinearProgram } from "./milp.js";
+import { chooseColumns, type Row } from "./milp.js";
 import { type Candidate, Relaxation, TOLERANCE } from "./relaxation.js";
 
 /** A branch's worth, as a whole number. A plan's worth is the sum. */
@@ -17,9 +17,15 @@ const SEARCH_COLUMNS_PER_MS = 1;
 /** Of the time that is left, so that the goals after a hard one get a turn. */
 const SEARCH_TIME_SHARE = 0.7;
 
+const STEPS_PER_MULTIPLICATION = 0.03;
+const STEPS_PER_CANDIDATE = 10;
+const STEPS_PER_SEARCHED_COLUMN = 10_000;
+
 const worthOf = (plan: readonly Candidate[]): number => plan.reduce((sum, { worth }) => sum + worth, 0);
 
 export class Packing {
+  /** The work done, in the steps of an `Allowance`. */
+  steps = 0;
   /** One for each site, then one for each goal that is held. */
   readonly #rows: Row[];
   /** The branches that a best plan could still have. */
@@ -39,7 +45,7 @@ export class Packing {
     }));
     this.#candidates = branches.map((branch) => {
       const rows = [BACKBONE, ...branch.nodes];
-      return { branch, rows, values: rows.map(() => 1), worth: 0, profit: 0, amount: undefined };
+      return { branch, rows, values: rows.map(() => 1), worth: 0, profit: 0, amount: 0 };
     });
     const started = new Set(start);
     this.#plan = this.#candidates.filter(({ branch }) => started.has(branch));
@@ -61,6 +67,7 @@ export class Packing {
   raise(goal: Goal, knownBound: number, searchColumns = SEARCH_COLUMNS): number {
     if (this.leftMs() <= 0) return knownBound;
     for (const candidate of this.#candidates) candidate.worth = goal(candidate.branch);
+    this.steps += this.#candidates.length * STEPS_PER_CANDIDATE;
     let bound = knownBound;
     if (worthOf(this.#plan) < bound) {
       const relaxed = this.#relax(knownBound);
@@ -69,7 +76,7 @@ export class Packing {
       bound = Math.min(bound, Math.floor(relaxed + TOLERANCE));
       // The bound is nearly always within reach, and few branches can reach it. Only then is the search widened.
       for (const narrow of [true, false]) {
-        if (worthOf(this.#plan) >= bound || this.leftMs() <= 0) break;
+        if (worthOf(this.#plan) >= bound || searchColumns === 0 || this.leftMs() <= 0) break;
         const least = narrow ? bound : worthOf(this.#plan) + 1;
         if (this.#search(ableToReach(least), least, searchColumns)) bound = Math.max(least - 1, worthOf(this.#plan));
         else if (least === worthOf(this.#plan) + 1) break;
@@ -82,23 +89,22 @@ export class Packing {
 
   /** Takes the plans that the relaxation leads to, and returns its bound. */
   #relax(knownBound: number): number {
-    return withLinearProgram(this.#rows, (program) => {
-      const relaxation = new Relaxation(program, this.#rows, this.#candidates, this.leftMs);
-      const relaxed = relaxation.bound(this.#plan);
-      this.#offer(this.#rounded());
-      const target = Math.min(knownBound, Math.floor(relaxed + TOLERANCE));
-      if (worthOf(this.#plan) < target) {
-        relaxation.dive(target);
-        this.#offer(this.#rounded());
-      }
-      return relaxed;
-    });
+    const relaxation = new Relaxation(this.#rows, this.#candidates, this.leftMs);
+    const relaxed = relaxation.bound();
+    this.#offer(this.#rounded());
+    const best = Math.min(knownBound, Math.floor(relaxed + TOLERANCE));
+    // Each dive that fails hopes for less, by a step that doubles.
+    for (let step = 1; best + 1 - step > worthOf(this.#plan); step *= 2) {
+      if (relaxation.dive(best + 1 - step, relaxed)) this.#offer(this.#rounded());
+    }
+    this.steps += relaxation.program.work * STEPS_PER_MULTIPLICATION;
+    return relaxed;
   }
 
   /** Takes branches while they fit, those that the relaxation has most of first. */
   #rounded(): Candidate[] {
-    const used = this.#candidates.filter(({ amount = 0 }) => amount > TOLERANCE);
-    used.sort((a, b) => (b.amount ?? 0) - (a.amount ?? 0));
+    const used = this.#candidates.filter(({ amount }) => amount > TOLERANCE);
+    used.sort((a, b) => b.amount - a.amount);
     const taken = new Uint8Array(this.siteCount);
     const plan: Candidate[] = [];
     for (const candidate of [...used, ...this.#candidates.filter(({ worth }) => worth > 0)]) {
@@ -112,10 +118,11 @@ export class Packing {
 
   /** Whether the plan is now the best that is worth `least` or more, or there is none such. */
   #search(candidates: Candidate[], least: number, mostColumns: number): boolean {
-    const promising = candidates.sort((a, b) => (b.amount ?? 0) - (a.amount ?? 0) || b.profit - a.profit);
+    const promising = candidates.sort((a, b) => b.amount - a.amount || b.profit - a.profit);
     const limitMs = this.leftMs() * SEARCH_TIME_SHARE;
     const taken = promising.slice(0, Math.min(mostColumns, Math.max(0, limitMs) * SEARCH_COLUMNS_PER_MS));
     const { chosen, complete } = chooseColumns(this.#rows, taken, least, limitMs);
+    this.steps += taken.length * STEPS_PER_SEARCHED_COLUMN;
     const sound = chosen.length === 0 || this.#offer(chosen);
     return complete && sound && taken.length === candidates.length;
   }

@@ -2,7 +2,8 @@
 import { BACKBONE } from "../../testbed/network.js";
 import type { Countdown } from "../allowance.js";
 import type { Branch } from "../branches/list.js";
-import type { Column, LinearProgram, Optimum, Row } from "./milp.js";
+import type { Column, Row } from "./milp.js";
+import { LinearProgram, type Optimum } from "./simplex.js";
 
 export interface Candidate extends Column {
   readonly branch: Branch;
@@ -11,14 +12,13 @@ export interface Candidate extends Column {
   worth: number;
   /** Its worth less the price of its rows. A plan that has it is worth at most the relaxation's bound plus this. */
   profit: number;
-  /** In the relaxation's optimum. Undefined until it enters the relaxation. */
-  amount: number | undefined;
+  /** In the relaxation's latest optimum. */
+  amount: number;
 }
 
 export const TOLERANCE = 1e-6;
-const BATCH_COLUMNS = 300;
-/** How often a dive may take back a branch that cost it its target. */
-const MAX_RETREATS = 30;
+/** How many linear programs the search for a whole plan may solve. */
+const MAX_DIVE_SOLVES = 150;
 
 function profitOf({ worth, rows, values }: Candidate, prices: Float64Array): number {
   let profit = worth;
@@ -27,24 +27,25 @@ function profitOf({ worth, rows, values }: Candidate, prices: Float64Array): num
 }
 
 export class Relaxation {
-  readonly #entered: Candidate[] = [];
+  readonly program: LinearProgram;
+  #optimum: Optimum | undefined;
+  #solves = 0;
 
   constructor(
-    private readonly program: LinearProgram,
     private readonly rows: readonly Row[],
     private readonly candidates: readonly Candidate[],
     private readonly leftMs: Countdown,
   ) {
-    for (const candidate of candidates) candidate.amount = undefined;
+    for (const candidate of candidates) candidate.amount = 0;
+    this.program = new LinearProgram(rows, candidates);
   }
 
   /**
    * Sets each profit, and returns the most that a plan can be worth. This is the Lagrangian bound, which holds for
-   * any prices of the right sign, so it is sound even if the time runs out. `start` must keep every row.
+   * any prices of the right sign, so it is sound even if the program is not solved.
    */
-  bound(start: readonly Candidate[]): number {
-    this.#enter(this.candidates.length <= BATCH_COLUMNS || start.length === 0 ? this.candidates : start);
-    const found = this.#optimise(this.candidates)?.prices;
+  bound(): number {
+    const found = this.#solve(this.candidates.map((_, column) => column))?.prices;
     const prices = Float64Array.from(this.rows, ({ most }, row) =>
       most < Infinity ? Math.max(0, found?.[row] ?? 0) : Math.min(0, found?.[row] ?? 0),
     );
@@ -60,50 +61,44 @@ export class Relaxation {
     return paid + bestProfit * this.rows[BACKBONE].most;
   }
 
-  /** Moves the amounts towards a whole plan, by taking the largest part in full and solving again. Proves nothing. */
-  dive(target: number): void {
-    let [pool, hoped] = [this.candidates, target];
-    for (let retreats = 0; this.leftMs() > 0; ) {
-      const parts = this.#entered.filter(({ amount = 0 }) => amount > TOLERANCE && amount < 1 - TOLERANCE);
-      if (parts.length === 0) return;
-      const taken = parts.reduce((a, b) => ((b.amount ?? 0) > (a.amount ?? 0) ? b : a));
-      const apart = pool.filter(({ branch }) => !branch.nodes.some((node) => taken.branch.nodes.includes(node)));
-      let optimum = this.#optimiseWith(taken, 1, apart);
-      if (optimum && (optimum.worth >= hoped - TOLERANCE || ++retreats > MAX_RETREATS)) pool = apart;
-      else optimum = this.#optimiseWith(taken, 0, pool);
-      if (!optimum) return;
-      hoped = Math.min(hoped, Math.floor(optimum.worth + TOLERANCE));
-    }
+  /** Looks for amounts that make a whole plan of some worth, and says whether it found them. Proves nothing. */
+  dive(target: number, bound: number): boolean {
+    const pool: number[] = [];
+    this.candidates.forEach(({ profit }, column) => {
+      if (bound + profit >= target - TOLERANCE) pool.push(column);
+    });
+    this.#solves = 0;
+    return this.#descend(target, pool);
   }
 
-  #optimiseWith(candidate: Candidate, amount: number, pool: readonly Candidate[]): Optimum | undefined {
-    this.program.fix(this.#entered.indexOf(candidate), amount);
-    return this.#optimise(pool);
+  /** Depth first: the largest part is taken in full, and if that leads nowhere, left out. Undoes what it fixes. */
+  #descend(target: number, pool: readonly number[]): boolean {
+    if (++this.#solves > MAX_DIVE_SOLVES || this.leftMs() <= 0) return false;
+    const optimum = this.#solve(pool);
+    if (!optimum || optimum.worth < target - TOLERANCE) return false;
+    let [taken, largest] = [-1, TOLERANCE];
+    for (const [column, amount] of optimum.amounts) {
+      if (amount > largest && amount < 1 - TOLERANCE) [taken, largest] = [column, amount];
+    }
+    if (taken < 0) return true;
+    const used = new Uint8Array(this.rows.length);
+    for (const node of this.candidates[taken].branch.nodes) used[node] = 1;
+    const isApart = (column: number): boolean =>
+      column === taken || !this.candidates[column].branch.nodes.some((node) => used[node]);
+    this.program.fix(taken, 1);
+    let found = this.#descend(target, pool.filter(isApart));
+    this.program.fix(taken, 0);
+    found ||= this.#descend(target, pool);
+    this.program.free(taken);
+    return found;
   }
 
-  /** Takes in branches from the pool only as they pay, since few of them ever do. */
-  #optimise(pool: readonly Candidate[]): Optimum | undefined {
-    for (let last: Optimum | undefined; ; ) {
-      const optimum = this.leftMs() > 0 ? this.program.solve(this.leftMs()) : undefined;
-      if (!optimum) return last;
-      for (const [index, candidate] of this.#entered.entries()) candidate.amount = optimum.amounts[index];
-      const paying: { candidate: Candidate; profit: number }[] = [];
-      for (const candidate of pool) {
-        const profit = candidate.amount === undefined ? profitOf(candidate, optimum.prices) : 0;
-        if (profit > TOLERANCE / 100) paying.push({ candidate, profit });
-      }
-      if (paying.length === 0) return optimum;
-      paying.sort((a, b) => b.profit - a.profit);
-      this.#enter(paying.slice(0, BATCH_COLUMNS).map(({ candidate }) => candidate));
-      last = optimum;
-    }
-  }
-
-  #enter(batch: readonly Candidate[]): void {
-    this.program.add(batch);
-    for (const candidate of batch) {
-      candidate.amount = 0;
-      this.#entered.push(candidate);
-    }
+  #solve(pool: readonly number[]): Optimum | undefined {
+    const optimum = this.program.solve(pool);
+    if (!optimum) return undefined;
+    for (const column of this.#optimum?.amounts.keys() ?? []) this.candidates[column].amount = 0;
+    for (const [column, amount] of optimum.amounts) this.candidates[column].amount = amount;
+    this.#optimum = optimum;
+    return optimum;
   }
 }
