@@ -166,8 +166,8 @@ export function solve(problem: Problem, options: SolveOptions): Solution {
 
 export const solveNow: Solver = (problem, options, done) => done(solve(problem, options));
 
-/** As measured on the machine of the benchmarks. */
-const STEPS_PER_MS = 10_000;
+/** About the pace of the machine of the benchmarks. */
+const STEPS_PER_MS = 5000;
 
 /** For virtual time: each answer comes as late as its work would make it, and as late on any machine. */
 export function solverOn(clock: Clock): Solver {
