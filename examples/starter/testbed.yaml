@@ -36,6 +36,6 @@ nodes:
 #   n1/gimbal-1: { via: serial, path: /dev/ttyUSB0 } # your own firmware
 #   n1/gimbal-2: { via: firmware, target: host } # the reference firmware, on an emulated mount
 #   n2/gimbal-1: { via: rotctld, host: 127.0.0.1, port: 4533 } # a rotator under emulated optics
-#   bb/gimbal-1: { via: koruza, usbSerial: A50285BI }
+#   bb/gimbal-1: { via: script, file: gimbal.py, args: [A] } # `fso init --script gimbal` writes one
 #   bb/transceiver-1: { via: sfp, bus: 1, rateGbps: 1 } # links only to another real transceiver
 #   bb/attenuator-1: { via: scpi, host: 192.0.2.10, channel: 1 } # gives real optics the emulated weather

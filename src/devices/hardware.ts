@@ -39,6 +39,9 @@ export interface TransceiverHardware extends HardwareBase {
   /** Undefined if it has no angle sensor, or no steering mirror. */
   readonly sensorViewUrad?: number;
   readonly mirrorRangeUrad?: number;
+  /** What the part says of itself, if it does. */
+  readonly wavelengthNm?: number;
+  readonly nominalMbaud?: number;
   setBeam(on: boolean): void;
   setChannel(channel: number): void;
   setRate(kbps: number): void;

@@ -18,11 +18,15 @@ export type PathFinding = { between: [string, string]; lengthM: number } & (
       measured: boolean;
       /** In clear air, over the sensitivity at the lowest rate that its terminals have. */
       marginDb: number;
+      /** The part of the margin that is already set aside for a real gimbal, which can be half a step off on each axis. */
+      stepLossDb: number;
       topRate: string | null;
       /** The rain that uses the margin up. */
       maxRainMmPerHour: number;
     }
 );
+
+const NOTABLE_STEP_LOSS_DB = 1;
 
 function peersOf(network: Network, terminal: TerminalSpec, all: readonly TerminalSpec[]): TerminalSpec[] {
   return all.filter(
@@ -42,20 +46,36 @@ function levelsOf({ testbed, ladder }: Network, path: Path, all: readonly Termin
   );
 }
 
-export function inspectPaths(network: Network, savedState: SavedState | undefined): PathFinding[] {
+/** At the site's best terminal. */
+function stepLossAt({ testbed }: Network, site: number, hellos: ReadonlyMap<string, Hello | undefined>): number {
+  const steps = terminalsOf(testbed)
+    .filter((terminal) => terminal.site === site)
+    .map(({ units }) => (isReal(testbed, units.gimbal) && hellos.get(units.gimbal)?.step) || 0);
+  return 8.686 * (Math.min(...steps) / Math.SQRT2 / (500 * testbed.link.divergenceMrad)) ** 2;
+}
+
+/** `hellos` are by unit name. */
+export function inspectPaths(
+  network: Network,
+  savedState: SavedState | undefined,
+  hellos: ReadonlyMap<string, Hello | undefined> = new Map(),
+): PathFinding[] {
   const { testbed, sites, receiver, ladder } = network;
   const all = terminalsOf(testbed);
+  const stepLossesDb = sites.map((_, site) => stepLossAt(network, site, hellos));
   return network.paths.map((path) => {
     const between: [string, string] = [sites[path.a].id, sites[path.b].id];
     const { lengthM } = path;
     if (path.blocked) return { between, lengthM, ruledOut: path.ruledOut ?? "the testbed file blocks it" };
     const known = savedState?.paths.find((entry) => between.every((id) => entry.between.includes(id)));
     const lossDb = path.clearLossDb + (known?.fixedLossDb ?? 0);
-    const marginAt = (level: number): number => testbed.link.txPowerDbm - lossDb - receiver.sensitivityDbm[level];
+    const stepLossDb = Math.max(stepLossesDb[path.a], stepLossesDb[path.b]);
+    const marginAt = (level: number): number =>
+      testbed.link.txPowerDbm - lossDb - stepLossDb - receiver.sensitivityDbm[level];
     const levels = levelsOf(network, path, all);
     const [marginDb, top] = [marginAt(levels[0]), levels.findLast((level) => marginAt(level) >= 0) ?? NO_LEVEL];
     return {
-      ...{ between, lengthM, lossDb, measured: known !== undefined, marginDb },
+      ...{ between, lengthM, lossDb, measured: known !== undefined, marginDb, stepLossDb },
       topRate: top === NO_LEVEL ? null : ladder.labels[top],
       maxRainMmPerHour: rainCausing(testbed.link, marginDb / (lengthM / 1000)),
     };
@@ -137,6 +157,11 @@ export function warningsOf(
   const real = terminalsOf(testbed).filter(({ units }) => Object.values(units).some((unit) => isReal(testbed, unit)));
   return [
     ...(savedState?.stop ? ["A stop is in force. Nothing is lit until an operator resumes."] : []),
+    ...paths.flatMap((path) =>
+      "stepLossDb" in path && path.stepLossDb > NOTABLE_STEP_LOSS_DB
+        ? `${path.between.join("–")}: a gimbal's steps are coarse for a beam of ${testbed.link.divergenceMrad} mrad. They can cost ${path.stepLossDb.toFixed(1)} dB, which is taken off the margin.`
+        : [],
+    ),
     ...cutOffNodes(network, paths).map((id) => `${id} has no way to the backbone, even in clear air.`),
     ...real.flatMap((terminal) => terminalWarnings(network, terminal, hellos.get(terminal.units.gimbal), savedState)),
   ];

@@ -92,7 +92,9 @@ export class Probe {
    */
   async greet(urgent?: Uint8Array): Promise<Hello> {
     this.#greeting = urgent ? Buffer.concat([urgent, WHO]) : WHO;
-    for (let waitedMs = 0; waitedMs < GREETING_MS; waitedMs += BEAT_MS) {
+    const mayBeStarting = (waitedMs: number): boolean =>
+      !urgent && !this.problem && this.#bytesHeard === 0 && waitedMs < (this.#connection.startMs ?? 0) + BEAT_MS;
+    for (let waitedMs = 0; waitedMs < GREETING_MS || mayBeStarting(waitedMs); waitedMs += BEAT_MS) {
       this.send(this.#greeting);
       await this.until(() => this.hello !== undefined, BEAT_MS);
       if (!this.hello) continue;

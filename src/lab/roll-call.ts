@@ -14,11 +14,21 @@ export interface Sighting {
   problem?: string;
 }
 
-export async function identify(transport: Transport, unit: string, clock: Clock): Promise<Sighting> {
+/** A driver gives its device this long to confirm its safe state, beyond the lag of its reading, before it calls it faulty. */
+const FAULT_MS = 2500;
+
+/** With `watch`, it stays long enough to see a fault that takes time to show. */
+export async function identify(
+  transport: Transport,
+  unit: string,
+  clock: Clock,
+  { watch = false } = {},
+): Promise<Sighting> {
   const probe = new Probe(transport, unit, clock);
   const { address } = probe;
   try {
     const hello = await probe.greet();
+    if (watch) await probe.until(() => probe.status?.fault === 1, FAULT_MS + (hello.lag ?? 0));
     const status = probe.status ?? (await probe.nextStatus());
     if (!status) return { address, hello, problem: `${address} says hello, but sends no status. Try \`fso conform\`.` };
     const problem = status.fault ? (probe.problem ?? "It reports a hardware fault.") : undefined;

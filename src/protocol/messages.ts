@@ -111,6 +111,8 @@ export const REPORTS = {
       "Transceiver: how far off the gimbal's axis its angle sensor sees, µrad; absent if it has none",
     ).optional(),
     mirror: token("Transceiver: how far its steering mirror reaches, µrad; absent if it has none").optional(),
+    nm: token("Transceiver: the wavelength that it sends, nm; absent if not known").optional(),
+    mbaud: token("Transceiver: the signalling rate that it is made for, MBd; absent if not known").optional(),
     azMin: integer("Gimbal: travel limit, µrad").optional(),
     azMax: integer("Gimbal: travel limit, µrad").optional(),
     elMin: integer("Gimbal: travel limit, µrad").optional(),

@@ -12,6 +12,8 @@ export interface ConnectionListener {
 export interface Connection {
   /** A port's path or a topic, for people to read. Never holds a secret. */
   readonly address: string;
+  /** How long the far end may rightly stay silent after the line is opened, if that is more than a few seconds. */
+  readonly startMs?: number;
   /** Never throws, and never holds bytes for later: while the line is down or choked, they are dropped. */
   send(bytes: Uint8Array): void;
   /** Resolves once what was sent has left. The unit's name can then be connected again. */

@@ -4,7 +4,7 @@ import type { Clock } from "../core/base/clock.js";
 import { isReal } from "../core/testbed/reach.js";
 import type { Testbed } from "../core/testbed/testbed.js";
 import type { Transport } from "../protocol/transport.js";
-import { serialTransport } from "./serial/transport.js";
+import { boardTransport } from "./serial/boards.js";
 
 export interface Routes {
   readonly emulated: Transport;
@@ -17,7 +17,7 @@ export function wiredTransport({ hardware }: Testbed, clock: Clock, drivers: Tra
   return {
     connect(unit, listener) {
       const source = hardware[unit];
-      return (source.via === "serial" ? serialTransport(clock, () => source) : drivers).connect(unit, listener);
+      return (source.via === "serial" ? boardTransport(clock, source) : drivers).connect(unit, listener);
     },
   };
 }

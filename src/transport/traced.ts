@@ -31,6 +31,7 @@ export function tracedTransport(inner: Transport, clock: Clock, write: (line: st
       });
       return {
         address: connection.address,
+        startMs: connection.startMs,
         send(bytes) {
           sent(bytes);
           connection.send(bytes);

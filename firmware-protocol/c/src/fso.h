@@ -19,10 +19,11 @@ extern "C" {
 
 /* What a board's `flags` function returns. A change in any of them is reported at once. */
 enum {
-  FSO_BEAM = 1,   /* The beam is on, or may be. */
-  FSO_LOCK = 2,   /* The receiver is locked to a peer. */
-  FSO_MOVING = 4, /* From `move_to` until the mount has arrived and settled. */
-  FSO_FAULT = 8   /* The hardware does not answer, or reports a fault. */
+  FSO_BEAM = 1,    /* The beam is on, or may be. */
+  FSO_LOCK = 2,    /* The receiver is locked to a peer. */
+  FSO_MOVING = 4,  /* From `move_to` until the mount has arrived and settled. */
+  FSO_FAULT = 8,   /* The hardware does not answer, or reports a fault. */
+  FSO_UNHOMED = 16 /* The gimbal does not know where it is. It finds its home as part of its next move. */
 };
 
 typedef struct {

@@ -24,6 +24,7 @@ static void put_status(fso_unit *unit) {
   fso_put_int(&unit->outbox, "az", position.azimuth_urad);
   fso_put_int(&unit->outbox, "el", position.elevation_urad);
   fso_put_int(&unit->outbox, "moving", (unit->reported_flags & FSO_MOVING) != 0);
+  if (unit->reported_flags & FSO_UNHOMED) fso_put_int(&unit->outbox, "unhomed", 1);
 }
 
 static fso_refusal obey(fso_unit *unit, const fso_command *command) {

@@ -11,6 +11,7 @@ import { readState, statePathFor } from "../../formats/state-file.js";
 import { readTestbed } from "../../formats/testbed-file.js";
 import { faultOf, inspectPaths, type PathFinding, warningsOf } from "../../lab/inspection.js";
 import { identify, type Sighting } from "../../lab/roll-call.js";
+import { unitWarnings } from "../../lab/unit-warnings.js";
 import { realClock } from "../../transport/real-clock.js";
 import { distance } from "../../ui/text/figures.js";
 import { type Line, printed, type Span, span } from "../../ui/text/styled.js";
@@ -41,7 +42,7 @@ function inspectUnits(network: Network, options: Options): Promise<UnitFinding[]
         const [{ name }, via] = [unit, testbed.hardware[unit.name]?.via ?? "emulator"];
         if (!isOut(name)) return { name, via, outcome: "emulated" };
         if (!lines) return { name, via, outcome: "not tried" };
-        const sighting = await identify(lines.controllerSide, name, clock);
+        const sighting = await identify(lines.controllerSide, name, clock, { watch: isReal(testbed, name) });
         const problem = faultOf(network, unit, sighting);
         return { name, via, outcome: problem ? "failed" : "ok", ...sighting, problem };
       }),
@@ -87,9 +88,10 @@ async function check(file: string, options: Options): Promise<void> {
   const network = new Network(readTestbed(file));
   const savedState = readState(options.state ?? statePathFor(file));
   const units = await inspectUnits(network, options);
-  const paths = inspectPaths(network, savedState);
   const hellos = new Map(units.map(({ name, hello, problem }) => [name, problem ? undefined : hello]));
-  const warnings = warningsOf(network, paths, hellos, savedState);
+  const paths = inspectPaths(network, savedState, hellos);
+  const usable = new Map(units.filter(({ outcome }) => outcome === "ok").map((unit) => [unit.name, unit]));
+  const warnings = [...warningsOf(network, paths, hellos, savedState), ...unitWarnings(network, usable)];
   const count = (wanted: UnitFinding["outcome"]): number => units.filter(({ outcome }) => outcome === wanted).length;
   const summary = `${counted(network.testbed.nodes.length, "node")} and ${counted(units.length, "unit")}`;
   const sections: Line[][] = [

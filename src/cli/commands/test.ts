@@ -17,6 +17,7 @@ import { writeEvent } from "../../ui/text/event-lines.js";
 import { failureLines, scenarioLines } from "../../ui/text/scenario.js";
 import { coloursOf } from "../../ui/text/styled.js";
 import { openLiveRig } from "../live/rig.js";
+import { tlsOptionIn } from "../options/broker.js";
 import { examples, numberIn } from "../options/common.js";
 import { addConnectionOptions, type ConnectionOptions, transportOf } from "../options/connections.js";
 import { policyOption } from "../options/policy.js";
@@ -74,8 +75,21 @@ function runOne(scenario: Scenario, options: Options, interrupt: AbortController
 const shellWord = (word: string): string =>
   /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
-function repeatOf({ file, seed }: Scenario, { policy, transport, broker, ca, listen, remote, ports }: Options): string {
-  const valued = { seed, policy, transport, ports, broker, ca, listen: listen && `${listen.host}:${listen.port}` };
+function repeatOf(
+  { file, seed }: Scenario,
+  { policy, transport, broker, ca, cert, key, listen, remote, ports }: Options,
+): string {
+  const valued = {
+    seed,
+    policy,
+    transport,
+    ports,
+    broker,
+    ca,
+    cert,
+    key,
+    listen: listen && `${listen.host}:${listen.port}`,
+  };
   const words = Object.entries(valued).flatMap(([name, value]) =>
     value === undefined ? [] : [`--${name}`, String(value)],
   );
@@ -114,7 +128,8 @@ async function readScenarios(paths: readonly string[], { seed }: Options): Promi
 async function test(paths: string[], given: Options, cleanup: Cleanup): Promise<void> {
   const transport = transportOf(given) ?? (given.listen && "mqtt");
   const options = { ...given, transport };
-  if (!transport && options.ca) throw new InputError("--ca is for a broker. Add --broker mqtts://HOST.");
+  const tlsOption = tlsOptionIn(options);
+  if (!transport && tlsOption) throw new InputError(`${tlsOption} is for a broker. Add --broker mqtts://HOST.`);
   const scenarios = await readScenarios(paths, options);
   if (options.record !== undefined && scenarios.length > 1)
     throw new InputError(`--record takes one scenario, not ${scenarios.length}. Name one file.`);

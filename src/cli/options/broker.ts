@@ -1,5 +1,5 @@
 /** How a command is told of a broker, and where it gets its secrets: never from the command line. */
-import { X509Certificate } from "node:crypto";
+import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
 import { type Command, InvalidArgumentError } from "commander";
 import { InputError } from "../../core/base/errors.js";
 import { readText } from "../../formats/text-file.js";
@@ -11,7 +11,15 @@ import { OWNER, ROLES } from "../../transport/mqtt/topics.js";
 
 export interface LoginOptions {
   ca?: string;
+  cert?: string;
+  key?: string;
 }
+
+const TLS_OPTIONS = ["ca", "cert", "key"] as const;
+
+/** The first option that was given which only a broker with TLS can use. */
+export const tlsOptionIn = (options: LoginOptions): string | undefined =>
+  TLS_OPTIONS.filter((name) => options[name] !== undefined).map((name) => `--${name}`)[0];
 
 export interface BrokerOptions extends LoginOptions {
   broker?: string;
@@ -21,6 +29,8 @@ export interface BrokerOptions extends LoginOptions {
 export function addLoginOptions(command: Command): Command {
   return command
     .option("--ca <file>", "trust this certificate authority for an mqtts:// broker")
+    .option("--cert <file>", "show this client certificate to an mqtts:// broker")
+    .option("--key <file>", "its private key, unless that is in the same file")
     .addHelpText("after", "\nA broker's login comes from FSO_USER, and FSO_PASSWORD or FSO_PASSWORD_FILE.");
 }
 
@@ -62,15 +72,44 @@ function readCertificates(path: string): string {
   }
 }
 
+function readClientCertificate({ cert, key }: LoginOptions): Pick<BrokerAddress, "cert" | "key"> {
+  if (cert === undefined) {
+    if (key !== undefined) throw new InputError("--key is the key of a client certificate. Add --cert FILE.");
+    return {};
+  }
+  const [certPem, keyPem] = [readCertificates(cert), readText(key ?? cert, 2)];
+  let privateKey: KeyObject;
+  try {
+    // Without a passphrase of its own, OpenSSL would ask the terminal for one.
+    privateKey = createPrivateKey({ key: keyPem, passphrase: "" });
+  } catch {
+    const advice = keyPem.includes("ENCRYPTED")
+      ? "Take its passphrase off with `openssl pkey`"
+      : "Name one with --key FILE";
+    throw new InputError(`${key ?? cert}: holds no private key in PEM form that can be read. ${advice}.`);
+  }
+  if (!new X509Certificate(certPem).checkPrivateKey(privateKey)) {
+    throw new InputError(`${key ?? cert}: is not the key of the certificate in ${cert}.`);
+  }
+  return { cert: certPem, key: keyPem };
+}
+
 /** A broker's address, with the login from the environment. */
-export function brokerAt(url: string, { ca }: LoginOptions): BrokerAddress {
+export function brokerAt(url: string, options: LoginOptions): BrokerAddress {
+  const [{ ca }, tlsOption] = [options, tlsOptionIn(options)];
   const address = parseBrokerUrl(url);
   const [user, password] = [address.user ?? (process.env.FSO_USER || undefined), secret("FSO_PASSWORD")];
   if (password !== undefined && user === undefined)
     throw new InputError("A password is set, but no user. Set FSO_USER.");
-  if (ca !== undefined && !address.tls)
-    throw new InputError(`--ca needs a broker with TLS, and ${address.url} has none. Write mqtts://.`);
-  return { ...address, user, password, ca: ca === undefined ? undefined : readCertificates(ca) };
+  if (tlsOption && !address.tls)
+    throw new InputError(`${tlsOption} needs a broker with TLS, and ${address.url} has none. Write mqtts://.`);
+  return {
+    ...address,
+    user,
+    password,
+    ca: ca === undefined ? undefined : readCertificates(ca),
+    ...readClientCertificate(options),
+  };
 }
 
 /** As `brokerAt`, with what a controller of this user has noted of that broker: its owner's login, and whom to trust. */
@@ -86,12 +125,13 @@ function rolePasswords(): Listener["passwords"] {
 }
 
 /** The broker that the options name, or else an embedded one. */
-export function brokerPlanOf({ broker, listen, ca }: BrokerOptions): BrokerPlan {
+export function brokerPlanOf({ broker, listen, ...login }: BrokerOptions): BrokerPlan {
   if (broker !== undefined) {
     if (listen) throw new InputError("--listen opens the embedded broker, and --broker names another. Keep one.");
-    return { broker: brokerAt(broker, { ca }) };
+    return { broker: brokerAt(broker, login) };
   }
-  if (ca !== undefined) throw new InputError("--ca needs a broker with TLS. Add --broker mqtts://HOST.");
+  const tlsOption = tlsOptionIn(login);
+  if (tlsOption) throw new InputError(`${tlsOption} needs a broker with TLS. Add --broker mqtts://HOST.`);
   const passwords = rolePasswords();
   return { passwords, listen: listen && { ...listen, passwords } };
 }

@@ -20,7 +20,7 @@ import { BrokerClient } from "../../transport/mqtt/client.js";
 import { ONLINE, unitTopic } from "../../transport/mqtt/topics.js";
 import { mqttToUnits } from "../../transport/mqtt/transport.js";
 import { wiredTransport } from "../../transport/routed.js";
-import { serialTransport } from "../../transport/serial/transport.js";
+import { boardTransport } from "../../transport/serial/boards.js";
 import { addLoginOptions, brokerAt, type LoginOptions } from "./broker.js";
 import { numberIn } from "./common.js";
 import { addTraceOption, type TraceOptions, withTrace } from "./trace.js";
@@ -40,7 +40,7 @@ export interface UnitTarget {
   readonly limits?: FileLimits;
 }
 
-export const TARGET_HELP = "a serial port, usb:SERIAL, a broker's URL, or a testbed file";
+export const TARGET_HELP = "a serial port, usb:SERIAL, socket://HOST:PORT, a broker's URL, or a testbed file";
 
 export function addTargetOptions(command: Command): Command {
   command
@@ -93,7 +93,7 @@ function inTestbed(file: string, clock: Clock, { unit: asked }: TargetOptions): 
 
 function onPort(place: string, clock: Clock, { baud, unit = place }: TargetOptions): UnitTarget {
   const port = place.startsWith("usb:") ? { usbSerial: place.slice(4), baud } : { path: place, baud };
-  return { unit, transport: serialTransport(clock, () => port) };
+  return { unit, transport: boardTransport(clock, port) };
 }
 
 function isFile(path: string): boolean {
@@ -114,11 +114,12 @@ export async function findUnits(
   if (options.unit !== undefined && !/^[\w.-]+\/[\w.-]+$/.test(options.unit)) {
     throw new InputError(`--unit ${quote(options.unit)} is not a unit's name. Names look like n1/gimbal-1.`);
   }
-  const found = place.includes("://")
-    ? await onBroker(place, clock, options, cleanup)
-    : isFile(place)
-      ? inTestbed(place, clock, options)
-      : [onPort(place, clock, options)];
+  const found =
+    place.includes("://") && !/^(socket|rfc2217):/.test(place)
+      ? await onBroker(place, clock, options, cleanup)
+      : isFile(place)
+        ? inTestbed(place, clock, options)
+        : [onPort(place, clock, options)];
   return found.map((target) => ({ ...target, transport: withTrace(target.transport, clock, options) }));
 }
 

@@ -26,7 +26,7 @@ const MAX_GUESTS = 64;
 /** The same for every spelling of a device's place: a link to its path, or another name of its host. */
 export async function lockNameOf(source: DriverSource): Promise<string> {
   const plain: Record<string, unknown> = { ...source };
-  for (const key of ["path", "devices"]) {
+  for (const key of ["path", "devices", "file"]) {
     const path = plain[key];
     if (typeof path === "string") plain[key] = await realpath(path).catch(() => path);
   }

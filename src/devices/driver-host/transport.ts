@@ -19,6 +19,8 @@ const HOST_SCRIPT = fileURLToPath(new URL("../../../dist/devices/driver-host/hos
 const RETRY_MS = 100;
 /** The least time between two starts, so that a process that cannot run is not started in a loop. */
 const RESTART_MS = 2000;
+/** Within this, every driver has either reached its device or said why not. */
+const DRIVER_START_MS = 30_000;
 
 /** One for each user and installation, which is how a restarted controller finds the drivers again. */
 function socketPath(): string {
@@ -79,6 +81,7 @@ class HostTransport implements Transport {
     open();
     return {
       address: deviceAddress(plan.source),
+      startMs: DRIVER_START_MS,
       send: (bytes) => line.send(bytes),
       close() {
         retry?.cancel();

@@ -5,11 +5,12 @@ import type { DriverDescriptor } from "./base/descriptor.js";
 import { koruza } from "./koruza.js";
 import { rotctld } from "./rotctld.js";
 import { scpi } from "./scpi.js";
+import { script } from "./script/index.js";
 import { sfp } from "./sfp.js";
 import { zaber } from "./zaber.js";
 
 /** By `via`. */
-export const DRIVERS = { zaber, koruza, rotctld, sfp, scpi };
+export const DRIVERS = { zaber, koruza, rotctld, sfp, scpi, script };
 
 type Catalogue = typeof DRIVERS;
 

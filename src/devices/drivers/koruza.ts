@@ -1,6 +1,7 @@
 /** The motor board of a KORUZA unit. It answers only status requests, so each order is judged by the position. */
 
 import { z } from "zod";
+import { clamp } from "../../core/base/clamp.js";
 import type { Clock } from "../../core/base/clock.js";
 import { RunError } from "../../core/base/errors.js";
 import type { Direction } from "../../core/model/geometry.js";
@@ -33,7 +34,7 @@ export const koruza = defineDriver({
   kinds: ["gimbal"],
   address: (source) => `koruza:${portName(source)}`,
   create: (source, context) =>
-    new GimbalDriver(new Koruza(source, context.clock, context.buses.serial(source)), source.zero, context),
+    new GimbalDriver(new Koruza(source, context.clock, context.buses.serial(source)), source, context),
   warning: (realKinds) =>
     realKinds.includes("attenuator")
       ? "A KORUZA's module sits at the focus of its lens, with no fibre to put an attenuator in."
@@ -46,15 +47,20 @@ type Steps = readonly [x: number, y: number];
 const FIELD = { command: 1, reply: 2, position: 4 };
 const COMMAND = { status: 1, move: 2, home: 6, restore: 7 };
 const STATUS_REPLY = 1;
-/** The firmware has no soft limit, and an end switch on the negative side only. */
-const TRAVEL_STEPS = 12_500;
+/** The firmware has no soft limit. Its one end switch trips just before -12500. */
+const [MIN_STEPS, MAX_STEPS] = [-12_400, 12_500];
 const STEPS_PER_SECOND = 1000;
+const STEPS_PER_SECOND_SQUARED = 500;
+/** The speed is measured over about this long. */
+const SPEED_WINDOW_MS = 150;
+/** Opening the port can reset the board, and a byte that comes while it boots can keep it in its bootloader. */
+const BOOT_MS = 2200;
 /** The count that marks a board as not homed. It is far outside the travel, so it tells a later driver the same. */
 const UNHOMED_STEPS = 100_000;
 /** The board takes one command at a time. */
 const COMMAND_GAP_MS = 30;
 const STATUS_MS = 500;
-/** Enough to outlast the 2.1 s of a boot, which opening the port can cause. */
+/** Enough to outlast a boot. */
 const STATUS_TRIES = 6;
 /** A count that has stood this long is at rest. */
 const REST_MS = 1000;
@@ -79,6 +85,7 @@ class Koruza implements Positioner {
   #line!: RequestReply<KoruzaFields>;
   #steps: Steps | undefined;
   #changedAtMs = -Infinity;
+  #trail: { steps: Steps; atMs: number }[] = [];
   /** Set from the start of homing to its end, since the count means nothing in between. */
   #adrift = false;
   #errand: { command: "move" | "home"; target: Steps; sentAtMs: number; repeats: number } | undefined;
@@ -92,13 +99,15 @@ class Koruza implements Positioner {
   async connect(): Promise<Abilities> {
     this.#line = new RequestReply(this.clock, this.openLine, koruzaFrames());
     await this.#line.opened();
+    await this.#pause(BOOT_MS);
     await this.#status();
     const scales = [this.settings.azimuthUradPerStep, this.settings.elevationUradPerStep].map(Math.abs);
     return {
       model: "KORUZA motor board",
-      ends: [this.#direction([-TRAVEL_STEPS, -TRAVEL_STEPS]), this.#direction([TRAVEL_STEPS, TRAVEL_STEPS])],
+      ends: [this.#direction([MIN_STEPS, MIN_STEPS]), this.#direction([MAX_STEPS, MAX_STEPS])],
       stepUrad: Math.max(...scales),
       speedUradPerS: STEPS_PER_SECOND * Math.min(...scales),
+      homes: true,
     };
   }
 
@@ -109,6 +118,7 @@ class Koruza implements Positioner {
     const changed = this.#steps !== undefined && status !== "unrestored" && !same(steps, this.#steps);
     if (changed) this.#changedAtMs = nowMs;
     this.#steps = steps;
+    this.#trail = [...this.#trail.filter(({ atMs }) => nowMs - atMs <= SPEED_WINDOW_MS), { steps, atMs: nowMs }];
     const errand = this.#errand;
     if (errand) {
       const resting = nowMs - Math.max(this.#changedAtMs, errand.sentAtMs) >= REST_MS;
@@ -134,9 +144,24 @@ class Koruza implements Positioner {
     return this.#start("move", [Math.round(x), Math.round(y)]);
   }
 
-  /** There is no stop command. The motors brake, and come back to where they were told to. */
+  /**
+   * There is no stop command. Sent to where they are, the motors would overshoot by up to 1,000 steps and come back, so
+   * they are sent to where braking ends.
+   */
   async halt(): Promise<void> {
-    if (this.#steps) await this.#start("move", this.#steps);
+    if (!this.#steps) return;
+    const [steps, errand, first, last] = [this.#steps, this.#errand, this.#trail[0], this.#trail.at(-1)];
+    const seconds = last ? (last.atMs - first.atMs) / 1000 : 0;
+    const [x, y] = steps.map((count, axis) => {
+      const speed = seconds > 0 ? clamp((count - first.steps[axis]) / seconds, -STEPS_PER_SECOND, STEPS_PER_SECOND) : 0;
+      const end = Math.round(count + (speed * Math.abs(speed)) / (2 * STEPS_PER_SECOND_SQUARED));
+      // While it homes its count jumps, so no speed can be told from it.
+      if (errand?.command !== "move")
+        return this.#adrift || Math.abs(count) > MAX_STEPS ? count : clamp(end, MIN_STEPS, MAX_STEPS);
+      const target = errand.target[axis];
+      return clamp(end, Math.min(count, target), Math.max(count, target));
+    });
+    await this.#start("move", [x, y]);
   }
 
   home(): Promise<void> {
@@ -171,13 +196,18 @@ class Koruza implements Positioner {
 
   #tell(frame: Uint8Array): Promise<void> {
     this.#line.tell(frame);
-    return new Promise((resolve) => this.clock.after(COMMAND_GAP_MS, resolve));
+    return this.#pause(COMMAND_GAP_MS);
+  }
+
+  #pause(durationMs: number): Promise<void> {
+    return new Promise((resolve) => this.clock.after(durationMs, resolve));
   }
 
   async #status(): Promise<Steps | "unrestored"> {
+    const silence = `${this.#line.address} does not answer. Check its power, and stop the koruza_main service, which uses the same port.`;
     for (let tries = 1; ; tries++) {
       try {
-        return await this.#line.ask(koruzaCommand("status"), koruzaStatus, STATUS_MS);
+        return await this.#line.ask(koruzaCommand("status"), koruzaStatus, { timeoutMs: STATUS_MS, silence });
       } catch (error) {
         if (tries === STATUS_TRIES) throw error;
       }

@@ -1,19 +1,25 @@
-/** Any rotator behind Hamlib's `rotctld`, version 4 or later. It reads back to 0.01°, and never says that it moves. */
+/** Any rotator behind Hamlib's `rotctld`, version 4 or later. It reads back to 0.01° at best, and never says that it moves. */
 
 import { z } from "zod";
 import type { Clock } from "../../core/base/clock.js";
 import { RunError } from "../../core/base/errors.js";
-import { type Direction, separationUrad, URAD_PER_DEGREE } from "../../core/model/geometry.js";
+import { type Direction, URAD_PER_DEGREE } from "../../core/model/geometry.js";
 import { defineDriver, hostSchema, portSchema } from "./base/descriptor.js";
 import { type Abilities, GimbalDriver, type Position, type Positioner, zeroSchema } from "./base/gimbal.js";
 import { numberFrom, type OpenLine, RequestReply, textLines } from "./base/request-reply.js";
+import { RestDetector } from "./base/rest-detector.js";
 
 const settings = z.strictObject({
   via: z.literal("rotctld"),
   host: hostSchema.default("127.0.0.1"),
   port: portSchema.default(4533),
   speedDegPerS: z.number().min(0.01).max(1000).default(6).describe("How fast the rotator turns"),
-  stepDeg: z.number().min(0.01).max(10).default(0.01).describe("The smallest move that the rotator makes"),
+  stepDeg: z
+    .number()
+    .min(0.01)
+    .max(10)
+    .default(0.01)
+    .describe("The smallest move that the rotator makes, if that is more than its protocol allows"),
   zero: zeroSchema,
 });
 
@@ -22,7 +28,7 @@ export const rotctld = defineDriver({
   kinds: ["gimbal"],
   address: ({ host, port }) => `rotctld:${host}:${port}`,
   create: (source, context) =>
-    new GimbalDriver(new Rotctld(source, context.clock, context.buses.tcp(source)), source.zero, context),
+    new GimbalDriver(new Rotctld(source, context.clock, context.buses.tcp(source)), source, context),
 });
 
 type Settings = z.output<typeof settings>;
@@ -37,15 +43,22 @@ const ERRORS: Record<string, string> = {
   "-11": "a function that is not available",
   "-21": "a travel limit",
 };
-/** How long a reading must stand for the rotator to be at rest: on its target, and short of it. */
-const ARRIVED_MS = 100;
-const STOPPED_MS = 1000;
+/**
+ * What Hamlib's back ends do not tell, by the hundreds of their model numbers. Easycomm moves in tenths of a degree and
+ * GS-232 in whole ones. GS-232 offers azimuths down to -180° but adds 360° to them, and so goes the long way round.
+ */
+const BACK_ENDS: Record<number, { stepDeg: number; minAzimuthDeg?: number }> = {
+  2: { stepDeg: 0.1 },
+  6: { stepDeg: 1, minAzimuthDeg: 0 },
+};
+const READBACK_DEG = 0.01;
+/** The lines of `\dump_state`. Before Hamlib 4.5.1 they have no names, and no `done` follows them. */
+const STATE = ["version", "model", "min_az", "max_az", "min_el", "max_el", "south_zero"];
 
 class Rotctld implements Positioner {
   #line!: RequestReply<string>;
-  #position: Direction | undefined;
-  #target: Direction | undefined;
-  #stirredAtMs = -Infinity;
+  #rest!: RestDetector;
+  #gridDeg = READBACK_DEG;
 
   constructor(
     private readonly settings: Settings,
@@ -56,50 +69,55 @@ class Rotctld implements Positioner {
   async connect(): Promise<Abilities> {
     this.#line = new RequestReply(this.clock, this.openLine, textLines());
     await this.#line.opened();
-    const state = new Map<string, string>();
-    await this.#line.ask("\\dump_state\n", (line) => {
-      const [key, value] = line.split("=");
-      state.set(key, value);
-      return line === "done" || undefined;
-    });
-    const end = (side: string): Direction => this.#direction(state.get(`${side}_az`), state.get(`${side}_el`));
+    const state = await this.#state();
+    const backEnd = BACK_ENDS[Math.floor(Number(state.get("model")) / 100)];
+    const [min, max] = ["min", "max"].map((side) => this.#direction(state.get(`${side}_az`), state.get(`${side}_el`)));
+    const azimuthUrad = Math.max(min.azimuthUrad, (backEnd?.minAzimuthDeg ?? -Infinity) * URAD_PER_DEGREE);
+    this.#gridDeg = backEnd?.stepDeg ?? READBACK_DEG;
+    const stepDeg = Math.max(this.settings.stepDeg, this.#gridDeg);
+    const [stepUrad, speedUradPerS] = [stepDeg * URAD_PER_DEGREE, this.settings.speedDegPerS * URAD_PER_DEGREE];
+    this.#rest = new RestDetector(this.clock, stepUrad, speedUradPerS);
     return {
-      model: await this.#line.ask("_\n", (line) => (line.startsWith("RPRT") ? "Hamlib" : `Hamlib ${line}`)),
-      ends: [end("min"), end("max")],
-      stepUrad: this.settings.stepDeg * URAD_PER_DEGREE,
-      speedUradPerS: this.settings.speedDegPerS * URAD_PER_DEGREE,
+      model: await this.#line.ask("_\n", (line) => (/^(RPRT|None)/.test(line) ? "Hamlib" : `Hamlib ${line}`)),
+      ends: [{ ...min, azimuthUrad }, max],
+      stepUrad,
+      speedUradPerS,
     };
   }
 
   async locate(): Promise<Position> {
     const [, azimuth, elevation] = /Azimuth: (.*?);Elevation: (.*?);/.exec(await this.#order("p", "get_pos")) ?? [];
     const position = this.#direction(azimuth, elevation);
-    const stepUrad = this.settings.stepDeg * URAD_PER_DEGREE;
-    const near = (other: Direction): boolean => separationUrad(position, other) < 0.75 * stepUrad;
-    const nowMs = this.clock.nowMs();
-    // Measured from the last place that counted, so that neither a flickering digit nor a slow creep misleads.
-    if (this.#position && !near(this.#position)) this.#stirredAtMs = nowMs;
-    if (!this.#position || !near(this.#position)) this.#position = position;
-    const moving = nowMs - this.#stirredAtMs < (this.#target && near(this.#target) ? ARRIVED_MS : STOPPED_MS);
-    return { position, moving };
+    return { position, moving: this.#rest.isMoving(position) };
   }
 
   async go({ azimuthUrad, elevationUrad }: Direction): Promise<void> {
-    // Whole hundredths, so that what is read back is where it points.
+    // What its protocol can say, so that what is read back is where it points.
     const [azimuth, elevation] = [azimuthUrad, elevationUrad].map((urad) =>
-      (Math.round((100 * urad) / URAD_PER_DEGREE) / 100).toFixed(2),
+      (Math.round(urad / URAD_PER_DEGREE / this.#gridDeg) * this.#gridDeg).toFixed(2),
     );
     await this.#order(`P ${azimuth} ${elevation}`, "set_pos");
-    [this.#target, this.#stirredAtMs] = [this.#direction(azimuth, elevation), this.clock.nowMs()];
+    this.#rest.sent(this.#direction(azimuth, elevation));
   }
 
   async halt(): Promise<void> {
-    this.#target = undefined;
+    this.#rest.halted();
     await this.#order("S", "stop");
   }
 
   async disconnect(): Promise<void> {
     await this.#line?.close();
+  }
+
+  #state(): Promise<Map<string, string>> {
+    const state = new Map<string, string>();
+    let named = false;
+    return this.#line.ask("\\dump_state\n", (line) => {
+      named ||= line.includes("=");
+      const [key, value] = named ? line.split("=") : [STATE[state.size], line];
+      state.set(key, value);
+      return (named ? line === "done" : state.size === STATE.length) ? state : undefined;
+    });
   }
 
   /** A leading `;` asks for the answer on one line that names the command and ends with its result. */

@@ -3,9 +3,8 @@
 import { z } from "zod";
 import type { Clock } from "../../core/base/clock.js";
 import { RunError } from "../../core/base/errors.js";
-import type { AttenuatorHardware } from "../hardware.js";
+import { AttenuatorDriver } from "./base/attenuator.js";
 import { defineDriver, hostSchema, portSchema } from "./base/descriptor.js";
-import { Driver } from "./base/driver.js";
 import { numberFrom, type OpenLine, RequestReply, textLines } from "./base/request-reply.js";
 
 const settings = z.strictObject({
@@ -13,7 +12,12 @@ const settings = z.strictObject({
   host: hostSchema,
   port: portSchema.default(5025),
   channel: z.int().min(1).max(99).default(1),
-  maxLossDb: z.number().positive().max(200).default(45),
+  maxLossDb: z
+    .number()
+    .positive()
+    .max(200)
+    .default(45)
+    .describe("The most that it is set to, if its own limit is not lower"),
 });
 
 export const scpi = defineDriver({
@@ -26,13 +30,10 @@ export const scpi = defineDriver({
 
 type ScpiSettings = z.output<typeof settings> & { wavelengthNm: number };
 
-class ScpiAttenuator extends Driver implements AttenuatorHardware {
-  readonly kind = "attenuator";
-  readonly active = false;
-  readonly maxLossDb: number;
+class ScpiAttenuator extends AttenuatorDriver {
   #line!: RequestReply<string>;
-  #orderedDb: number | undefined;
-  #lossDb = 0;
+  /** The instrument's attenuation is its filter's plus this stored number, which dims nothing. */
+  #offsetDb = 0;
   #prepared = false;
 
   constructor(
@@ -41,56 +42,46 @@ class ScpiAttenuator extends Driver implements AttenuatorHardware {
     private readonly openLine: OpenLine,
   ) {
     super(clock);
-    this.maxLossDb = settings.maxLossDb;
-  }
-
-  setLoss(lossDb: number): void {
-    this.#orderedDb = lossDb;
-    this.wake();
-  }
-
-  read(): { lossDb: number; fault: boolean } {
-    return { lossDb: this.#lossDb, fault: this.fault };
-  }
-
-  protected get busy(): boolean {
-    return this.#orderedDb !== undefined;
-  }
-
-  protected summary(): string {
-    return this.#lossDb.toFixed(2);
   }
 
   protected async connect(): Promise<string> {
+    const { channel, maxLossDb } = this.settings;
     this.#line = new RequestReply(this.clock, this.openLine, textLines());
     await this.#line.opened();
     this.#line.tell("*CLS\n");
     const [maker, model = ""] = (await this.#query("*IDN?")).split(",");
+    this.#offsetDb = await this.#number(`:INP${channel}:OFFS?`);
+    this.maxLossDb = Math.min(maxLossDb, (await this.#number(`:INP${channel}:ATT? MAX`)) - this.#offsetDb);
     return `${maker.split(" ")[0]} ${model}`;
   }
 
-  protected async poll(): Promise<undefined> {
+  /** Nothing is changed before the first order, and the shutter opens only once the attenuation is set. */
+  protected async attenuate(lossDb: number): Promise<void> {
     const { channel, wavelengthNm } = this.settings;
-    const lossDb = this.#orderedDb;
-    this.#orderedDb = undefined;
-    if (lossDb !== undefined) {
-      // Nothing is changed before the first order, and the shutter opens only once the attenuation is set.
-      const first = !this.#prepared;
-      if (first) await this.#order(`:OUTP${channel}:POW:CONTR 0`);
-      if (first) await this.#order(`:INP${channel}:WAV ${wavelengthNm} NM`);
-      await this.#order(`:INP${channel}:ATT ${lossDb.toFixed(2)}`);
-      if (first) await this.#order(`:OUTP${channel}:STAT 1`);
-      this.#prepared = true;
+    if (!this.#prepared) {
+      await this.#order(`:OUTP${channel}:POW:CONTR 0`);
+      await this.#order(`:INP${channel}:WAV ${wavelengthNm} NM`);
+      // The stored speed may be as low as 0.1 dB/s.
+      await this.#order(`:INP${channel}:ATT:SPE MAX`);
     }
-    const number = async (query: string): Promise<number> => numberFrom(await this.#query(query), this.#line.address);
-    const open = (await number(`:OUTP${channel}:STAT?`)) === 1;
-    this.#lossDb = open ? Math.max(0, await number(`:INP${channel}:ATT?`)) : this.maxLossDb;
-    return undefined;
+    await this.#order(`:INP${channel}:ATT ${(lossDb + this.#offsetDb).toFixed(3)}`);
+    if (!this.#prepared) await this.#order(`:OUTP${channel}:STAT 1`);
+    this.#prepared = true;
   }
 
-  protected async disconnect(): Promise<void> {
-    [this.#orderedDb, this.#prepared] = [undefined, false];
+  protected async measure(): Promise<number> {
+    const { channel } = this.settings;
+    if ((await this.#number(`:OUTP${channel}:STAT?`)) !== 1) return this.maxLossDb;
+    return Math.max(0, (await this.#number(`:INP${channel}:ATT?`)) - this.#offsetDb);
+  }
+
+  protected async hangUp(): Promise<void> {
+    this.#prepared = false;
     await this.#line?.close();
+  }
+
+  async #number(query: string): Promise<number> {
+    return numberFrom(await this.#query(query), this.#line.address);
   }
 
   /** Only queries are answered, so the error queue has to say whether an order was taken. */

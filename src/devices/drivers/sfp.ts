@@ -6,7 +6,7 @@ import { RunError } from "../../core/base/errors.js";
 import { rateSchema } from "../../core/testbed/settings/rate.js";
 import type { TransceiverHardware, TransceiverReading } from "../hardware.js";
 import { defineDriver, type LineRate } from "./base/descriptor.js";
-import { Driver } from "./base/driver.js";
+import { Driver, IDLE_POLL_MS } from "./base/driver.js";
 import type { I2cBus } from "./base/i2c.js";
 
 const I2C_DEVICES = "/sys/bus/i2c/devices";
@@ -16,6 +16,12 @@ const settings = z.strictObject({
   bus: z.int().min(0).describe("The number of the I²C bus"),
   rateGbps: rateSchema.describe("The module's line rate, which must be one of link.ratesGbps"),
   lagMs: z.int().min(0).max(5000).default(200).describe("How long the module takes to refresh its power reading"),
+  darkDbm: z
+    .number()
+    .min(-40)
+    .max(0)
+    .optional()
+    .describe("What it reads with no light. Without this, it gives no reading during a loss of signal"),
   devices: z.string().min(1).default(I2C_DEVICES).describe("Where Linux lists its I²C devices"),
 });
 
@@ -31,21 +37,25 @@ type SfpSettings = z.output<typeof settings> & LineRate;
 
 const [IDENTITY, DIAGNOSTICS] = [0x50, 0x51];
 /** Offsets at the first address, and then at the second. */
-const [VENDOR, PART, MONITORING, OPTIONS] = [20, 40, 92, 93];
-const [RX_COEFFICIENTS, TX_SLOPE, TX_OFFSET, TX_POWER, RX_POWER, CONTROL] = [56, 80, 82, 102, 104, 110];
+const [RATE, VENDOR, PART, WAVELENGTH, HIGH_RATE, MONITORING, OPTIONS] = [12, 20, 40, 60, 66, 92, 93];
+const [RX_COEFFICIENTS, BIAS_SCALE, TX_SCALE, BIAS, TX_POWER, RX_POWER, CONTROL] = [56, 76, 80, 100, 102, 104, 110];
 const [HAS_DIAGNOSTICS, EXTERNALLY_CALIBRATED, HAS_SOFT_DISABLE] = [0x40, 0x10, 0x40];
 const [PIN_DISABLE, SOFT_DISABLE, TX_FAULT, LOSS_OF_SIGNAL] = [0x80, 0x40, 0x04, 0x02];
 /** Powers are counted in 0.1 µW, which is -40 dBm. Some dark modules read 1 rather than 0. */
 const FLOOR_DBM = -40;
 const DARK_RX_COUNT = 1;
 const DARK_TX_COUNT = 10;
+/** 1 mA, in counts of 2 µA. A disabled module's transmit power is not valid, but its bias falls under this. */
+const DARK_BIAS_COUNT = 500;
 /** How long the transmitter may take to go dark, beyond the lag of its reading. */
 const DISABLE_MS = 1000;
 
 class Sfp extends Driver implements TransceiverHardware {
   readonly kind = "transceiver";
   readonly channels = 1;
-  readonly floorDbm = FLOOR_DBM;
+  readonly floorDbm: number;
+  wavelengthNm: number | undefined;
+  nominalMbaud: number | undefined;
   readonly ratesKbps: readonly number[];
   readonly lagMs: number;
   /** Present for a module that leaves its calibration to the host. */
@@ -53,7 +63,7 @@ class Sfp extends Driver implements TransceiverHardware {
   /** "light" is passed on once only: a module that somebody else has disabled stays so. */
   #wish: "dark" | "light" | "lit" = "dark";
   #darkWishedAtMs = 0;
-  /** Whether the module's last word was that it is disabled and that it measures no light going out. */
+  /** Whether the module's last word was that it is disabled and that its laser is off. */
   #dark = false;
   #everLit = false;
   #lock = false;
@@ -67,8 +77,9 @@ class Sfp extends Driver implements TransceiverHardware {
   ) {
     super(clock);
     this.ratesKbps = [settings.kbps];
+    this.floorDbm = settings.darkDbm ?? FLOOR_DBM;
     // A reading also waits for the driver's next poll.
-    this.lagMs = settings.lagMs + 100;
+    this.lagMs = settings.lagMs + IDLE_POLL_MS;
   }
 
   setBeam(on: boolean): void {
@@ -111,13 +122,15 @@ class Sfp extends Driver implements TransceiverHardware {
     if (!(identity[MONITORING] & HAS_DIAGNOSTICS)) throw lacking("diagnostics");
     if (!(identity[OPTIONS] & HAS_SOFT_DISABLE)) throw lacking("soft transmitter disable, so its beam cannot be shut");
     const external = identity[MONITORING] & EXTERNALLY_CALIBRATED;
-    this.#calibration = external ? await this.bus.read(DIAGNOSTICS, 0, TX_OFFSET + 2) : undefined;
+    this.#calibration = external ? await this.bus.read(DIAGNOSTICS, 0, TX_SCALE + 4) : undefined;
     this.#darkWishedAtMs = this.clock.nowMs();
+    this.wavelengthNm = identity.readUInt16BE(WAVELENGTH) || undefined;
+    this.nominalMbaud = (identity[RATE] === 0xff ? 250 * identity[HIGH_RATE] : 100 * identity[RATE]) || undefined;
     return [VENDOR, PART].map((offset) => identity.toString("latin1", offset, offset + 16).trim()).join(" ");
   }
 
   protected async poll(): Promise<string | undefined> {
-    let [control, txCount, rxCount] = await this.#measure();
+    let { control, laserOff, rxCount } = await this.#measure();
     if (this.#wish === "lit" && control & (SOFT_DISABLE | TX_FAULT)) this.setBeam(false);
     // A module boots with its transmitter enabled, so the disable is written whenever it is found missing.
     if (this.#wish === "light" || (this.#wish === "dark" && !(control & SOFT_DISABLE))) {
@@ -128,14 +141,14 @@ class Sfp extends Driver implements TransceiverHardware {
         CONTROL,
         this.#wish === "lit" ? control & ~SOFT_DISABLE : control | SOFT_DISABLE,
       );
-      [control, txCount, rxCount] = await this.#measure();
+      ({ control, laserOff, rxCount } = await this.#measure());
     }
-    this.#dark = this.#wish === "dark" && (control & SOFT_DISABLE) !== 0 && txCount <= DARK_TX_COUNT;
-    this.#powerDbm = rxCount > DARK_RX_COUNT ? 10 * Math.log10(rxCount) + FLOOR_DBM : undefined;
+    this.#dark = this.#wish === "dark" && (control & SOFT_DISABLE) !== 0 && laserOff;
+    this.#powerDbm = this.#signalDbm(rxCount, control);
     this.#lock = !(control & LOSS_OF_SIGNAL) && (this.#powerDbm ?? -Infinity) >= this.settings.lockDbm;
     const module = `The module on ${this.bus.name}`;
     if (this.#wish === "dark" && !this.#dark && this.clock.nowMs() - this.#darkWishedAtMs > DISABLE_MS + this.lagMs) {
-      return `${module} still measures light going out, though it is disabled. Cut its power.`;
+      return `${module} still measures light going out and current in its laser, though it is disabled. Cut its power.`;
     }
     if (control & TX_FAULT) return `${module} reports a transmitter fault. Take it out and put it back.`;
     return control & PIN_DISABLE ? `${module} is held dark by its TX_DISABLE pin. Check the interlock.` : undefined;
@@ -145,17 +158,29 @@ class Sfp extends Driver implements TransceiverHardware {
     [this.#wish, this.#dark, this.#lock, this.#powerDbm] = ["dark", false, false, undefined];
   }
 
-  async #measure(): Promise<[control: number, txCount: number, rxCount: number]> {
-    const bytes = await this.bus.read(DIAGNOSTICS, TX_POWER, CONTROL - TX_POWER + 1);
-    const [control, tx, rx] = [
-      bytes[CONTROL - TX_POWER],
-      bytes.readUInt16BE(0),
-      bytes.readUInt16BE(RX_POWER - TX_POWER),
-    ];
+  /** A dark receiver can read as much as -30 dBm. That is taken off if it is known, and else the module must vouch for a signal. */
+  #signalDbm(rxCount: number, control: number): number | undefined {
+    const { darkDbm } = this.settings;
+    const dbmOf = (count: number): number => 10 * Math.log10(count) + FLOOR_DBM;
+    if (darkDbm === undefined)
+      return rxCount > DARK_RX_COUNT && !(control & LOSS_OF_SIGNAL) ? dbmOf(rxCount) : undefined;
+    const darkCount = 10 ** ((darkDbm - FLOOR_DBM) / 10);
+    return rxCount >= 2 * darkCount ? dbmOf(rxCount - darkCount) : undefined;
+  }
+
+  async #measure(): Promise<{ control: number; laserOff: boolean; rxCount: number }> {
+    const bytes = await this.bus.read(DIAGNOSTICS, BIAS, CONTROL - BIAS + 1);
+    const [bias, tx, rx] = [BIAS, TX_POWER, RX_POWER].map((offset) => bytes.readUInt16BE(offset - BIAS));
     const table = this.#calibration;
-    if (!table) return [control, tx, rx];
-    const txCount = (tx * table.readUInt16BE(TX_SLOPE)) / 256 + table.readInt16BE(TX_OFFSET);
-    const rxCount = [0, 1, 2, 3, 4].reduce((sum, term) => sum * rx + table.readFloatBE(RX_COEFFICIENTS + 4 * term), 0);
-    return [control, txCount, Number.isFinite(rxCount) ? rxCount : 0];
+    const scaled = (count: number, at: number): number =>
+      table ? (count * table.readUInt16BE(at)) / 256 + table.readInt16BE(at + 2) : count;
+    const rxCount = table
+      ? [0, 1, 2, 3, 4].reduce((sum, term) => sum * rx + table.readFloatBE(RX_COEFFICIENTS + 4 * term), 0)
+      : rx;
+    return {
+      control: bytes[CONTROL - BIAS],
+      laserOff: scaled(tx, TX_SCALE) <= DARK_TX_COUNT || scaled(bias, BIAS_SCALE) < DARK_BIAS_COUNT,
+      rxCount: Number.isFinite(rxCount) ? rxCount : 0,
+    };
   }
 }

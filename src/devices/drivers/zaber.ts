@@ -31,6 +31,7 @@ const settings = z
     azimuth: axisSchema,
     elevation: axisSchema,
     zero: zeroSchema,
+    homeBeyondTravel: z.boolean().default(false).describe("Lets homing turn an axis further than its `travel` is wide"),
   })
   .refine(...onlyOneOf("path", "usbSerial", "host"))
   .refine(
@@ -46,7 +47,7 @@ export const zaber = defineDriver({
   create(source, context) {
     const [{ host, port }, { buses, clock }] = [source, context];
     const line = host === undefined ? buses.serial(source) : buses.tcp({ host, port });
-    return new GimbalDriver(new Zaber(source, clock, line), source.zero, context);
+    return new GimbalDriver(new Zaber(source, clock, line), source, context);
   },
 });
 
@@ -54,6 +55,7 @@ type Settings = z.output<typeof settings>;
 type Axis = Settings["azimuth"];
 
 interface Reply {
+  device: number;
   rejected: boolean;
   busy: boolean;
   /** The most urgent warning, or `--`. */
@@ -65,6 +67,12 @@ const REPLY = /^@((\d\d) (\d) (\d\d) (OK|RJ) (IDLE|BUSY) (\S\S) ([^:]*))(?::([0-
 /** `maxspeed` is this many times the microsteps in a second. */
 const SPEED_SCALE = 1.6384;
 const NO_REFERENCE = ["WR", "WH"];
+/** Encoder error, stall and limit error. Each stays until `warnings clear`, and leaves the count in doubt. */
+const LATCHED = ["FQ", "FS", "FE"];
+/** How long one of those is a fault. From then on it is only a lost home, so that an order to home can clear it. */
+const LATCHED_FAULT_MS = 5000;
+/** Time enough for every device of a chain to answer. */
+const ROLL_CALL_MS = 250;
 
 export function zaberChecksum(body: string): string {
   const sum = Buffer.from(body, "latin1").reduce((total, byte) => total + byte, 0);
@@ -76,6 +84,12 @@ class Zaber implements Positioner {
   #lastId = 0;
   readonly #axes: readonly Axis[];
   #unreferenced: Axis[] = [];
+  /** Those whose fault was cleared for a homing that has not ended. The device itself would trust their count. */
+  readonly #doubted = new Set<Axis>();
+  #homing = false;
+  /** A flag that is there at the first look is an earlier run's, which told of it. */
+  #located = false;
+  readonly #latchedAtMs = new Map<Axis, number>();
 
   constructor(
     private readonly settings: Settings,
@@ -88,6 +102,7 @@ class Zaber implements Positioner {
   async connect(): Promise<Abilities> {
     this.#line = new RequestReply(this.clock, this.openLine, textLines());
     await this.#line.opened();
+    await this.#refuseTwins();
     const { data: deviceId } = await this.#order({ ...this.settings.azimuth, axis: 0 }, "get device.id");
     const { azimuthUrad, elevationUrad } = await this.#setting("maxspeed");
     return {
@@ -95,6 +110,7 @@ class Zaber implements Positioner {
       ends: [await this.#setting("limit.min"), await this.#setting("limit.max")],
       stepUrad: Math.max(...this.#axes.map((axis) => Math.abs(axis.uradPerStep))),
       speedUradPerS: Math.min(Math.abs(azimuthUrad), Math.abs(elevationUrad)) / SPEED_SCALE,
+      homes: true,
     };
   }
 
@@ -109,13 +125,17 @@ class Zaber implements Positioner {
       moving ||= busy;
       // A reply shows only the most urgent flag, which may hide the want of a reference.
       const flags = flag === "--" ? [] : [flag, ...(await this.#order(axis, "warnings")).data.split(" ").slice(1)];
-      if (flags.some((name) => NO_REFERENCE.includes(name))) this.#unreferenced.push(axis);
-      if (flag.startsWith("F")) {
-        fault ??= `${this.#nameOf(axis)} reports the fault ${flag}. Remove its cause, then switch the device off and on.`;
-      }
+      if (this.#homing && !busy) this.#doubted.delete(axis);
+      const lost = flags.some((name) => [...NO_REFERENCE, ...LATCHED].includes(name));
+      if (lost || this.#doubted.has(axis)) this.#unreferenced.push(axis);
+      fault = this.#faultOf(axis, flags) ?? fault;
     }
-    const position = { azimuthUrad: angles[0], elevationUrad: angles[1] };
-    return { position: this.#unreferenced.length > 0 ? undefined : position, moving, fault };
+    this.#located = true;
+    const [azimuthUrad, elevationUrad] = angles;
+    if (this.#unreferenced.length === 0) return { position: { azimuthUrad, elevationUrad }, moving, fault };
+    const [azimuthSeeks, elevationSeeks] = this.#axes.map((axis) => this.#unreferenced.includes(axis));
+    const counts = { ...(azimuthSeeks && { azimuthUrad }), ...(elevationSeeks && { elevationUrad }) };
+    return { position: undefined, counts, moving, fault };
   }
 
   async go(target: Direction): Promise<void> {
@@ -125,16 +145,50 @@ class Zaber implements Positioner {
   }
 
   async halt(): Promise<void> {
+    this.#homing = false;
     // A rejection by one axis must not keep the stop from the other.
     for (const axis of this.#axes) await this.#ask(axis, "stop");
   }
 
   async home(): Promise<void> {
-    for (const axis of this.#unreferenced) await this.#order(axis, "home");
+    for (const axis of this.#unreferenced) {
+      if (this.#latchedAtMs.delete(axis)) {
+        this.#doubted.add(axis);
+        await this.#order(axis, "warnings clear");
+      }
+      await this.#order(axis, "home");
+    }
+    this.#homing = true;
   }
 
   async disconnect(): Promise<void> {
+    this.#homing = false;
     await this.#line?.close();
+  }
+
+  /** New devices all have the address 1, and would all obey its orders. */
+  async #refuseTwins(): Promise<void> {
+    const [request, take] = this.#question({ device: 0, axis: 0 }, "get device.id");
+    const devices = (await this.#line.collect(request, take, ROLL_CALL_MS)).map(({ device }) => device);
+    const twin = devices.find(
+      (device, index) => devices.indexOf(device) < index && this.#axes.some((axis) => axis.device === device),
+    );
+    if (twin === undefined) return;
+    throw new RunError(
+      `Several devices on ${this.#line.address} have the address ${twin}, as new ones do. Send them /renumber once, from a serial terminal or Zaber Launcher.`,
+    );
+  }
+
+  /** Why an axis cannot be used. */
+  #faultOf(axis: Axis, flags: readonly string[]): string | undefined {
+    const [nowMs, latched] = [this.clock.nowMs(), flags.find((flag) => LATCHED.includes(flag))];
+    const sinceMs = this.#latchedAtMs.get(axis) ?? (this.#located ? nowMs : -Infinity);
+    if (latched) this.#latchedAtMs.set(axis, sinceMs);
+    else this.#latchedAtMs.delete(axis);
+    const lasting = flags.find((flag) => flag.startsWith("F") && !LATCHED.includes(flag));
+    if (lasting) return `${this.#nameOf(axis)} reports the fault ${lasting}. Remove its cause.`;
+    if (!latched || nowMs - sinceMs >= LATCHED_FAULT_MS) return undefined;
+    return `${this.#nameOf(axis)} reports the fault ${latched}, and may have lost steps. Remove its cause, then home it.`;
   }
 
   async #setting(name: string): Promise<Direction> {
@@ -149,17 +203,26 @@ class Zaber implements Positioner {
     return reply;
   }
 
-  /** The message id tells the reply from alerts, info lines and late replies. */
-  #ask({ device, axis }: Axis, words: string): Promise<Reply> {
+  #ask(axis: Axis, words: string): Promise<Reply> {
+    const silence = `Device ${axis.device} on ${this.#line.address} does not answer. Check its power, its cable and its address.`;
+    return this.#line.ask(...this.#question(axis, words), { silence });
+  }
+
+  /** The message id tells the reply from alerts, info lines and late replies. Device 0 is every device. */
+  #question(
+    { device, axis }: Pick<Axis, "device" | "axis">,
+    words: string,
+  ): [string, (line: string) => Reply | undefined] {
     this.#lastId = (this.#lastId + 1) % 100;
     const id = String(this.#lastId).padStart(2, "0");
     const body = `${device} ${axis} ${id} ${words}`;
-    return this.#line.ask(`/${body}:${zaberChecksum(body)}\n`, (line) => {
-      const [, checked, fromDevice, , echo, verdict, state, flag, data, checksum] = REPLY.exec(line) ?? [];
-      if (echo !== id || Number(fromDevice) !== device) return undefined;
+    const take = (line: string): Reply | undefined => {
+      const [, checked, from, , echo, verdict, state, flag, data, checksum] = REPLY.exec(line) ?? [];
+      if (echo !== id || (device !== 0 && Number(from) !== device)) return undefined;
       if (checksum && checksum.toUpperCase() !== zaberChecksum(checked)) return undefined;
-      return { rejected: verdict === "RJ", busy: state === "BUSY", flag, data };
-    });
+      return { device: Number(from), rejected: verdict === "RJ", busy: state === "BUSY", flag, data };
+    };
+    return [`/${body}:${zaberChecksum(body)}\n`, take];
   }
 
   #nameOf({ device, axis }: Axis): string {

@@ -42,7 +42,7 @@ export function firmwareInTheLoop(commandLine: CommandLine, onProblem: (message:
       onPort(line, path) {
         if (line >= takers.length || lines[line]) return;
         const listener = { onData: takers[line], onOpen() {}, onDown() {} };
-        lines[line] = serialTransport(clock, () => ({ path, baud: 115_200 })).connect(name, listener);
+        lines[line] = serialTransport(clock, () => ({ path, baud: 115_200, emulated: true })).connect(name, listener);
       },
       onEnd(cause) {
         void cutPower();

@@ -1,6 +1,7 @@
 /** Where a broker is, how to log in to it, and what to tell the user when that fails. */
 import { InputError, messageOf } from "../../core/base/errors.js";
 import { printable } from "../../core/base/text.js";
+import { tlsProblem } from "./tls-problems.js";
 import { DEFAULT_ROOT } from "./topics.js";
 
 export interface BrokerAddress {
@@ -15,6 +16,9 @@ export interface BrokerAddress {
   readonly password?: string;
   /** The certificates to trust, as PEM, in place of the system's. */
   readonly ca?: string;
+  /** A client certificate and its key, as PEM. */
+  readonly cert?: string;
+  readonly key?: string;
 }
 
 const DEFAULT_PORTS: Record<string, number> = { "mqtt:": 1883, "mqtts:": 8883 };
@@ -65,7 +69,7 @@ const NETWORK_FAULTS: Record<string, string> = {
 };
 
 /** Words the end of a connection, or of an attempt at one. */
-export function brokerProblem({ url, user, tls }: BrokerAddress, error: unknown, wasUp: boolean): BrokerProblem {
+export function brokerProblem({ url, user, tls, cert }: BrokerAddress, error: unknown, wasUp: boolean): BrokerProblem {
   const code = (error as { code?: string | number } | undefined)?.code ?? "";
   const problem = (text: string, lasting = false): BrokerProblem => ({
     message: printable(`The broker ${url} ${text}.`),
@@ -76,10 +80,8 @@ export function brokerProblem({ url, user, tls }: BrokerAddress, error: unknown,
       ? problem("demands a user and password. Set FSO_USER, and FSO_PASSWORD or FSO_PASSWORD_FILE", true)
       : problem(`refused the password of the user "${user}". Check FSO_USER and FSO_PASSWORD`, true);
   }
-  if (/CERT|SIGNATURE|ISSUER|INVALID_CA/.test(String(code))) {
-    const advice = /ALTNAME/.test(String(code)) ? "Use a host name that it lists" : "Give its authority with --ca FILE";
-    return problem(`has a certificate that is not trusted (${messageOf(error).trim()}). ${advice}`, true);
-  }
+  const ofTls = tlsProblem(error, String(code), cert);
+  if (ofTls) return problem(...ofTls);
   if (wasUp) return problem(`was lost: ${error ? messageOf(error) : "it closed the connection"}`);
   const otherKind = tls ? "If that port has no TLS, use mqtt://" : "If that port has TLS, use mqtts://";
   if (Object.hasOwn(NETWORK_FAULTS, code))

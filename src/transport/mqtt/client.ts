@@ -133,10 +133,10 @@ export class BrokerClient {
   }
 
   #connect(): void {
-    const { host, port, tls, user, password, ca } = this.address;
+    const { host, port, tls, user, password, ca, cert, key } = this.address;
     const { will } = this.options;
     const client = mqtt.connect({
-      ...{ host, port, ca, password, username: user, protocol: tls ? "mqtts" : "mqtt" },
+      ...{ host, port, ca, cert, key, password, username: user, protocol: tls ? "mqtts" : "mqtt" },
       clientId: this.#id,
       keepalive: KEEPALIVE_S,
       connectTimeout: CONNECT_TIMEOUT_MS,

@@ -8,6 +8,6 @@ export const isUrl = (path: string): boolean => path.includes("://");
 export const absolutePort = (path: string): string => (isUrl(path) ? path : resolve(path));
 
 /** Where an emulated unit's port is, in a folder of lasting names. Such as `FOLDER/n4-gimbal-1` for `n4/gimbal-1`. */
-export function portIn(folder: string, unit: string): { path: string; baud: number } {
-  return { path: join(folder, unit.replace("/", "-")), baud: 115_200 };
+export function portIn(folder: string, unit: string): { path: string; baud: number; emulated: true } {
+  return { path: join(folder, unit.replace("/", "-")), baud: 115_200, emulated: true };
 }

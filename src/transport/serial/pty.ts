@@ -83,7 +83,7 @@ export async function ptyWiring(clock: Clock, units: readonly string[], baud = 1
     pathOf: (unit) => ptyOf(unit).path,
     ownPathOf: (unit) =>
       process.platform === "linux" ? `/proc/${process.pid}/fd/${ptyOf(unit).slave}` : ptyOf(unit).path,
-    controllerSide: serialTransport(clock, (unit) => ({ path: ptyOf(unit).path, baud })),
+    controllerSide: serialTransport(clock, (unit) => ({ path: ptyOf(unit).path, baud, emulated: true })),
     unitSide: {
       connect(unit, listener) {
         const pty = ptyOf(unit);

@@ -1,13 +1,16 @@
-/** Units on serial ports. A port that is missing, busy or unplugged is tried again until it opens. */
-import type { BindingInterface, BindingPortInterface } from "@serialport/bindings-cpp";
+/** Serial ports, of this machine or of a serial server. One that is missing, busy or unplugged is tried until it opens. */
+import { execFile } from "node:child_process";
+import type { BindingInterface } from "@serialport/bindings-cpp";
 import type { Clock, Timer } from "../../core/base/clock.js";
 import { messageOf } from "../../core/base/errors.js";
 import { printable } from "../../core/base/text.js";
 import { portName } from "../../core/testbed/settings/drivers.js";
 import type { Connection, ConnectionListener, Transport } from "../../protocol/transport.js";
 import { BackOff } from "../back-off.js";
-import { type Line, lineOver } from "./line.js";
+import { type Line, type LineListener, lineOver } from "./line.js";
+import { isUrl } from "./port-names.js";
 import { listPorts, systemBinding } from "./ports.js";
+import { openServerPort } from "./server-port.js";
 
 /** One of `path` and `usbSerial`. */
 export interface SerialAddress {
@@ -15,6 +18,8 @@ export interface SerialAddress {
   /** Looked up at each attempt, since a reset can move a device to another path. */
   readonly usbSerial?: string;
   readonly baud: number;
+  /** No board is behind it, so nothing can be reset. */
+  readonly emulated?: boolean;
 }
 
 const OPEN_FAULTS: readonly [RegExp, string][] = [
@@ -23,6 +28,18 @@ const OPEN_FAULTS: readonly [RegExp, string][] = [
   [/permission denied/i, "may not be opened by this user. Join the group that owns it, often dialout"],
   [/inappropriate ioctl|is a directory/i, "is not a serial port. `fso scan` lists the ports"],
 ];
+
+const STTY_MS = 2000;
+
+/**
+ * Closing a port drops DTR, and the next opening raises it, which resets an Arduino. serialport can set the flag that
+ * does so but never clears it, and a port starts with it set. A port that cannot be told so still works.
+ */
+function keepDtrOnClose(path: string): Promise<void> {
+  if (process.platform === "win32") return Promise.resolve();
+  const words = [process.platform === "linux" ? "-F" : "-f", path, "-hupcl"];
+  return new Promise((resolve) => execFile("stty", words, { timeout: STTY_MS }, () => resolve()));
+}
 
 class SerialConnection implements Connection {
   readonly address: string;
@@ -58,10 +75,10 @@ class SerialConnection implements Connection {
   }
 
   async #open(): Promise<void> {
-    const port = await this.#openPort();
-    if (typeof port === "string") return this.#down(port, 0);
+    const start = await (isUrl(this.address) ? openServerPort(this.address, this.clock) : this.#openPort());
+    if (typeof start === "string") return this.#down(start, 0);
     const openedAtMs = this.clock.nowMs();
-    const line = lineOver(port, {
+    const line = start({
       onData: (bytes) => this.#closed || this.listener.onData(bytes, false),
       onEnd: (cause) => {
         this.#line = undefined;
@@ -74,16 +91,18 @@ class SerialConnection implements Connection {
     if (!this.#closed) this.listener.onOpen();
   }
 
-  /** The port, or why not. */
-  async #openPort(): Promise<BindingPortInterface | string> {
-    const { usbSerial, baud } = this.place;
+  /** The way to start the line, or why there is none. */
+  async #openPort(): Promise<((listener: LineListener) => Line) | string> {
+    const { usbSerial, baud, emulated } = this.place;
     try {
       const ports = usbSerial === undefined ? [] : await listPorts(this.binding);
       const paths = ports.filter((port) => port.serialNumber === usbSerial).map((port) => port.path);
       if (paths.length > 1) return `${this.address} fits ${paths.join(" and ")}. Name the unit by its path instead.`;
       const path = this.place.path ?? paths[0];
       if (path === undefined) return `${this.address} is not plugged in. \`fso scan\` lists the USB serial numbers.`;
-      return await this.binding.open({ path, baudRate: baud });
+      const port = await this.binding.open({ path, baudRate: baud, hupcl: false });
+      if (!emulated) await keepDtrOnClose(path);
+      return (listener) => lineOver(port, listener);
     } catch (error) {
       const known = OPEN_FAULTS.find(([pattern]) => pattern.test(messageOf(error)));
       return `${this.address} ${known?.[1] ?? `cannot be opened: ${messageOf(error)}`}.`;

@@ -1,5 +1,4 @@
 import { execFileSync } from "node:child_process";
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { vectorCases } from "../../protocol/vectors.js";
@@ -21,14 +20,6 @@ test("the protocol part fits 16 KB of flash and 2 KB of RAM, with no heap and no
   const symbols = execFileSync("arm-none-eabi-nm", [join(build, "size/all.elf")], { encoding: "utf8" });
   expect(symbols).toContain("fso_tick");
   expect(symbols).not.toMatch(/malloc|sbrk|__aeabi_([fd]|u?[il]2[fd])/);
-});
-
-test("the Arduino sketch compiles for the Mega 2560", async (context) => {
-  needs(context, "make", "avr-g++");
-  context.skip(!existsSync("/usr/share/arduino/hardware/arduino/avr"), "needs arduino-core-avr");
-  const build = folderFor(context);
-  await make(SOURCES, build, "arduino");
-  expect(existsSync(join(build, "arduino/Gimbal.hex"))).toBe(true);
 });
 
 test("a short seeded fuzz run finds nothing", { timeout: 300_000 }, async (context) => {

@@ -65,7 +65,7 @@ describe("a two-terminal bench, through the driver process", { timeout: 240_000 
     const { stages, attenuator } = table.terminals["n1/1"];
     const checked = await fso(["check", "lab.yaml"], options);
     expect(checked).toMatchObject({ code: 0, stdout: expect.stringContaining("n1/1 stays dark until it is taught") });
-    expect([stages.heard.filter((words) => !/^(get|warnings)/.test(words)), attenuator.orders]).toEqual([[], []]);
+    expect([stages.heard.filter((words) => !/^(get|warnings$)/.test(words)), attenuator.orders]).toEqual([[], []]);
 
     expect(await fso(["calibrate", "lab.yaml", ...LESSONS], options)).toMatchObject({ code: 0 });
     const stored = JSON.parse(readFileSync(join(options.cwd, "lab.state.json"), "utf8")).terminals["n1/1"];

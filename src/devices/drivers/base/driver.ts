@@ -4,9 +4,11 @@ import type { Clock } from "../../../core/base/clock.js";
 import { messageOf } from "../../../core/base/errors.js";
 
 const BUSY_POLL_MS = 20;
-const IDLE_POLL_MS = 100;
+export const IDLE_POLL_MS = 100;
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 4000;
+/** A device that fails sooner than this after it was reached is tried ever more slowly too. */
+const STEADY_MS = 5000;
 /** How long closing waits for the device to confirm its safe state. */
 const CLOSING_MS = 3000;
 
@@ -79,21 +81,22 @@ export abstract class Driver {
   }
 
   async #run(onTurn: () => void): Promise<void> {
-    let retryMs = FIRST_RETRY_MS;
+    let [retryMs, reachedAtMs] = [FIRST_RETRY_MS, 0];
     while (!this.#done) {
       this.#woken = false;
       try {
-        if (!this.#reached) this.#model = await this.connect();
+        if (!this.#reached) [this.#model, reachedAtMs] = [await this.connect(), this.clock.nowMs()];
         this.problem = await this.poll();
-        [this.known, this.#reached, retryMs] = [true, true, FIRST_RETRY_MS];
+        [this.known, this.#reached] = [true, true];
+        if (this.clock.nowMs() - reachedAtMs >= STEADY_MS) retryMs = FIRST_RETRY_MS;
       } catch (error) {
         [this.problem, this.#reached, this.#woken] = [messageOf(error), false, false];
-        await this.disconnect();
+        // The fault is told first, since a script that hangs is slow to end.
+        const closed = this.disconnect();
+        this.#tell(onTurn);
+        await closed;
       }
-      onTurn();
-      const summary = `${this.fault} ${this.summary()}`;
-      if (summary !== this.#lastSummary) this.#onChange();
-      this.#lastSummary = summary;
+      this.#tell(onTurn);
       if (this.#reached) await this.#nap(this.busy ? BUSY_POLL_MS : IDLE_POLL_MS);
       else {
         await this.#nap(retryMs);
@@ -101,6 +104,13 @@ export abstract class Driver {
       }
     }
     await this.disconnect();
+  }
+
+  #tell(onTurn: () => void): void {
+    onTurn();
+    const summary = `${this.fault} ${this.summary()}`;
+    if (summary !== this.#lastSummary) this.#onChange();
+    this.#lastSummary = summary;
   }
 
   async #nap(durationMs: number): Promise<void> {

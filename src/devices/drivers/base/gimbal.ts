@@ -4,9 +4,11 @@ import { z } from "zod";
 import { RunError } from "../../../core/base/errors.js";
 import { type Direction, URAD_PER_DEGREE } from "../../../core/model/geometry.js";
 import type { Travel } from "../../../core/testbed/reach.js";
+import { LEASE_MS } from "../../../protocol/messages.js";
 import type { GimbalHardware, GimbalReading } from "../../hardware.js";
 import type { DriverContext } from "./descriptor.js";
 import { Driver } from "./driver.js";
+import { TravelGuard } from "./travel-guard.js";
 
 export const uradPerStepSchema = z
   .number()
@@ -29,11 +31,15 @@ export interface Abilities {
   ends: readonly [Direction, Direction];
   stepUrad: number;
   speedUradPerS: number;
+  /** Whether after any loss of power it knows where it is, or says that it does not. */
+  homes?: boolean;
 }
 
 export interface Position {
   /** Undefined until it has been homed. */
   position: Direction | undefined;
+  /** For each axis that seeks its home, where its count stands, if the device counts meanwhile. */
+  counts?: Partial<Direction>;
   moving: boolean;
   fault?: string;
 }
@@ -63,8 +69,13 @@ export class GimbalDriver extends Driver implements GimbalHardware {
   max = ORIGIN;
   stepUrad = 1;
   speedUradPerS = 1;
+  homes: boolean | undefined;
   readonly #zero: Direction;
   readonly #allowed: Travel;
+  readonly #guard = new TravelGuard();
+  #homeLostAtMs = -Infinity;
+  /** Holds until it has been homed by other means, since another try would turn it as far again. */
+  #homingFault: string | undefined;
   #seen: Position = { position: undefined, moving: false };
   /** What has yet to be passed on to the device. */
   #order: Direction | "halt" | undefined;
@@ -73,15 +84,18 @@ export class GimbalDriver extends Driver implements GimbalHardware {
 
   constructor(
     private readonly positioner: Positioner,
-    { azimuthDeg, elevationDeg }: z.output<typeof zeroSchema>,
+    private readonly mount: { zero: z.output<typeof zeroSchema>; homeBeyondTravel?: boolean },
     { clock, travel }: DriverContext,
   ) {
     super(clock);
+    const { azimuthDeg, elevationDeg } = mount.zero;
     this.#allowed = travel;
     this.#zero = { azimuthUrad: azimuthDeg * URAD_PER_DEGREE, elevationUrad: elevationDeg * URAD_PER_DEGREE };
   }
 
   moveTo(target: Direction): void {
+    // Whoever sent this may not have heard yet that the home is lost, and so has not asked for homing.
+    if (this.clock.nowMs() - this.#homeLostAtMs < LEASE_MS) return;
     this.#order = target;
     this.wake();
   }
@@ -92,7 +106,7 @@ export class GimbalDriver extends Driver implements GimbalHardware {
   }
 
   read(): GimbalReading {
-    // A corner of the travel is where no peer is, so a controller will order a move, and with it the homing.
+    // With no home, it shows a corner of the travel, where no peer is.
     const position = this.#seen.position ? this.#mounted(this.#seen.position) : this.min;
     const moving = typeof this.#order === "object" || this.#doing === "going" || this.#seen.moving;
     return { ...position, moving, unhomed: !this.#seen.position, fault: this.fault };
@@ -112,26 +126,48 @@ export class GimbalDriver extends Driver implements GimbalHardware {
   }
 
   protected async connect(): Promise<string> {
-    const { model, ends, stepUrad, speedUradPerS } = await this.positioner.connect();
+    const { model, ends, stepUrad, speedUradPerS, homes } = await this.positioner.connect();
     const [a, b] = ends.map((end) => this.#mounted(end));
     const min = combine(combine(a, b, Math.min), this.#allowed.min, Math.max);
     const max = combine(combine(a, b, Math.max), this.#allowed.max, Math.min);
     if (min.azimuthUrad > max.azimuthUrad || min.elevationUrad > max.elevationUrad) {
       throw new RunError("The travel under `terminals` lies outside the device's own. Check it, and `zero`.");
     }
-    Object.assign(this, { min, max, stepUrad, speedUradPerS });
+    Object.assign(this, { min, max, stepUrad, speedUradPerS, homes });
     return model;
   }
 
   protected async poll(): Promise<string | undefined> {
     await this.#passOn();
+    const hadHome = this.#seen.position !== undefined;
     this.#seen = await this.positioner.locate();
+    if (hadHome && !this.#seen.position) {
+      this.#homeLostAtMs = this.clock.nowMs();
+      if (this.busy) this.#order = "halt";
+    }
+    const breach = this.#breach();
     if (!this.#seen.moving) {
-      if (this.#doing === "homing" && !this.#seen.position) throw new RunError("Homing ended without a reference.");
+      if (this.#doing === "homing" && !this.#seen.position && !this.#seen.fault) {
+        throw new RunError("Homing ended without a reference.");
+      }
       this.#doing = undefined;
     }
-    if (this.#seen.fault && typeof this.#order === "object") this.#order = "halt";
-    return this.#seen.fault;
+    const fault = this.#seen.fault ?? breach;
+    if (fault && (this.#order || this.#doing || this.#guard.leaving)) {
+      this.#order = "halt";
+      await this.#passOn();
+    }
+    return fault;
+  }
+
+  #breach(): string | undefined {
+    const { position, counts, moving } = this.#seen;
+    const homing = this.#doing === "homing";
+    if (homing && counts && !this.mount.homeBeyondTravel)
+      this.#homingFault ??= this.#guard.judgeHoming(counts, this.#allowed);
+    if (position) this.#homingFault = undefined;
+    const place = position && !homing ? this.#mounted(position) : undefined;
+    return this.#homingFault ?? this.#guard.judge(place, moving, this, this.stepUrad);
   }
 
   protected disconnect(): Promise<void> {
@@ -149,7 +185,8 @@ export class GimbalDriver extends Driver implements GimbalHardware {
       this.#doing = "halting";
       await this.positioner.halt();
     } else if (order && this.#doing !== "homing") {
-      // Homing moves the gimbal, so it waits for a controller's order, which keeps the beam off while it lasts.
+      // Homing moves the gimbal blindly, so it waits for an order from one who knows that there is no home.
+      this.#guard.startHoming();
       this.#doing = this.#seen.position ? "going" : "homing";
       if (this.#doing === "homing") return this.positioner.home?.();
       this.#order = undefined;

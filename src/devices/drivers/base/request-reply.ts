@@ -21,6 +21,12 @@ export function textLines(): Splitter<string> {
   };
 }
 
+interface Patience {
+  timeoutMs?: number;
+  /** What to say when it runs out. */
+  silence?: string;
+}
+
 /** One question is open at a time. Whatever arrives that does not answer it is dropped. */
 export class RequestReply<Message> {
   readonly #connection: Connection;
@@ -34,7 +40,7 @@ export class RequestReply<Message> {
   ) {
     this.#connection = openLine({
       onOpen: () => this.#waiter?.open?.(),
-      onDown: (problem) => this.#fail(problem),
+      onDown: (problem) => this.fail(problem),
       onData: (bytes) => {
         for (const message of split(bytes)) this.#waiter?.hear?.(message);
       },
@@ -47,7 +53,7 @@ export class RequestReply<Message> {
 
   /** Must be called at once after the constructor. */
   opened(): Promise<void> {
-    return this.#wait(OPEN_MS, (resolve) => ({ open: resolve }));
+    return this.#wait({ timeoutMs: OPEN_MS }, (resolve) => ({ open: resolve }));
   }
 
   tell(request: string | Uint8Array): void {
@@ -58,9 +64,9 @@ export class RequestReply<Message> {
   ask<Answer>(
     request: string | Uint8Array,
     take: (message: Message) => Answer | undefined,
-    timeoutMs = ANSWER_MS,
+    patience: Patience = {},
   ): Promise<Answer> {
-    const answered = this.#wait<Answer>(timeoutMs, (resolve) => ({
+    const answered = this.#wait<Answer>(patience, (resolve) => ({
       hear(message) {
         const answer = take(message);
         if (answer !== undefined) resolve(answer);
@@ -70,22 +76,41 @@ export class RequestReply<Message> {
     return answered;
   }
 
+  /** Every answer that comes within a time, for a question that several devices may answer. */
+  async collect<Answer>(
+    request: string,
+    take: (message: Message) => Answer | undefined,
+    forMs: number,
+  ): Promise<Answer[]> {
+    const answers: Answer[] = [];
+    const collected = this.#wait<void>({ timeoutMs: forMs + ANSWER_MS }, (resolve) => {
+      this.clock.after(forMs, resolve);
+      return { hear: (message) => answers.push(...[take(message)].filter((answer) => answer !== undefined)) };
+    });
+    this.tell(request);
+    await collected;
+    return answers;
+  }
+
   close(): Promise<void> {
-    this.#fail(`${this.address} is closed.`);
+    this.fail(`${this.address} is closed.`);
     return this.#connection.close();
   }
 
-  #fail(problem: string): void {
+  /** Fails the open question, and every later one. */
+  fail(problem: string): void {
     this.#down ??= problem;
     this.#waiter?.fail(problem);
   }
 
   #wait<T>(
-    timeoutMs: number,
+    {
+      timeoutMs = ANSWER_MS,
+      silence = `${this.address} does not answer. Check its power, its cable and its settings.`,
+    }: Patience,
     listen: (resolve: (value: T) => void) => { open?(): void; hear?(message: Message): void },
   ): Promise<T> {
     if (this.#down) return Promise.reject(new RunError(this.#down));
-    const silence = `${this.address} does not answer. Check its power, its cable and its settings.`;
     const timer = this.clock.after(timeoutMs, () => this.#waiter?.fail(silence));
     return new Promise<T>((resolve, reject) => {
       this.#waiter = { ...listen(resolve), fail: (problem) => reject(new RunError(problem)) };

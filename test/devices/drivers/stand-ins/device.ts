@@ -53,3 +53,49 @@ export class Motor {
     [this.#from, this.#stops, this.#sinceMs] = [this.shaft, stops, this.clock.nowMs()];
   }
 }
+
+/** A stepper with a ramp, as AccelStepper drives one: sent to a place that it cannot stop at, it overshoots and comes back. */
+export class RampedMotor {
+  #at: number;
+  #speed = 0;
+  #stops: number[] = [];
+  #sinceMs = 0;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly stepsPerS: number,
+    private readonly stepsPerSSquared: number,
+    shaft: number,
+  ) {
+    this.#at = shaft;
+  }
+
+  get shaft(): number {
+    this.#catchUp();
+    return Math.round(this.#at);
+  }
+
+  get stopsLeft(): number {
+    this.#catchUp();
+    return this.#stops.length;
+  }
+
+  /** With no stops, it halts dead, as when its power is cut. */
+  run(...stops: number[]): void {
+    this.#catchUp();
+    this.#stops = stops;
+    if (stops.length === 0) this.#speed = 0;
+  }
+
+  #catchUp(): void {
+    const gain = this.stepsPerSSquared / 1000;
+    for (; this.#stops.length > 0 && this.#sinceMs + 1 <= this.clock.nowMs(); this.#sinceMs++) {
+      const way = this.#stops[0] - this.#at;
+      const wanted = Math.sign(way) * Math.min(this.stepsPerS, Math.sqrt(2 * this.stepsPerSSquared * Math.abs(way)));
+      this.#speed += Math.max(-gain, Math.min(gain, wanted - this.#speed));
+      this.#at += this.#speed / 1000;
+      if (Math.abs(way) < 0.5 && Math.abs(this.#speed) < 60) [this.#at, this.#speed] = [this.#stops.shift() ?? 0, 0];
+    }
+    if (this.#stops.length === 0) this.#sinceMs = this.clock.nowMs();
+  }
+}

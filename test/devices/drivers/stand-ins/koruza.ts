@@ -1,7 +1,7 @@
 /** KORUZA's motor board: it boots slowly, answers only status requests, and has no position until it is restored. */
 import { crc32 } from "node:zlib";
 import type { Clock } from "../../../../src/core/base/clock.js";
-import { Motor, type StandIn } from "./device.js";
+import { RampedMotor, type StandIn } from "./device.js";
 
 const BOOT_MS = 2100;
 const END_SWITCH = -12_500;
@@ -24,7 +24,8 @@ function frameOf(fields: [type: number, value: Buffer][]): Buffer {
 }
 
 export class KoruzaBoard implements StandIn {
-  readonly motors: Motor[];
+  readonly motors: RampedMotor[];
+  bytesHeardInBoot = 0;
   readonly commands: number[] = [];
   /** What each axis adds to its shaft's place to get its count. Undefined until a restore. */
   #offsets: number[] | undefined;
@@ -32,7 +33,7 @@ export class KoruzaBoard implements StandIn {
   #bootedAtMs: number;
 
   constructor(private readonly clock: Clock) {
-    this.motors = [-9000, -3700].map((shaft) => new Motor(clock, 1000, shaft));
+    this.motors = [-9000, -3700].map((shaft) => new RampedMotor(clock, 1000, 500, shaft));
     this.#bootedAtMs = clock.nowMs() + BOOT_MS;
   }
 
@@ -44,6 +45,7 @@ export class KoruzaBoard implements StandIn {
   open(send: (bytes: Uint8Array) => void): (bytes: Uint8Array) => void {
     let [body, escaped]: [number[], boolean] = [[], false];
     return (bytes) => {
+      if (this.clock.nowMs() < this.#bootedAtMs) this.bytesHeardInBoot += bytes.length;
       for (const byte of this.clock.nowMs() < this.#bootedAtMs ? [] : bytes) {
         if (escaped || byte < 0xf1 || byte > 0xf3) body.push(byte);
         else if (byte === 0xf1) body = [];

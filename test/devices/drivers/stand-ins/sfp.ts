@@ -1,10 +1,16 @@
-/** An SFP module's two pages of memory (SFF-8472). It powers up with its transmitter on, and reads 0 in the dark. */
+/**
+ * An SFP module's two pages of memory (SFF-8472). It powers up with its transmitter on. As real ones do, it reads
+ * some light in the dark, and some going out while it is disabled.
+ */
 import { closeSync, mkdirSync, openSync, readSync, writeFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import type { I2cBus } from "../../../../src/devices/drivers/base/i2c.js";
 
 export const SFP_TX_DBM = -3;
 const LOSS_OF_SIGNAL_DBM = -36;
+const DISABLED_TX_DBM = -14;
+/** In counts of 2 µA. */
+const [BIAS, DISABLED_BIAS] = [3500, 200];
 
 const countOf = (dbm: number): number => Math.min(65_535, Math.round(10 ** ((dbm + 40) / 10)));
 
@@ -15,11 +21,16 @@ export class SfpModule implements I2cBus {
   seated = true;
   /** A broken module that goes on shining when it is disabled. */
   deaf = false;
+  /** What its receiver reads with no light, in counts of 0.1 µW. */
+  darkCount = 4;
   light: () => number = () => -Infinity;
 
   constructor() {
     this.identity.write("STAND-IN        ", 20, "latin1");
     this.identity.write("SFP-1550        ", 40, "latin1");
+    // 1.3 GBd at 1550 nm.
+    this.identity[12] = 13;
+    this.identity.writeUInt16BE(1550, 60);
     // Diagnostics, internally calibrated, average power; soft transmitter disable.
     this.identity.set([0x68, 0x40], 92);
   }
@@ -52,7 +63,7 @@ export class SfpModule implements I2cBus {
       const file = openSync(path, "r+");
       readSync(file, this.diagnostics, 110, 1, 110);
       this.#measure();
-      writeSync(file, this.diagnostics, 102, 4, 102);
+      writeSync(file, this.diagnostics, 100, 6, 100);
       closeSync(file);
     };
   }
@@ -64,8 +75,9 @@ export class SfpModule implements I2cBus {
 
   #measure(): void {
     const [page, rxDbm] = [this.diagnostics, this.light()];
-    page.writeUInt16BE(this.shining ? countOf(SFP_TX_DBM) : 0, 102);
-    page.writeUInt16BE(countOf(rxDbm), 104);
+    page.writeUInt16BE(this.shining ? BIAS : DISABLED_BIAS, 100);
+    page.writeUInt16BE(countOf(this.shining ? SFP_TX_DBM : DISABLED_TX_DBM), 102);
+    page.writeUInt16BE(countOf(rxDbm) + this.darkCount, 104);
     page[110] = (page[110] & ~0x02) | (rxDbm < LOSS_OF_SIGNAL_DBM ? 0x02 : 0);
   }
 }

@@ -18,6 +18,8 @@ class Stage {
   latched: string[] = [];
   parked = false;
   wasBusy = false;
+  /** Where homing ends. A rotary stage just under its sensor turns a whole circle to it. */
+  sensorAt = 0;
   #reference: "none" | "seeking" | "found" = "none";
   #interrupted = false;
 
@@ -37,6 +39,10 @@ class Stage {
     return [...this.latched, ...(this.#reference === "found" ? [] : ["WR"]), ...(this.#interrupted ? ["NI"] : [])];
   }
 
+  losePower(): void {
+    this.#reference = "none";
+  }
+
   /** The data of its reply, or the reason for a rejection. */
   obey(words: string): string | { rejected: string } {
     const [homed, target] = [!this.warnings.includes("WR"), /^move abs (-?\d+)$/.exec(words)?.[1]];
@@ -48,6 +54,10 @@ class Stage {
       "get device.id": 50_000,
     };
     if (words in settings) return String(settings[words]);
+    if (words === "warnings clear") {
+      this.latched = [];
+      return "00";
+    }
     if (words === "warnings") return [String(this.warnings.length).padStart(2, "0"), ...this.warnings].join(" ");
     if (target === undefined && words !== "home" && words !== "stop") return { rejected: "BADCOMMAND" };
     if (this.parked && words !== "stop") return { rejected: "PARKED" };
@@ -55,7 +65,7 @@ class Stage {
     this.#interrupted = this.busy;
     if (words === "home") this.#reference = "seeking";
     else if (!homed) this.#reference = "none";
-    this.motor.run(...(words === "stop" ? [] : [Number(target ?? 0)]));
+    this.motor.run(...(words === "stop" ? [] : [Number(target ?? this.sensorAt)]));
     return "0";
   }
 }
@@ -63,6 +73,8 @@ class Stage {
 export class ZaberChain implements StandIn {
   readonly stages: Stage[];
   readonly heard: string[] = [];
+  /** New stages all have the address 1. */
+  addresses = [1, 2];
   powered = true;
   alerts = 0;
 
@@ -79,19 +91,21 @@ export class ZaberChain implements StandIn {
     const say = (lead: string, text: string): void => send(Buffer.from(`${lead}${text}:${checksum(text)}\r\n`));
     return byTextLine((line) => {
       const [, body, device, axis, id, words, sum] = /^\/((\d+) (\d) (\d\d) ([^:]*))(?::(..))?$/.exec(line) ?? [];
-      const stage = this.stages[Number(device) - 1];
-      if (!this.powered || !stage || line.length > 80 || (sum !== undefined && sum !== checksum(body))) return;
-      this.heard.push(words);
-      // An alert comes at the worst moment: between a command and its reply.
-      for (const [index, each] of this.stages.entries()) {
-        if (each.wasBusy && !each.busy && ++this.alerts) say("!", `0${index + 1} 1 IDLE ${each.warnings[0] ?? "--"}`);
+      if (!this.powered || !body || line.length > 80 || (sum !== undefined && sum !== checksum(body))) return;
+      for (const [place, stage] of this.stages.entries()) {
+        if (![0, this.addresses[place]].includes(Number(device))) continue;
+        this.heard.push(words);
+        // An alert comes at the worst moment: between a command and its reply.
+        for (const [index, each] of this.stages.entries()) {
+          if (each.wasBusy && !each.busy && ++this.alerts) say("!", `0${index + 1} 1 IDLE ${each.warnings[0] ?? "--"}`);
+        }
+        const data = Number(axis) > 1 ? { rejected: "BADAXIS" } : stage.obey(words);
+        for (const each of this.stages) each.wasBusy = each.busy;
+        const [verdict, text] = typeof data === "string" ? ["OK", data] : ["RJ", data.rejected];
+        const head = `0${this.addresses[place]} ${axis} ${id}`;
+        say("@", `${head} ${verdict} ${stage.busy ? "BUSY" : "IDLE"} ${stage.warnings[0] ?? "--"} ${text}`);
+        if (words === "get device.id") say("#", `${head} a line of information`);
       }
-      const data = Number(axis) > 1 ? { rejected: "BADAXIS" } : stage.obey(words);
-      for (const each of this.stages) each.wasBusy = each.busy;
-      const [verdict, text] = typeof data === "string" ? ["OK", data] : ["RJ", data.rejected];
-      const head = `0${device} ${axis} ${id}`;
-      say("@", `${head} ${verdict} ${stage.busy ? "BUSY" : "IDLE"} ${stage.warnings[0] ?? "--"} ${text}`);
-      if (words === "get device.id") say("#", `${head} a line of information`);
     });
   }
 }

@@ -1,28 +1,23 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
-import { type AddressInfo, connect, createServer } from "node:net";
+import { connect } from "node:net";
 import { join } from "node:path";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { notPassed } from "../../lab/conformance/support.js";
 import { fso, ROOT, scratchFolder } from "../../support/cli.js";
 import { needs } from "../../support/tools.js";
+import { freePort, serve } from "./support.js";
 
 /** Hamlib's own dummy rotator on loopback, and a folder with the example that uses it. */
 async function rotator() {
-  const finder = createServer().listen(0, "127.0.0.1");
-  await once(finder, "listening");
-  const { port } = finder.address() as AddressInfo;
-  await once(finder.close(), "close");
-  const daemon = spawn("rotctld", ["-m", "1", "-T", "127.0.0.1", "-t", String(port)], { stdio: "ignore" });
-  onTestFinished(() => void daemon.kill("SIGKILL"));
+  const port = await freePort();
+  await serve("rotctld", ["-m", "1", "-T", "127.0.0.1", "-t", String(port)], port);
   const position = async (): Promise<number[]> => {
     const socket = connect(port, "127.0.0.1");
     socket.write(";p\n");
     const [answer] = await once(socket, "data").finally(() => socket.destroy());
     return [...String(answer).matchAll(/: (-?[\d.]+)/g)].map(([, degrees]) => Number(degrees));
   };
-  await vi.waitFor(position, { timeout: 10_000 });
   const cwd = scratchFolder();
   const example = (path: string): string => readFileSync(join(ROOT, "examples", path), "utf8");
   writeFileSync(join(cwd, "rotator.yaml"), example("rotator.yaml").replace("port: 4533", `port: ${port}`));
