@@ -1,5 +1,5 @@
 /** The terminal, taken over whole: keys come in, frames go out, and it is given back however the process ends. */
-import { write, writeSync } from "node:fs";
+import { readFileSync, write, writeSync } from "node:fs";
 import { emitKeypressEvents, type Interface, type Key } from "node:readline";
 import { type Colours, coloursOf, type Size } from "../text/styled.js";
 
@@ -25,6 +25,7 @@ const LEAVE = "\x18\x1b[?2026l\x1b[0m\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l";
 const atOnce = (text: string): string => `\x1b[?2026h${text}\x1b[?2026l`;
 const ESCAPE_WAIT_MS = 40;
 const RETRY_MS = 20;
+const FOREGROUND_LOOK_MS = 100;
 
 export function canShowDashboard(): boolean {
   return Boolean(process.stdin.isTTY && process.stdout.isTTY) && process.env.TERM !== "dumb";
@@ -98,15 +99,28 @@ function listenToKeys(onKey: (key: string) => void): () => void {
   return () => stdin.off("keypress", onKeypress).off("data", onData).pause().setRawMode(false);
 }
 
+/** Where the system says. A process that sets up its terminal from the background is suspended for it. */
+function inBackground(): boolean {
+  if (process.platform !== "linux") return false;
+  const [, , group, , , foreground] = readFileSync("/proc/self/stat", "utf8")
+    .replace(/^.*\) /s, "")
+    .split(" ");
+  return Number(foreground) > 0 && foreground !== group;
+}
+
 export function takeTerminal({ onKey, onResize, onHangUp }: TerminalListener): Terminal {
   const { stdin, stdout } = process;
   const painter = new Painter();
+  let open = true;
   const redraw = (): void => {
     painter.forget();
     onResize();
   };
   // A shell takes the terminal back from a process that is suspended, and the stop key must not then wait for Enter.
   const retake = (): void => {
+    if (!open) return;
+    // `fso stop` wakes a run in the background, where it must stay awake.
+    if (inBackground()) return void setTimeout(retake, FOREGROUND_LOOK_MS).unref();
     stdin.setRawMode(false).setRawMode(true);
     redraw();
   };
@@ -125,7 +139,6 @@ export function takeTerminal({ onKey, onResize, onHangUp }: TerminalListener): T
     }
   };
   process.on("exit", giveBack);
-  let open = true;
   return {
     colours: coloursOf(stdout),
     size: () => ({ columns: stdout.columns || 80, rows: stdout.rows || 24 }),

@@ -1,6 +1,5 @@
-/** `fso stop` against real processes. The units live in the test's own, so that it can read the truth. */
-
-import { execFileSync, spawn } from "node:child_process";
+/** `fso stop` against real processes. */
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, openSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { type AddressInfo, connect, createServer } from "node:net";
@@ -8,31 +7,13 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { statePathFor } from "../../../src/formats/state-file.js";
 import { mqttToController } from "../../../src/transport/mqtt/transport.js";
-import { ptyWiring } from "../../../src/transport/serial/pty.js";
-import { scoreText } from "../../../src/ui/text/score.js";
 import { FSO, fso, scratchFolder, startFso } from "../../support/cli.js";
 import { freePort } from "../../support/host.js";
-import { beamsOn, crash, emulateSmall, interrupt, SMALL_UNITS, smallFile } from "../../support/live.js";
+import { beamsOn, crash, emulateSmall, smallFile } from "../../support/live.js";
 import { Mosquitto, missingTool } from "../../support/mosquitto.js";
 import { PseudoTerminal } from "../../support/terminal.js";
-import { clock, closedAtEnd, readyClient, testBroker, until } from "../../transport/support.js";
-
-const CONFIRMED = { code: 0, stdout: expect.stringContaining("confirmed by all 8 units") };
-
-async function litOnBroker(env = {}) {
-  const { address, broker } = await testBroker();
-  const emulation = emulateSmall(mqttToController(address, clock));
-  const args = ["run", smallFile(), "--remote", "--broker", address.url, "--headless"];
-  const run = startFso(args, { env });
-  await until(() => emulation.world.delivery.served === 2);
-  return { address, broker, emulation, world: emulation.world, run, args };
-}
-
-async function onPorts(more = {}) {
-  const wiring = closedAtEnd(await ptyWiring(clock, SMALL_UNITS));
-  const hardware = Object.fromEntries(SMALL_UNITS.map((unit) => [unit, { via: "serial", path: wiring.pathOf(unit) }]));
-  return { world: emulateSmall(wiring.unitSide).world, file: smallFile({ hardware, ...more }) };
-}
+import { clock, closedAtEnd, until } from "../../transport/support.js";
+import { CONFIRMED, litOnBroker, onPorts } from "./support.js";
 
 test("it finds the units of a killed controller on their broker, and the next run keeps to the stop", async () => {
   const { world, run, args } = await litOnBroker();
@@ -141,71 +122,3 @@ test("the operate role stops the units with no controller, over TLS and 600 ms a
   expect(await operate("stop")).toMatchObject(CONFIRMED);
   expect(beamsOn(world)).toBe(0);
 }, 120_000);
-
-test("once a password is set, the port on loopback takes only a login, or the same user", async () => {
-  const run = startFso(["run", smallFile(), "--headless"], { env: { FSO_OPERATE_PASSWORD: "secret" } });
-  const [, port] = await run.waitFor(/mqtt:\/\/127\.0\.0\.1:(\d+)[\s\S]*Started/);
-  const address = { url: `mqtt://127.0.0.1:${port}`, host: "127.0.0.1", port: Number(port), tls: false, root: "fso" };
-  await expect(readyClient(address)).rejects.toThrow("demands a user and password");
-  expect(await fso(["stop"])).toMatchObject(CONFIRMED);
-  expect(await fso(["ctl", "resume"])).toMatchObject({ code: 0 });
-});
-
-test("a second run on one root is refused, though it shares no unit", async () => {
-  const { address } = await testBroker();
-  const args = () => ["run", smallFile(), "--transport", "serial", "--broker", address.url];
-  await startFso(args()).waitFor(/Started/);
-  const second = await fso(args());
-  expect(second).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("a root of its own") });
-});
-
-test("a run says that its broker is lost, and then fails, since its beams are still lit", async () => {
-  const { broker, world, run } = await litOnBroker();
-  await broker.close();
-  await run.waitFor(/No stop can come through the broker/);
-  expect(await interrupt(run)).toMatchObject({ code: 1, stderr: expect.stringContaining("Beams may still be lit") });
-  expect(beamsOn(world)).toBe(4);
-});
-
-test("a run says why it ends on a hang-up", async () => {
-  const run = startFso(["run", smallFile()]);
-  await run.waitFor(/Started/);
-  run.child.kill("SIGHUP");
-  expect((await run.finished).stderr).toContain("Ending, because the terminal hung up.");
-});
-
-test.each([["run"], ["solve", "--rain", "1"]])(
-  "fso %s fails when its output cannot be written",
-  async (name, ...rest) => {
-    const full = openSync("/dev/full", "w");
-    const child = spawn(process.execPath, [FSO, name, smallFile(), ...rest], { stdio: ["ignore", full, "pipe"] });
-    onTestFinished(() => void child.kill("SIGKILL"));
-    closeSync(full);
-    const [[code], chunks] = await Promise.all([once(child, "close"), child.stderr.toArray()]);
-    expect([code, chunks.join("")]).toEqual([1, expect.stringMatching(/output cannot be written.*ENOSPC/)]);
-  },
-);
-
-test("fso send keeps to the travel and the zones of its file, in raw frames too", async () => {
-  const limits = { travel: { azimuthDeg: [-5, 5] }, keepOut: [{ name: "door", azimuthDeg: [-1, 1] }] };
-  const { file } = await onPorts({ terminals: { a: limits } });
-  const send = (kind: string, ...words: string[]) => fso(["send", file, "--unit", `a/${kind}-1`, ...words]);
-  const refused = (why: string) => ({ code: 1, stdout: "", stderr: expect.stringContaining(why) });
-  expect(await send("gimbal", "point", "56deg", "0")).toMatchObject(refused("beyond the travel of a/1"));
-  expect(await send("gimbal", '{"t":"point","az":900000,"el":0}')).toMatchObject(refused("beyond the travel"));
-  expect(await send("transceiver", "beam", "on")).toMatchObject(refused('zone "door"'));
-  expect(await send("gimbal", "point", "3deg", "0")).toMatchObject({ code: 0 });
-  await startFso(["send", file, "--unit", "a/transceiver-1", "beam", "on", "--hold", "60"]).waitFor(/"beam":1/);
-  expect(await send("gimbal", "point", "0", "0")).toMatchObject(refused("not known to be dark"));
-});
-
-test("a run on real units is not judged for safety", async () => {
-  const { file } = await onPorts();
-  const runs = startFso(["run", file, "--lead-in", "0", "--json", "--metrics", "0"]);
-  const [url] = await runs.waitFor(/http:\S+\/metrics/);
-  await runs.waitFor(/Started/);
-  await expect.poll(async () => (await fetch(url)).text()).toMatch(/^fso_world_safety_judged 0$/m);
-  const score = JSON.parse((await interrupt(runs)).stdout);
-  expect(score).toMatchObject({ safetyViolations: 0, safetyJudged: false });
-  expect(scoreText(score)).toContain("not judged");
-});
