@@ -11,7 +11,7 @@ const COMMANDS = readdirSync(join(ROOT, "src/cli/commands")).map((file) => file.
 /** With its arguments and options, but no action. */
 async function commandNamed(name: string, write: (text: string) => void = () => {}): Promise<Command> {
   const command = new Command(name).exitOverride().configureOutput({ writeOut: write, writeErr: write });
-  const { define } = await import(`../../src/cli/commands/${name}.ts`);
+  const { define } = await import(`../../../src/cli/commands/${name}.ts`);
   define(command);
   for (const each of [command, ...command.commands]) each.action(() => {});
   return command;

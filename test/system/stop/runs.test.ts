@@ -92,7 +92,11 @@ test("a bridge whose broker is lost still takes a stop on its own machine", asyn
 
 test("a scenario does not go on to lift a person's stop", async () => {
   const { world, file } = await onPorts();
-  const scenario = { version: 1, testbed: file, timeline: [{ wait: 50 }, { operator: "resume" }] };
+  const scenario = {
+    version: 1,
+    testbed: file,
+    timeline: [{ wait: 50 }, { operator: "resume" }, { expect: { served: 0 } }],
+  };
   const played = startFso(["test", scratchFile("s.json", JSON.stringify(scenario)), "--transport", "serial"]);
   await until(() => beamsOn(world) > 0);
   expect(await fso(["stop"])).toMatchObject(CONFIRMED);
