@@ -7,6 +7,8 @@ export const savedStateSchema = z.strictObject({
   version: z.literal(1),
   /** The token of the operator's stop that is in force. */
   stop: z.int().positive().optional(),
+  /** The tokens under which the same stop has reached units by other ways. */
+  stopAliases: z.array(z.int().positive()).optional(),
   /** The tokens of the last stops that were lifted. A unit that was out of reach then may still hold one. */
   liftedStops: z.array(z.int().positive()).max(1000).optional(),
   /** Present in manual mode, with the terminals whose beams an operator has shut. */

@@ -62,7 +62,10 @@ export class Runtime {
   stop(token?: number): Outcome {
     this.lines.bypass(true);
     this.start();
-    return this.operate({ do: "stop", token });
+    const outcome = this.operate({ do: "stop", token });
+    // A second stop is no event, but its token must be known after a restart.
+    this.#save();
+    return outcome;
   }
 
   operate(command: OperatorCommand): Outcome {

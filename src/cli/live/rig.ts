@@ -15,6 +15,7 @@ import { announceController } from "../../runtime/discovery.js";
 import { openPolicy } from "../../runtime/policy/program.js";
 import { threadSolver } from "../../runtime/solver-thread.js";
 import { openStopPort } from "../../runtime/stop/stop-port.js";
+import { StoppableLines } from "../../runtime/stop/stoppable-lines.js";
 import { StopTally, waitUntil } from "../../runtime/stop/tally.js";
 import { OWNER } from "../../transport/mqtt/topics.js";
 import { realClock } from "../../transport/real-clock.js";
@@ -41,8 +42,10 @@ export const holderName = (): string => wireText(`pid ${process.pid} on ${hostna
 const CONFIRM_TIMEOUT_MS = 4000;
 
 /** A person's stop, and the wait for the units to confirm it. */
-async function stopRig(rig: Rig, token: number): Promise<StopTally> {
+async function stopRig(rig: Rig, lines: StoppableLines, token: number): Promise<StopTally> {
   const tally = new StopTally();
+  // A snapshot says nothing of a unit that the controller has released, or has yet to claim.
+  const unwatch = lines.watch(tally);
   // A rig that is shutting down takes no command, and its units should still hold the stop.
   if (!(await rig.send({ do: "stop", token })).ok) rig.runtime.stop(token);
   await waitUntil(() => {
@@ -51,6 +54,7 @@ async function stopRig(rig: Rig, token: number): Promise<StopTally> {
     for (const { name, problem } of snapshot?.units ?? []) if (problem) tally.problems.set(name, `${name}: ${problem}`);
     return tally.complete;
   }, CONFIRM_TIMEOUT_MS);
+  unwatch();
   rig.publishState();
   return tally;
 }
@@ -78,10 +82,11 @@ export async function openLiveRig(
       controlling: unitsOf(testbed).flatMap(({ name, kind }) => (remote && kind === "attenuator" ? [] : [name])),
     });
   }
+  const lines = new StoppableLines(connections.controllerSide);
   const rig = new Rig({
     ...{ ...plan, clock, scheme, policy, seed, holder },
     network,
-    wiring: connections,
+    wiring: { controllerSide: lines, unitSide: connections.unitSide },
     solver: cleanup.keep(threadSolver()).solver,
     idealSolver: connections.unitSide && cleanup.keep(threadSolver()).solver,
     about: { title, release: RELEASE, startedAt: new Date().toISOString() },
@@ -99,7 +104,7 @@ export async function openLiveRig(
   cleanup.defer(close);
   const file = given && resolve(given);
   const stop = (token: number): Promise<StopTally> => {
-    const stopping = stopRig(rig, token);
+    const stopping = stopRig(rig, lines, token);
     onStop?.();
     return stopping;
   };

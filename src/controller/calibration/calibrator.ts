@@ -169,7 +169,7 @@ export class Calibrator {
   #obeyStop(unit: string, token: number): void {
     this.#fleet.stop.engage(token);
     for (const each of this.#fleet.units) each.check();
-    this.savedState.stop = this.#fleet.stop.token;
+    Object.assign(this.savedState, this.#fleet.stop.memory);
     this.halt(`${unit} was stopped by somebody else, so all units are. Resume them from \`fso run\`.`);
   }
 

@@ -5,22 +5,23 @@ import type { SavedState } from "../saved-state.js";
 
 const REMEMBERED_STOPS = 16;
 
-export type StopMemory = Pick<SavedState, "stop" | "liftedStops">;
+export type StopMemory = Pick<SavedState, "stop" | "stopAliases" | "liftedStops">;
 
 export class StopLatch {
   /** Of the stop in force, or 0. */
   token: number;
   #lifted: readonly number[];
   /** The tokens at the units that stand for the stop in force: a resume lifts them with it. */
-  readonly #covered = new Set<number>();
+  readonly #covered: Set<number>;
   /** The stops that others have made at units since, with the unit at which each was first seen. */
   readonly #others = new Map<number, string>();
 
   constructor(
     private readonly random: Random,
-    { stop = 0, liftedStops = [] }: StopMemory = {},
+    { stop = 0, stopAliases = [], liftedStops = [] }: StopMemory = {},
   ) {
     this.token = stop;
+    this.#covered = new Set(stop === 0 ? [] : stopAliases);
     this.#lifted = liftedStops;
   }
 
@@ -31,6 +32,7 @@ export class StopLatch {
   get memory(): StopMemory {
     return {
       ...(this.engaged && { stop: this.token }),
+      ...(this.#covered.size > 0 && { stopAliases: [...this.#covered].slice(-REMEMBERED_STOPS) }),
       ...(this.#lifted.length > 0 && { liftedStops: [...this.#lifted] }),
     };
   }

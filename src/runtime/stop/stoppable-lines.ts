@@ -39,17 +39,23 @@ export class StoppableLines implements Transport {
     return connection;
   }
 
+  /** Lets a tally hear the units' statuses. Returns how to stop. */
+  watch(tally: StopTally): () => void {
+    this.#tallies.add(tally);
+    return () => this.#tallies.delete(tally);
+  }
+
   /** Stops every unit that has been connected, and repeats it until each has confirmed or the time is up. */
   async stop(token: number, tally = new StopTally()): Promise<StopTally> {
     const endMs = performance.now() + CONFIRM_TIMEOUT_MS;
     const done = (): boolean => !tally.unconfirmed.some((unit) => this.#connections.has(unit));
     tally.expect([...this.#connections.keys()]);
-    this.#tallies.add(tally);
+    const unwatch = this.watch(tally);
     do {
       const waiting = tally.unconfirmed;
       for (const unit of waiting) this.#connections.get(unit)?.send(stopFrame(token));
     } while (!(await waitUntil(done, REPEAT_MS)) && performance.now() < endMs);
-    this.#tallies.delete(tally);
+    unwatch();
     for (const [unit, problem] of this.#problems) tally.problems.set(unit, problem);
     return tally;
   }

@@ -44,6 +44,18 @@ test.each([0, 1])("one stop that reaches the units %i s before the controller ne
   bed.within(30, () => bed.served === 1);
 });
 
+test("one stop that reaches the units after the controller needs one resume, also over a restart", () => {
+  const wire = new Wiretap();
+  const bed = warmBed({ network, tap: wire.tap });
+  bed.perform({ do: "stop", token: 77 });
+  bed.wait(0.1);
+  for (const { name } of bed.snapshot.units) wire.send(name, { t: "stop", stop: 77 });
+  restart(bed);
+  bed.wait(10);
+  expect(bed.perform({ do: "resume" })).toMatchObject({ ok: true });
+  bed.within(30, () => bed.served === 1);
+});
+
 test("a transceiver that has the stop but is still lit has not confirmed it", () => {
   const bed = warmBed({ network });
   bed.perform({ do: "stop" });
