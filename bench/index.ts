@@ -19,7 +19,9 @@ const names = firstOption < 0 ? words : words.slice(0, firstOption);
 const options = words.slice(names.length);
 
 if (options.includes("--help") || names.some((name) => !known.includes(name))) {
-  console.error(`Usage: npm run bench -- [NAME...] [--storms DIR] [OPTIONS]\nBenchmarks: ${known.join(", ")}`);
+  console.error(
+    `Usage: npm run bench -- [NAME...] [--storms DIR] [--against CHECKOUT] [OPTIONS]\nBenchmarks: ${known.join(", ")}`,
+  );
   process.exit(options.includes("--help") ? 0 : 2);
 }
 
