@@ -5,6 +5,7 @@ import { NO_PARENT } from "../../core/solver/problem.js";
 import type { Path } from "../../core/testbed/network.js";
 import { type ControllerState, type Planner, problemAt, reroute } from "../state.js";
 import { bestMoves, type Move, type Outlook } from "./moves.js";
+import { Pacer } from "./pacer.js";
 import { Standby } from "./standby.js";
 import { sameTree } from "./trees.js";
 
@@ -25,6 +26,9 @@ const FROZEN_MS = 75_000;
 /** The solver is asked again when the power on a path that matters has moved this far. */
 const RESOLVE_DB = 0.06;
 const IRRELEVANT_DB = 1;
+/** Of the solves for the later looks. */
+const AHEAD_TIME_SHARE = 0.02;
+const MAX_AHEAD_REST_MS = 10_000;
 
 /** For how long weather is expected to hold once it has held for a while: 4 min after 30 s, and half an hour after 70. */
 function persistenceS(steadyS: number): number {
@@ -34,6 +38,7 @@ function persistenceS(steadyS: number): number {
 export class AdaptivePlanner implements Planner {
   readonly name = "adaptive";
   readonly #standby: Standby;
+  readonly #aheadPacer: Pacer;
   #candidates: Tree[] = [];
   #solving = false;
   #solvedFor: { powersDbm: Float64Array; atMs: number; tree: Tree; scheme: Scheme } | undefined;
@@ -42,6 +47,7 @@ export class AdaptivePlanner implements Planner {
 
   constructor(private readonly state: ControllerState) {
     this.#standby = new Standby(state);
+    this.#aheadPacer = new Pacer(state.clock, AHEAD_TIME_SHARE, MAX_AHEAD_REST_MS);
   }
 
   get standby(): readonly Path[] {
@@ -65,14 +71,24 @@ export class AdaptivePlanner implements Planner {
     }
     this.#solvedFor = { powersDbm, atMs: nowMs, tree: present, scheme };
     this.#candidates = [];
-    const questions = LOOKS.map(
+    const ahead = LOOKS.slice(1).map(
       ({ aheadS }) =>
         () =>
           this.#problem(present, aheadS),
     );
     // Another try of a path that has failed may not pay, and then the best plan without it is needed.
-    if (usablePaths.failed.size > 0) questions.push(() => this.#problem(present, LOOKS[0].aheadS, usablePaths.failed));
-    this.#solve(present, questions);
+    const without =
+      usablePaths.failed.size > 0 ? [() => this.#problem(present, LOOKS[0].aheadS, usablePaths.failed)] : [];
+    this.#solve(present, [() => this.#problem(present, LOOKS[0].aheadS)], () => {
+      // The other problems are of interest only if the first calls for a change.
+      if (this.#candidates.length === 0) return this.#decide();
+      if (!this.#aheadPacer.due) return this.#solve(present, without, () => this.#decide());
+      this.#aheadPacer.start();
+      this.#solve(present, [...ahead, ...without], () => {
+        this.#aheadPacer.end();
+        this.#decide();
+      });
+    });
   }
 
   /** The planned routes, and the old link of each node that has no part in the plan. */
@@ -118,16 +134,18 @@ export class AdaptivePlanner implements Planner {
     );
   }
 
-  /** Solves one problem after another. The later ones are of interest only if the first calls for a change. */
-  #solve(present: Tree, [problem, ...later]: readonly (() => Problem)[]): void {
+  /** Solves one problem after another, and keeps each new tree as a candidate. */
+  #solve(present: Tree, [problem, ...later]: readonly (() => Problem)[], then: () => void): void {
     const { solver, scheme } = this.state;
-    this.#solving = true;
+    this.#solving = problem !== undefined;
+    if (!problem) {
+      then();
+      return;
+    }
     solver(problem(), { scheme, quick: true, tieBreak: { nearest: present } }, ({ parents }) => {
-      this.#solving = false;
       const isNew = parents.some((parent, site) => parent !== NO_PARENT && parent !== present[site]);
       if (isNew && !this.#candidates.some((tree) => sameTree(tree, parents))) this.#candidates.push(parents);
-      if (this.#candidates.length > 0 && later.length > 0) this.#solve(present, later);
-      else this.#decide();
+      this.#solve(present, later, then);
     });
   }
 

@@ -3,6 +3,7 @@
 import type { Tree } from "../../core/solver/problem.js";
 import type { Path } from "../../core/testbed/network.js";
 import { type ControllerState, problemAt } from "../state.js";
+import { Pacer } from "./pacer.js";
 import { pathsOf } from "./trees.js";
 
 /** As factors on the present attenuation, likeliest first while the weather worsens. */
@@ -11,24 +12,29 @@ const LIGHTER = [0.88, 0.7];
 /** The list stands until the attenuation has changed by this factor, and for this long at least. */
 const OUTDATED = 1.1;
 const MIN_AGE_MS = 5000;
+const TIME_SHARE = 0.01;
+const MAX_REST_MS = 30_000;
 
 export class Standby {
   paths: readonly Path[] = [];
   #madeFor: { dbPerKm: number; target: Tree; atMs: number } | undefined;
-  #solving = false;
+  readonly #pacer: Pacer;
 
-  constructor(private readonly state: ControllerState) {}
+  constructor(private readonly state: ControllerState) {
+    this.#pacer = new Pacer(state.clock, TIME_SHARE, MAX_REST_MS);
+  }
 
   update(): void {
     const { estimator, target, clock } = this.state;
     const last = this.#madeFor;
-    if (this.#solving || clock.nowMs() - (last?.atMs ?? -Infinity) < MIN_AGE_MS) return;
+    if (!this.#pacer.due || clock.nowMs() - (last?.atMs ?? -Infinity) < MIN_AGE_MS) return;
     const dbPerKm = Math.max(estimator.dbPerKm, this.#harmlessDbPerKm());
     const change = dbPerKm / (last?.dbPerKm ?? Number.NaN);
     if (!(dbPerKm > 0 && dbPerKm < Infinity) || (target === last?.target && change < OUTDATED && 1 / change < OUTDATED))
       return;
     this.#madeFor = { dbPerKm, target, atMs: clock.nowMs() };
     const [first, second] = estimator.worsening ? [HEAVIER, LIGHTER] : [LIGHTER, HEAVIER];
+    this.#pacer.start();
     this.#collect(
       [first[0], second[0], first[1], second[1]].map((factor) => factor * dbPerKm),
       new Set(),
@@ -47,13 +53,14 @@ export class Standby {
 
   #collect([dbPerKm, ...rest]: number[], found: Set<Path>): void {
     const { network, estimator, solver, scheme, target } = this.state;
-    this.#solving = true;
     const problem = problemAt(this.state, (path) => estimator.clearDbm(path) - (dbPerKm * path.lengthM) / 1000);
     solver(problem, { scheme, quick: true, tieBreak: { nearest: target } }, ({ parents }) => {
-      this.#solving = false;
       for (const path of pathsOf(network, parents)) found.add(path);
       if (rest.length > 0) this.#collect(rest, found);
-      else this.paths = [...found];
+      else {
+        this.paths = [...found];
+        this.#pacer.end();
+      }
     });
   }
 }

@@ -90,7 +90,7 @@ export class Packing {
   /** Takes the plans that the relaxation leads to, and returns its bound. */
   #relax(knownBound: number): number {
     const relaxation = new Relaxation(this.#rows, this.#candidates, this.leftMs);
-    const relaxed = relaxation.bound();
+    const relaxed = relaxation.bound(this.#plan);
     this.#offer(this.#rounded());
     const best = Math.min(knownBound, Math.floor(relaxed + TOLERANCE));
     // Each dive that fails hopes for less, by a step that doubles.

@@ -36,7 +36,6 @@ export class Relaxation {
     private readonly candidates: readonly Candidate[],
     private readonly leftMs: Countdown,
   ) {
-    for (const candidate of candidates) candidate.amount = 0;
     this.program = new LinearProgram(rows, candidates);
   }
 
@@ -44,7 +43,15 @@ export class Relaxation {
    * Sets each profit, and returns the most that a plan can be worth. This is the Lagrangian bound, which holds for
    * any prices of the right sign, so it is sound even if the program is not solved.
    */
-  bound(): number {
+  bound(start: readonly Candidate[]): number {
+    const known = new Set(start);
+    const first: number[] = [];
+    this.candidates.forEach((candidate, column) => {
+      if (known.has(candidate)) first.push(column);
+      candidate.amount = 0;
+    });
+    // The plan so far keeps every row, which spares the search for a first basis that does.
+    this.program.solve(first);
     const found = this.#solve(this.candidates.map((_, column) => column))?.prices;
     const prices = Float64Array.from(this.rows, ({ most }, row) =>
       most < Infinity ? Math.max(0, found?.[row] ?? 0) : Math.min(0, found?.[row] ?? 0),

@@ -23,7 +23,7 @@ const MIN_PROFIT_PER_PENALTY = 1e-11;
 const AMOUNT_TOLERANCE = 1e-5;
 const MAX_PIVOTS_PER_ROW = 100;
 /** The best of so many variables enters, if any of them pays. */
-const PRICING_BATCH = 400;
+const PRICING_BATCH = 50;
 
 export class LinearProgram {
   /** Multiplications so far. */
