@@ -2,9 +2,11 @@
 
 import type { Problem, Scheme, Tree } from "../../core/solver/problem.js";
 import { NO_PARENT } from "../../core/solver/problem.js";
+import { SUBSET_SEARCH_NODES } from "../../core/solver/subset-search.js";
 import type { Path } from "../../core/testbed/network.js";
 import { type ControllerState, type Planner, problemAt, reroute } from "../state.js";
 import { bestMoves, type Move, type Outlook } from "./moves.js";
+import { outageCosts } from "./outage-costs.js";
 import { Pacer } from "./pacer.js";
 import { Standby } from "./standby.js";
 import { sameTree } from "./trees.js";
@@ -40,6 +42,7 @@ export class AdaptivePlanner implements Planner {
   readonly #standby: Standby;
   readonly #aheadPacer: Pacer;
   #candidates: Tree[] = [];
+  #costs: Uint8Array | undefined;
   #solving = false;
   #solvedFor: { powersDbm: Float64Array; atMs: number; tree: Tree; scheme: Scheme } | undefined;
   #unsettledAtMs = 0;
@@ -71,6 +74,10 @@ export class AdaptivePlanner implements Planner {
     }
     this.#solvedFor = { powersDbm, atMs: nowMs, tree: present, scheme };
     this.#candidates = [];
+    if (this.state.network.testbed.nodes.length > SUBSET_SEARCH_NODES) {
+      const looksDbm = LOOKS.map(({ aheadS }) => this.#powersDbm(present, aheadS));
+      this.#costs = outageCosts(this.state, present, looksDbm);
+    }
     const ahead = LOOKS.slice(1).map(
       ({ aheadS }) =>
         () =>
@@ -142,7 +149,7 @@ export class AdaptivePlanner implements Planner {
       then();
       return;
     }
-    solver(problem(), { scheme, quick: true, tieBreak: { nearest: present } }, ({ parents }) => {
+    solver(problem(), { scheme, quick: true, tieBreak: { nearest: present, costs: this.#costs } }, ({ parents }) => {
       const isNew = parents.some((parent, site) => parent !== NO_PARENT && parent !== present[site]);
       if (isNew && !this.#candidates.some((tree) => sameTree(tree, parents))) this.#candidates.push(parents);
       this.#solve(present, later, then);

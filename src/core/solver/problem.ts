@@ -23,13 +23,19 @@ export interface Problem {
   log10Ber(pathIndex: number, level: Level): number;
 }
 
+export interface Nearness {
+  readonly nearest: Tree;
+  /** By path: what having a link on it costs. Above 14 nodes, the least sum decides in place of the fewest changes. */
+  readonly costs?: Uint8Array;
+}
+
 export interface SolveOptions {
   readonly scheme: Scheme;
   /**
    * What decides among plans with equally good rates: the BER, as the schemes define; nothing, which is quickest;
    * or the fewest served nodes whose parent differs from the one in a given tree.
    */
-  readonly tieBreak: "ber" | "none" | { readonly nearest: Tree };
+  readonly tieBreak: "ber" | "none" | Nearness;
   /** Prove the tie-break above 14 nodes too, where it is otherwise a quick pass. */
   readonly exact?: boolean;
   /** For a caller that solves again and again: no integer search, which is seldom needed and can take seconds. */

@@ -132,7 +132,7 @@ class Search {
     });
 
     const byRates = packing.branches;
-    if (typeof tieBreak === "object") stayNear(packing, tieBreak.nearest, searchColumns);
+    if (typeof tieBreak === "object") stayNear(packing, tieBreak, searchColumns);
     if (this.#byBer && !exact) easeBers(packing, problem.log10MaxBer);
     this.#bersProven &&= exact && this.#complete && minimiseBers(packing);
     this.#steps += packing.steps;

@@ -1,10 +1,10 @@
 /** A scheme and its tie-break, put to a `Packing` as a series of goals. */
-import { BACKBONE } from "../../testbed/network.js";
+import { BACKBONE, pathIndex } from "../../testbed/network.js";
 import type { Branch } from "../branches/list.js";
 import type { Reach } from "../branches/reach.js";
 import { forEachLimb, type Limb, limbBers } from "../branches/subtree.js";
 import { EQUAL_LOG10_BER, rateGoals } from "../order.js";
-import type { Problem, Scheme, Tree } from "../problem.js";
+import type { Nearness, Problem, Scheme } from "../problem.js";
 import type { Goal, Packing } from "./packing.js";
 
 /** An unproven pass searches among this many branches. */
@@ -45,10 +45,12 @@ export function worthOf(goal: Goal, branches: readonly Branch[]): number {
   return branches.reduce((sum, branch) => sum + goal(branch), 0);
 }
 
-/** The fewest changes of parent, then the fewest relays. */
-export function stayNear(packing: Packing, tree: Tree, searchColumns?: number): void {
+/** The least cost or the fewest changes of parent, then the fewest relays. */
+export function stayNear(packing: Packing, { nearest, costs }: Nearness, searchColumns?: number): void {
   packing.raise(
-    sumOverNodes(({ hop }) => (tree[hop.child] === hop.parent ? 0 : -1)),
+    sumOverNodes(
+      ({ hop }) => -(costs?.[pathIndex(hop.child, hop.parent)] ?? Number(nearest[hop.child] !== hop.parent)),
+    ),
     0,
     searchColumns,
   );
