@@ -25,6 +25,8 @@ const noteSchema = z.object({
   ownerPassword: z.string().optional(),
   /** The certificates that it trusts. */
   ca: z.string().optional(),
+  /** The files of its client certificate, which `fso stop` needs too. */
+  certFiles: z.object({ cert: z.string(), key: z.string() }).optional(),
   stopPort: z.string().optional(),
   file: z.string().optional(),
   /** The units that outlive the process, and the ways to them: its broker, the folder of `--ports`, or else `file`. */

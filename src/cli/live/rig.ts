@@ -109,7 +109,7 @@ export async function openLiveRig(
     return stopping;
   };
   const stopPort = await openStopPort({ title, file }, stop, findable);
-  const { url, user, password, ca } = connections.broker;
+  const { url, user, password, ca, certFiles } = connections.broker;
   const hasReal = outside.some((unit) => isReal(testbed, unit));
   const ways = {
     units: outside,
@@ -120,7 +120,7 @@ export async function openLiveRig(
   };
   findable.defer(
     announceController({
-      ...{ url, ca, title, holder, ports, statePath, file, stopPort },
+      ...{ url, ca, certFiles, title, holder, ports, statePath, file, stopPort },
       ownerPassword: user === OWNER && !brokerIsShared ? password : undefined,
       outside: outside.length > 0 ? ways : undefined,
     }),

@@ -1,5 +1,6 @@
 /** How a command is told of a broker, and where it gets its secrets: never from the command line. */
 import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
+import { resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import { InputError } from "../../core/base/errors.js";
 import { readText } from "../../formats/text-file.js";
@@ -72,7 +73,7 @@ function readCertificates(path: string): string {
   }
 }
 
-function readClientCertificate({ cert, key }: LoginOptions): Pick<BrokerAddress, "cert" | "key"> {
+function readClientCertificate({ cert, key }: LoginOptions): Pick<BrokerAddress, "cert" | "key" | "certFiles"> {
   if (cert === undefined) {
     if (key !== undefined) throw new InputError("--key is the key of a client certificate. Add --cert FILE.");
     return {};
@@ -91,7 +92,7 @@ function readClientCertificate({ cert, key }: LoginOptions): Pick<BrokerAddress,
   if (!new X509Certificate(certPem).checkPrivateKey(privateKey)) {
     throw new InputError(`${key ?? cert}: is not the key of the certificate in ${cert}.`);
   }
-  return { cert: certPem, key: keyPem };
+  return { cert: certPem, key: keyPem, certFiles: { cert: resolve(cert), key: resolve(key ?? cert) } };
 }
 
 /** A broker's address, with the login from the environment. */
@@ -112,11 +113,12 @@ export function brokerAt(url: string, options: LoginOptions): BrokerAddress {
   };
 }
 
-/** As `brokerAt`, with what a controller of this user has noted of that broker: its owner's login, and whom to trust. */
+/** As `brokerAt`, with what a controller of this user has noted of that broker: its owner's login, and its certificates. */
 export function loginAt(url: string, login: LoginOptions): BrokerAddress {
   const address = brokerAt(url, login);
-  const { ownerPassword, ca } = localNotes().find((note) => note.url === address.url) ?? {};
-  return ownerPassword ? { ...address, user: OWNER, password: ownerPassword } : { ...address, ca: address.ca ?? ca };
+  const { ownerPassword, ca, certFiles = {} } = localNotes().find((note) => note.url === address.url) ?? {};
+  if (ownerPassword) return { ...address, user: OWNER, password: ownerPassword };
+  return { ...address, ca: address.ca ?? ca, ...(address.cert ? {} : readClientCertificate(certFiles)) };
 }
 
 /** The passwords that the embedded broker demands. */

@@ -19,6 +19,8 @@ export interface BrokerAddress {
   /** A client certificate and its key, as PEM. */
   readonly cert?: string;
   readonly key?: string;
+  /** Where those two were read, for another command of this user to find them. */
+  readonly certFiles?: { readonly cert: string; readonly key: string };
 }
 
 const DEFAULT_PORTS: Record<string, number> = { "mqtt:": 1883, "mqtts:": 8883 };

@@ -79,6 +79,24 @@ describe("TLS", { timeout: 120_000 }, () => {
     for (const [words, answer] of Object.entries(answers)) expect(await scan(url, words)).toContain(answer);
   });
 
+  test("fso stop uses the client certificate of a run that has died", async (context) => {
+    needs(context, "mosquitto", "openssl");
+    const { cwd, issue, broker } = authority();
+    for (const name of ["broker", "unit"]) issue(name);
+    const login = [
+      "--broker",
+      await broker("require_certificate true"),
+      ..."--ca ca.pem --cert unit.pem --key unit.key".split(" "),
+    ];
+    const options = lab(pairWith({}), cwd);
+    await startFso(["emulate", "lab.yaml", ...login], options).waitFor(/mqtts:/);
+    const run = startFso(["run", "lab.yaml", "--remote", "--headless", ...login], options);
+    await run.waitFor(/n1 is served/);
+    run.child.kill("SIGKILL");
+    await run.finished;
+    expect(await fso(["stop"], options)).toMatchObject({ code: 0, stdout: expect.stringMatching(/\b4\b/) });
+  });
+
   test("a broker's certificate that has expired is named as such", async (context) => {
     needs(context, "mosquitto", "openssl");
     const { issue, broker, scan } = authority();
