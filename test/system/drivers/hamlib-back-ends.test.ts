@@ -36,10 +36,11 @@ async function behindHamlib(model: number) {
   await serve("rotctld", ["-m", `${model}`, "-r", await onPty(rotator), "-T", "127.0.0.1", "-t", `${port}`], port);
   const more = {
     link: { divergenceMrad: 2 },
+    backbone: { id: "bb", x: 1700, y: 1500 },
     terminals: { "n1/1": { travel: { azimuthDeg: [-30, 30] as [number, number] } } },
   };
   const options = lab(pairWith({ "n1/gimbal-1": { via: "rotctld", port } }, more));
-  const point = (azimuth: string) => fso(["send", "lab.yaml", "point", `az=${azimuth}`, "el=1deg"], options);
+  const point = (azimuth: string) => fso(["send", "lab.yaml", "point", `az=${azimuth}`, "el=1deg", "--json"], options);
   const check = async () => JSON.parse((await fso(["check", "lab.yaml", "--json"], options)).stdout);
   return { rotator, point, check };
 }

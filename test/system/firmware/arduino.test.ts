@@ -31,7 +31,7 @@ test("the Mega leaves its bootloader, is reset once only, and points from its ho
   const port = await vi.waitUntil(() => /^port (.*)\n/m.exec(log)?.[1], PATIENTLY);
   const resets = (): number => log.split("reset\n").length - 1;
   const pointsRight = async (): Promise<void> => {
-    const { code, stdout } = await fso(["send", port, "point", "az=10000", "el=-5000"]);
+    const { code, stdout } = await fso(["send", port, "point", "az=10000", "el=-5000", "--json"]);
     expect([code, JSON.parse(stdout)]).toMatchObject([0, { az: 10_000, el: -5000, moving: 0 }]);
     const shafts = `shafts ${10_000 / STEP_URAD} ${-5000 / STEP_URAD}`;
     await vi.waitFor(() => expect(log.match(/^shafts .*/gm)?.at(-1)).toBe(shafts), PATIENTLY);

@@ -107,7 +107,7 @@ describe("TLS", { timeout: 120_000 }, () => {
   test("a bridge whose clock is before the certificate's time keeps trying", async (context) => {
     needs(context, "mosquitto", "openssl");
     const { cwd, issue, broker } = authority();
-    issue("broker", 6);
+    issue("broker", 10);
     const options = lab(pairWith({ "n1/gimbal-1": { via: "serial", path: "unplugged" } }), cwd);
     const bridge = startFso(["bridge", "lab.yaml", "--broker", await broker(), "--ca", "ca.pem"], options);
     await bridge.waitFor(/not valid yet.*Waiting for it.*Bridging 1 unit/s);
