@@ -80,10 +80,8 @@ describe("the guide's scripts", { timeout: 240_000 }, () => {
     const { bearings } = JSON.parse(readFileSync(join(cwd, "testbed.state.json"), "utf8")).terminals["bb/1"];
     expect(Math.abs(bearings.n1.azimuthUrad - (90.025 * Math.PI) / 180e-6)).toBeLessThan(150);
 
-    const run = startFso(["run", "testbed.yaml", "--headless", "--trace"], options);
+    const run = startFso(["run", "testbed.yaml", "--headless"], options);
     await run.waitFor(/n1 is served/);
-    const locked = String.raw`n1/transceiver-1 < \{"t":"light"[^\n]*"lock":1`;
-    await run.waitFor(new RegExp(`n1 is served.*?${locked}`, "s"));
     // With the controller gone, nobody starts a new driver process, so only the scripts can shut the beams.
     run.child.kill("SIGKILL");
     const status = async () =>

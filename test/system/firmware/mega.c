@@ -21,7 +21,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { HZ = 16000000, BOOTLOADER = 0x3e000 };
+enum { HZ = 16000000, BOOTLOADER = 0x3e000, HURRY_CYCLES = 24 };
 
 typedef struct {
   long steps;
@@ -103,7 +103,7 @@ int main(int count, char **words) {
   printf("port %s\n", ptsname(port));
 
   /* The chip's time is kept to the wall's. On a busy machine it lags, and a byte waits for the chip's time of its coming. */
-  double chip_s = now_s(), came_s = 0;
+  double chip_s = now_s(), came_s = 0, heard_s = 0;
   for (int dtr = 0, powered = 0; getppid() != 1;) {
     struct pollfd line = {port, POLLIN, 0};
     poll(&line, 1, 0);
@@ -112,14 +112,17 @@ int main(int count, char **words) {
     dtr = open || (dtr && !tcgetattr(port, &modes) && !(modes.c_cflag & HUPCL));
     if (!(line.revents & POLLIN)) came_s = 0;
     else if (came_s == 0) came_s = now_s();
-    if (avr->pc < BOOTLOADER && chip_s < now_s() - 0.001) chip_s = now_s() - 0.001;
+    if (avr->pc < BOOTLOADER && chip_s < now_s() - 0.2) chip_s = now_s() - 0.2;
     char byte;
     if (came_s != 0 && (came_s <= chip_s || avr->pc < BOOTLOADER)) {
-      while (has_room && read(port, &byte, 1) == 1) avr_raise_irq(uart(UART_IRQ_INPUT), (uint8_t)byte);
+      while (has_room && read(port, &byte, 1) == 1) avr_raise_irq(uart(UART_IRQ_INPUT), (uint8_t)byte), heard_s = chip_s;
     }
     for (int axis = 0; axis < 2; axis++) avr_raise_irq(shafts[axis].sensor, shafts[axis].steps >= 0);
+    /* simavr is slower than the chip. While no byte comes, the sketch gets fewer instructions in each of its ms. */
+    const int hurries = chip_s > heard_s + 0.015;
     for (const avr_cycle_count_t end = avr->cycle + HZ / 1000; powered && avr->cycle < end;) {
       if (avr_run(avr) == cpu_Crashed) return 3;
+      if (hurries && avr->pc < BOOTLOADER) avr->cycle += HURRY_CYCLES;
     }
     if (stepped_at && avr->cycle > stepped_at + HZ / 20) {
       printf("shafts %ld %ld\n", shafts[0].steps, shafts[1].steps);
