@@ -100,7 +100,7 @@ describe("the guide's scripts", { timeout: 240_000 }, () => {
 
 describe("a script", { timeout: 120_000 }, () => {
   test.for([
-    ["raises", "raise OSError('USB gone')", /unit\.py failed in power: OSError: USB gone \(line 13\)/],
+    ["raises", "raise OSError('USB gone')", /unit\.py failed in power: OSError: USB gone \(line 12\)/],
     ["dies", "print('no meter'); os._exit(3)", /unit\.py ended with exit code 3\. Its last error lines: .*no meter/],
     ["hangs", "print('reading'); time.sleep(999)", /unit\.py hangs: power did not return within 2 s\..*reading/],
     [
@@ -153,7 +153,7 @@ describe("a script", { timeout: 120_000 }, () => {
 
   test("is not run by a command that reaches no hardware", async () => {
     const { options, noted } = transceiverWith("return None");
-    writeFileSync(join(options.cwd, "rain.csv"), "time,rain_mm_per_h\n0,0\n10,1\n");
+    writeFileSync(join(options.cwd, "rain.csv"), "time,rain_mm_per_h\n2020-01-01T00:00:00Z,0\n2020-01-01T00:01:00Z,1\n");
     writeFileSync(
       join(options.cwd, "wait.yaml"),
       JSON.stringify({ version: 1, testbed: "lab.yaml", timeline: [{ rain: 1 }] }),
@@ -164,7 +164,8 @@ describe("a script", { timeout: 120_000 }, () => {
       "simulate lab.yaml --weather rain.csv",
       "test wait.yaml",
     ]) {
-      expect(await fso(words.split(" "), options)).toMatchObject({ code: 0 });
+      const { code, stderr } = await fso(words.split(" "), options);
+      expect(code, `${words}: ${stderr}`).toBe(0);
     }
     expect(noted("starts")).toEqual([]);
   });

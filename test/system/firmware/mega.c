@@ -21,7 +21,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { HZ = 16000000, BOOTLOADER = 0x3e000, HURRY_CYCLES = 24 };
+enum { HZ = 16000000, BOOTLOADER = 0x3e000, HURRY_CYCLES = 24, SLICES_PER_S = 250 };
 
 typedef struct {
   long steps;
@@ -71,6 +71,8 @@ static void reset(void) {
   avr_reset(avr);
   avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
   has_room = 1;
+  /* The reset has cleared the inputs, and simavr passes on changes only. */
+  for (int axis = 0; axis < 2; axis++) avr_raise_irq(shafts[axis].sensor, 0);
   puts("reset");
 }
 
@@ -120,15 +122,15 @@ int main(int count, char **words) {
     for (int axis = 0; axis < 2; axis++) avr_raise_irq(shafts[axis].sensor, shafts[axis].steps >= 0);
     /* simavr is slower than the chip. While no byte comes, the sketch gets fewer instructions in each of its ms. */
     const int hurries = chip_s > heard_s + 0.015;
-    for (const avr_cycle_count_t end = avr->cycle + HZ / 1000; powered && avr->cycle < end;) {
+    for (const avr_cycle_count_t end = avr->cycle + HZ / SLICES_PER_S; powered && avr->cycle < end;) {
       if (avr_run(avr) == cpu_Crashed) return 3;
       if (hurries && avr->pc < BOOTLOADER) avr->cycle += HURRY_CYCLES;
     }
-    if (stepped_at && avr->cycle > stepped_at + HZ / 20) {
+    if (stepped_at && avr->cycle > stepped_at + HZ / 4) {
       printf("shafts %ld %ld\n", shafts[0].steps, shafts[1].steps);
       stepped_at = 0;
     }
-    chip_s += 0.001;
+    chip_s += 1.0 / SLICES_PER_S;
     const double ahead_s = chip_s - now_s();
     if (ahead_s > 0) usleep(1e6 * ahead_s);
   }
