@@ -153,10 +153,13 @@ describe("a script", { timeout: 120_000 }, () => {
 
   test("is not run by a command that reaches no hardware", async () => {
     const { options, noted } = transceiverWith("return None");
-    writeFileSync(join(options.cwd, "rain.csv"), "time,rain_mm_per_h\n2020-01-01T00:00:00Z,0\n2020-01-01T00:01:00Z,1\n");
+    writeFileSync(
+      join(options.cwd, "rain.csv"),
+      "time,rain_mm_per_h\n2020-01-01T00:00:00Z,0\n2020-01-01T00:01:00Z,1\n",
+    );
     writeFileSync(
       join(options.cwd, "wait.yaml"),
-      JSON.stringify({ version: 1, testbed: "lab.yaml", timeline: [{ rain: 1 }] }),
+      JSON.stringify({ version: 1, testbed: "lab.yaml", timeline: [{ expect: { served: 0 } }] }),
     );
     for (const words of [
       "check lab.yaml --offline",

@@ -10,6 +10,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
+#include <simavr/avr_extint.h>
 #include <simavr/avr_ioport.h>
 #include <simavr/avr_uart.h>
 #include <simavr/sim_avr.h>
@@ -70,6 +71,8 @@ static void reset(void) {
   uint32_t flags = 0;
   avr_reset(avr);
   avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
+  /* Or simavr looks at each low interrupt pin in every cycle, and pins 2 and 3 are such. */
+  for (int line = 0; line < 8; line++) avr_extint_set_strict_lvl_trig(avr, line, 0);
   has_room = 1;
   /* The reset has cleared the inputs, and simavr passes on changes only. */
   for (int axis = 0; axis < 2; axis++) avr_raise_irq(shafts[axis].sensor, 0);
@@ -120,8 +123,8 @@ int main(int count, char **words) {
       while (has_room && read(port, &byte, 1) == 1) avr_raise_irq(uart(UART_IRQ_INPUT), (uint8_t)byte), heard_s = chip_s;
     }
     for (int axis = 0; axis < 2; axis++) avr_raise_irq(shafts[axis].sensor, shafts[axis].steps >= 0);
-    /* simavr is slower than the chip. While no byte comes, the sketch gets fewer instructions in each of its ms. */
-    const int hurries = chip_s > heard_s + 0.015;
+    /* To catch up while no byte comes, the sketch gets fewer instructions in each of its ms. */
+    const int hurries = chip_s < now_s() - 0.02 && chip_s > heard_s + 0.015;
     for (const avr_cycle_count_t end = avr->cycle + HZ / SLICES_PER_S; powered && avr->cycle < end;) {
       if (avr_run(avr) == cpu_Crashed) return 3;
       if (hurries && avr->pc < BOOTLOADER) avr->cycle += HURRY_CYCLES;
