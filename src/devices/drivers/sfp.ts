@@ -44,6 +44,8 @@ const [PIN_DISABLE, SOFT_DISABLE, TX_FAULT, LOSS_OF_SIGNAL] = [0x80, 0x40, 0x04,
 /** Powers are counted in 0.1 µW, which is -40 dBm. Some dark modules read 1 rather than 0. */
 const FLOOR_DBM = -40;
 const DARK_RX_COUNT = 1;
+/** Others read as much as -30 dBm. */
+const MAX_DARK_RX_COUNT = 10;
 const DARK_TX_COUNT = 10;
 /** 1 mA, in counts of 2 µA. A disabled module's transmit power is not valid, but its bias falls under this. */
 const DARK_BIAS_COUNT = 500;
@@ -66,6 +68,8 @@ class Sfp extends Driver implements TransceiverHardware {
   /** Whether the module's last word was that it is disabled and that its laser is off. */
   #dark = false;
   #everLit = false;
+  /** The least that it has read during a loss of signal. */
+  #leastCount = Infinity;
   #lock = false;
   #powerDbm: number | undefined;
   #shareKbps = 0;
@@ -124,6 +128,7 @@ class Sfp extends Driver implements TransceiverHardware {
     const external = identity[MONITORING] & EXTERNALLY_CALIBRATED;
     this.#calibration = external ? await this.bus.read(DIAGNOSTICS, 0, TX_SCALE + 4) : undefined;
     this.#darkWishedAtMs = this.clock.nowMs();
+    this.#leastCount = Infinity;
     this.wavelengthNm = identity.readUInt16BE(WAVELENGTH) || undefined;
     this.nominalMbaud = (identity[RATE] === 0xff ? 250 * identity[HIGH_RATE] : 100 * identity[RATE]) || undefined;
     return [VENDOR, PART].map((offset) => identity.toString("latin1", offset, offset + 16).trim()).join(" ");
@@ -158,12 +163,18 @@ class Sfp extends Driver implements TransceiverHardware {
     [this.#wish, this.#dark, this.#lock, this.#powerDbm] = ["dark", false, false, undefined];
   }
 
-  /** A dark receiver can read as much as -30 dBm. That is taken off if it is known, and else the module must vouch for a signal. */
+  /** What it reads in the dark is taken off. Unless the file gives that, the module must also vouch for a signal. */
   #signalDbm(rxCount: number, control: number): number | undefined {
     const { darkDbm } = this.settings;
     const dbmOf = (count: number): number => 10 * Math.log10(count) + FLOOR_DBM;
-    if (darkDbm === undefined)
-      return rxCount > DARK_RX_COUNT && !(control & LOSS_OF_SIGNAL) ? dbmOf(rxCount) : undefined;
+    if (darkDbm === undefined) {
+      if (control & LOSS_OF_SIGNAL) {
+        this.#leastCount = Math.min(this.#leastCount, rxCount);
+        return undefined;
+      }
+      const signalCount = rxCount - (this.#leastCount <= MAX_DARK_RX_COUNT ? Math.max(0, this.#leastCount) : 0);
+      return signalCount > DARK_RX_COUNT ? dbmOf(signalCount) : undefined;
+    }
     const darkCount = 10 ** ((darkDbm - FLOOR_DBM) / 10);
     return rxCount >= 2 * darkCount ? dbmOf(rxCount - darkCount) : undefined;
   }

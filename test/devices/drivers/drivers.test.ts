@@ -372,6 +372,15 @@ describe("SFP", () => {
     expect((await deaf.check()).problem).toContain("still measures light going out");
   });
 
+  test("without darkDbm, what it read in the dark is no reading, and is taken off later ones", async () => {
+    const { device, hold, pass } = await sfp();
+    const { probe } = await hold();
+    expect(probe.status).not.toHaveProperty("rx");
+    device.light = () => -30;
+    await pass(1);
+    expect(probe.status).toMatchObject({ rx: -3000 });
+  });
+
   test("an externally calibrated module is read through its coefficients", async () => {
     const { hold } = await sfp((module) => {
       module.light = () => -20;

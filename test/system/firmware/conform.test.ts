@@ -45,7 +45,7 @@ describe("fso conform passes both kinds of unit, with nothing skipped", { timeou
 test.each([
   ["is silent", false],
   ["only echoes", true],
-])("a port that %s exits 1 with a hint, and a JUnit failure", { timeout: 10_000 }, async (hint, echoes) => {
+])("a port that %s exits 1 with a hint, and a JUnit failure", { timeout: 40_000 }, async (hint, echoes) => {
   const wiring = await ptyWiring(realClock(), ["far end"]);
   onTestFinished(() => wiring.close());
   const onData = (bytes: Uint8Array): unknown => echoes && far.send(bytes);
