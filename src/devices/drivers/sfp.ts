@@ -39,7 +39,7 @@ const [IDENTITY, DIAGNOSTICS] = [0x50, 0x51];
 /** Offsets at the first address, and then at the second. */
 const [RATE, VENDOR, PART, WAVELENGTH, HIGH_RATE, MONITORING, OPTIONS] = [12, 20, 40, 60, 66, 92, 93];
 const [RX_COEFFICIENTS, BIAS_SCALE, TX_SCALE, BIAS, TX_POWER, RX_POWER, CONTROL] = [56, 76, 80, 100, 102, 104, 110];
-const [HAS_DIAGNOSTICS, EXTERNALLY_CALIBRATED, HAS_SOFT_DISABLE] = [0x40, 0x10, 0x40];
+const [HAS_DIAGNOSTICS, EXTERNALLY_CALIBRATED, HAS_SOFT_DISABLE, TELLS_LOSS_OF_SIGNAL] = [0x40, 0x10, 0x40, 0x10];
 const [PIN_DISABLE, SOFT_DISABLE, TX_FAULT, LOSS_OF_SIGNAL] = [0x80, 0x40, 0x04, 0x02];
 /** Powers are counted in 0.1 µW, which is -40 dBm. Some dark modules read 1 rather than 0. */
 const FLOOR_DBM = -40;
@@ -70,6 +70,7 @@ class Sfp extends Driver implements TransceiverHardware {
   #everLit = false;
   /** The least that it has read during a loss of signal. */
   #leastCount = Infinity;
+  #tellsLossOfSignal = false;
   #lock = false;
   #powerDbm: number | undefined;
   #shareKbps = 0;
@@ -128,7 +129,7 @@ class Sfp extends Driver implements TransceiverHardware {
     const external = identity[MONITORING] & EXTERNALLY_CALIBRATED;
     this.#calibration = external ? await this.bus.read(DIAGNOSTICS, 0, TX_SCALE + 4) : undefined;
     this.#darkWishedAtMs = this.clock.nowMs();
-    this.#leastCount = Infinity;
+    [this.#leastCount, this.#tellsLossOfSignal] = [Infinity, (identity[OPTIONS] & TELLS_LOSS_OF_SIGNAL) !== 0];
     this.wavelengthNm = identity.readUInt16BE(WAVELENGTH) || undefined;
     this.nominalMbaud = (identity[RATE] === 0xff ? 250 * identity[HIGH_RATE] : 100 * identity[RATE]) || undefined;
     return [VENDOR, PART].map((offset) => identity.toString("latin1", offset, offset + 16).trim()).join(" ");
@@ -168,7 +169,8 @@ class Sfp extends Driver implements TransceiverHardware {
     const { darkDbm } = this.settings;
     const dbmOf = (count: number): number => 10 * Math.log10(count) + FLOOR_DBM;
     if (darkDbm === undefined) {
-      if (control & LOSS_OF_SIGNAL) {
+      // What may be its dark reading must never pass for a lock, which would keep a beam lit.
+      if (control & LOSS_OF_SIGNAL || (!this.#tellsLossOfSignal && rxCount <= MAX_DARK_RX_COUNT)) {
         this.#leastCount = Math.min(this.#leastCount, rxCount);
         return undefined;
       }

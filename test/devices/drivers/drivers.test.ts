@@ -381,6 +381,14 @@ describe("SFP", () => {
     expect(probe.status).toMatchObject({ rx: -3000 });
   });
 
+  test("one that cannot report a loss of signal has no lock in the dark", async () => {
+    const { check } = await sfp((module) => {
+      module.identity[93] = 0x40;
+      module.light = () => -35;
+    });
+    expect((await check()).status).toMatchObject({ lock: 0 });
+  });
+
   test("an externally calibrated module is read through its coefficients", async () => {
     const { hold } = await sfp((module) => {
       module.light = () => -20;

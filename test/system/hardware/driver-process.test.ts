@@ -50,7 +50,7 @@ async function twoTerminals() {
     const timer = clock.every(20, sfp.asFiles(join(cwd, "i2c"), bus));
     onTestFinished(() => timer.cancel());
     hardware[`${node}/gimbal-1`] = { via: "zaber", ...(await onTcp(stages)), ...ZABER_AXES };
-    hardware[`${node}/transceiver-1`] = { via: "sfp", bus, rateGbps: 1, devices: "i2c" };
+    hardware[`${node}/transceiver-1`] = { via: "sfp", bus, rateGbps: 1, darkDbm: -33.98, devices: "i2c" };
     hardware[`${node}/attenuator-1`] = { via: "scpi", ...(await onTcp(attenuator)) };
   }
   const patrol = clock.every(20, () => table.strays().map((name) => strays.add(name)));

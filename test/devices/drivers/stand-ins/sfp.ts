@@ -31,8 +31,8 @@ export class SfpModule implements I2cBus {
     // 1.3 GBd at 1550 nm.
     this.identity[12] = 13;
     this.identity.writeUInt16BE(1550, 60);
-    // Diagnostics, internally calibrated, average power; soft transmitter disable.
-    this.identity.set([0x68, 0x40], 92);
+    // Diagnostics, internally calibrated, average power; soft transmitter disable and loss of signal.
+    this.identity.set([0x68, 0x50], 92);
   }
 
   get shining(): boolean {
@@ -52,6 +52,8 @@ export class SfpModule implements I2cBus {
 
   /** Shows the module as Linux's EEPROM driver would. Gives the function that keeps the files and the module in step. */
   asFiles(devices: string, bus: number): () => void {
+    // Its loss of signal is in byte 110, which the file cannot show.
+    this.identity[93] &= ~0x10;
     const [, path] = [this.identity, this.diagnostics].map((page, index) => {
       const folder = join(devices, `${bus}-005${index}`);
       mkdirSync(folder, { recursive: true });
