@@ -65,8 +65,10 @@ function transceiverRole(hardware: TransceiverHardware): Role {
         listed.length <= (sensorViewUrad ? MAX_TRACKER_RATES_TEXT : MAX_RATES_TEXT)
           ? listed
           : `${Math.min(...ratesKbps)}-${Math.max(...ratesKbps)}`,
-      nm: hardware.wavelengthNm,
-      mbaud: hardware.nominalMbaud,
+      // A line has room for these only beside one rate, and no angle sensor.
+      ...(ratesKbps.length === 1 &&
+        !sensorViewUrad &&
+        !mirrorRangeUrad && { nm: hardware.wavelengthNm, mbaud: hardware.nominalMbaud }),
       channels: hardware.channels,
       floor: Math.round(hardware.floorDbm * 100),
       lag: Math.ceil(hardware.lagMs),

@@ -120,9 +120,14 @@ describe("the codec", () => {
         ]);
       const rates = "1".repeat(MAX_TRACKER_RATES_TEXT);
       const fixed = type === "hello" ? { t: type, rates, v: 99, kind: "transceiver" } : { t: type };
-      expect(encodeFrame({ ...Object.fromEntries(longest), ...fixed }).length, type).toBeLessThanOrEqual(
-        MAX_LINE_BYTES,
-      );
+      const hellos = [
+        { nm: undefined, mbaud: undefined },
+        { view: undefined, mirror: undefined, rates: "1".repeat(10) },
+      ];
+      for (const form of type === "hello" ? hellos : [{}]) {
+        const frame = encodeFrame({ ...Object.fromEntries(longest), ...fixed, ...form });
+        expect(frame.length, type).toBeLessThanOrEqual(MAX_LINE_BYTES);
+      }
     }
   });
 });
