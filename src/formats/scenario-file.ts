@@ -5,6 +5,7 @@ import { z } from "zod";
 import { InputError } from "../core/base/errors.js";
 import { Network } from "../core/testbed/network.js";
 import { paperNetwork } from "../core/testbed/paper-network.js";
+import { degreesWarning } from "../core/testbed/places.js";
 import type { Complain } from "../core/testbed/testbed.js";
 import { RainSeries } from "../core/weather/rain-series.js";
 import { locatedIn } from "../devices/drivers/plan.js";
@@ -13,9 +14,9 @@ import type { Scenario } from "../harness/scenario/play.js";
 import { type ScenarioFile, scenarioSchema } from "../harness/scenario/schema.js";
 import { checkTimeline } from "../harness/scenario/steps.js";
 import { readDocument } from "./document.js";
-import { readRain } from "./rain/index.js";
 import { readTestbed } from "./testbed-file.js";
 import { fileError } from "./text-file.js";
+import { readWeather } from "./weather/index.js";
 
 /** Reading the file again lets a check that needs other files name its line too. */
 function readChecked(file: string, check: (scenario: ScenarioFile, complain: Complain) => void): ScenarioFile {
@@ -52,10 +53,11 @@ export async function readScenario(file: string): Promise<Scenario> {
   const written = readChecked(file, (scenario, complain) => checkTimeline(network, scenario, complain));
   const { name = parse(file).name, scheme, policy, seed, timeline } = written;
   const { rain: record, ...plan } = written.weather;
-  const rain =
+  const { rain, air, notes } =
     typeof record === "string"
-      ? await readRain(beside(record))
-      : record && RainSeries.even(record.stepSeconds, record.mmPerHour);
+      ? await readWeather(beside(record))
+      : { rain: record && RainSeries.even(record.stepSeconds, record.mmPerHour), air: undefined, notes: [] };
+  const warning = degreesWarning(testbed);
   return {
     name,
     file,
@@ -65,7 +67,8 @@ export async function readScenario(file: string): Promise<Scenario> {
     policy,
     seed,
     timeline,
-    weather: { ...plan, rain, leadInSeconds: leadInOf({ ...plan, rain }) },
+    weather: { ...plan, rain, air, leadInSeconds: leadInOf({ ...plan, rain }) },
+    notes: warning ? [`${testbedFile ?? file}: warning: ${warning}`, ...notes] : notes,
   };
 }
 

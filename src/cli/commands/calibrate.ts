@@ -17,7 +17,6 @@ import { solveNow } from "../../core/solver/solve.js";
 import { Network } from "../../core/testbed/network.js";
 import type { TerminalSpec } from "../../core/testbed/unit-names.js";
 import { readState, statePathFor, writeState } from "../../formats/state-file.js";
-import { readTestbed } from "../../formats/testbed-file.js";
 import { fileError } from "../../formats/text-file.js";
 import { Emulation } from "../../harness/emulation.js";
 import { unitsNamed } from "../../harness/faults/kinds.js";
@@ -37,6 +36,7 @@ import { tellOfLitBeams } from "../live/shutdown.js";
 import { confirmBeams, learn, parseTaughtBearing, type TaughtBearing } from "../live/teaching.js";
 import { examples, numberIn } from "../options/common.js";
 import { addConnectionOptions, type ConnectionOptions, openConnections } from "../options/connections.js";
+import { openTestbed } from "../options/testbed.js";
 import { withTrace } from "../options/trace.js";
 
 interface Options extends ConnectionOptions {
@@ -151,7 +151,7 @@ async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<
 }
 
 async function run(file: string, options: Options): Promise<void> {
-  const network = new Network(readTestbed(file));
+  const network = new Network(openTestbed(file));
   const statePath = options.state ?? statePathFor(file);
   const savedState = readState(statePath);
   if (savedState?.stop) throw new RunError(`${statePath}: a stop is in force. Resume it from \`fso run\` first.`);

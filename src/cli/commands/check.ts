@@ -8,7 +8,6 @@ import { isReal } from "../../core/testbed/reach.js";
 import { unitsOf } from "../../core/testbed/unit-names.js";
 import { FirmwarePrograms } from "../../devices/firmware/programs.js";
 import { readState, statePathFor } from "../../formats/state-file.js";
-import { readTestbed } from "../../formats/testbed-file.js";
 import { faultOf, inspectPaths, type PathFinding, warningsOf } from "../../lab/inspection.js";
 import { identify, type Sighting } from "../../lab/roll-call.js";
 import { unitWarnings } from "../../lab/unit-warnings.js";
@@ -18,6 +17,7 @@ import { type Line, printed, type Span, span } from "../../ui/text/styled.js";
 import { abilitiesText, stateText } from "../../ui/text/unit.js";
 import { examples } from "../options/common.js";
 import { addConnectionOptions, type ConnectionOptions, openConnections } from "../options/connections.js";
+import { openTestbed } from "../options/testbed.js";
 
 type Options = ConnectionOptions & { offline?: boolean; state?: string; json?: boolean };
 type UnitFinding = {
@@ -85,7 +85,7 @@ function pathLines(paths: readonly PathFinding[]): Line[] {
 }
 
 async function check(file: string, options: Options): Promise<void> {
-  const network = new Network(readTestbed(file));
+  const network = new Network(openTestbed(file));
   const savedState = readState(options.state ?? statePathFor(file));
   const units = await inspectUnits(network, options);
   const hellos = new Map(units.map(({ name, hello, problem }) => [name, problem ? undefined : hello]));

@@ -7,7 +7,6 @@ import { Random } from "../../core/base/random.js";
 import { Network } from "../../core/testbed/network.js";
 import { unitsOf } from "../../core/testbed/unit-names.js";
 import { readState, statePathFor } from "../../formats/state-file.js";
-import { readTestbed } from "../../formats/testbed-file.js";
 import { Emulation, type Score } from "../../harness/emulation.js";
 import type { Transport } from "../../protocol/transport.js";
 import { refuseConflictsOnBroker } from "../../runtime/conflict-check.js";
@@ -25,6 +24,7 @@ import { addBrokerOption, addListenOption, brokerPlanOf } from "../options/broke
 import { examples } from "../options/common.js";
 import { type ConnectionOptions, EMULATOR_PORT, transportOf } from "../options/connections.js";
 import { addLiveOptions, eventStream, type LiveOptions, printScore } from "../options/live.js";
+import { openTestbed } from "../options/testbed.js";
 import { addTraceOption, withTrace } from "../options/trace.js";
 import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../options/weather.js";
 
@@ -95,7 +95,7 @@ function tellOfService({ world }: Emulation, { clock, log, cleanup }: Serving): 
 }
 
 async function serve(file: string, options: Options, cleanup: Cleanup): Promise<Score> {
-  const testbed = withAir(readTestbed(file), options);
+  const testbed = withAir(openTestbed(file), options);
   const weather = await weatherOf(options);
   const clock = realClock();
   const units = emulatedUnitsOf(testbed);

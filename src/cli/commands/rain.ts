@@ -1,21 +1,18 @@
 /** `fso rain`: shows what a rain record holds, and cuts a part of it into the plain form. */
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { InputError } from "../../core/base/errors.js";
-import { DAY_SECONDS, readDate, splitStamp } from "../../formats/rain/cells/stamps.js";
-import { type RainRecord, readRainRecord } from "../../formats/rain/index.js";
 import { counted, DATE_ORDERS, RAIN_UNITS, type RainOptions } from "../../formats/rain/options.js";
 import { cutOf, writePlain } from "../../formats/rain/plain.js";
 import { stormsText, summaryOf, understoodText } from "../../formats/rain/summary.js";
+import { type CutEnd, readRainAlone, snowWarning } from "../../formats/weather/index.js";
 import { DOTS_ACROSS } from "../../ui/charts/dot-grid.js";
 import { rainChart } from "../../ui/charts/rain.js";
 import { plotLines } from "../../ui/charts/terminal-plot.js";
 import { printed } from "../../ui/text/styled.js";
 import { examples, numberIn } from "../options/common.js";
+import { parseFrom, parseTo } from "../options/cut.js";
 
 const PLOT_ROWS = 8;
-
-/** One end of a cut, as a time in the record, which may have an offset from UTC. */
-type CutEnd = (record: RainRecord) => number;
 
 interface Options extends RainOptions {
   from?: CutEnd;
@@ -25,24 +22,13 @@ interface Options extends RainOptions {
   json?: boolean;
 }
 
-/** A date alone stands for `secondsIntoDay` on that date. */
-function cutEnd(secondsIntoDay: number): (text: string) => CutEnd {
-  return (text) => {
-    const stamp = /^\d{4}-/.test(text) ? splitStamp(text) : undefined;
-    const day = stamp && readDate(stamp.date)?.ymd;
-    if (!stamp || day === undefined)
-      throw new InvalidArgumentError("Give a time as 2024-06-02T17:30, or a date alone.");
-    const seconds = day + (stamp.date === text ? secondsIntoDay : stamp.seconds);
-    return ({ offsetSeconds }) =>
-      offsetSeconds === undefined ? seconds : seconds + offsetSeconds - (stamp.offsetSeconds ?? offsetSeconds);
-  };
-}
-
 async function show(path: string, options: Options): Promise<void> {
   const { from, to, out, force, json } = options;
-  const whole = await readRainRecord(path, options);
+  const { record: whole, snow } = await readRainAlone(path, options);
   if (from && to && from(whole) > to(whole)) throw new InputError("--from is later than --to.");
   const record = from || to || out !== undefined ? cutOf(whole, from?.(whole), to?.(whole)) : whole;
+  const warning = snowWarning(record, snow);
+  if (warning) console.error(warning);
   if (out !== undefined) await writePlain(record, out, { overwrite: force });
   const summary = summaryOf(record);
   if (json) return console.log(JSON.stringify(summary, null, 2));
@@ -55,8 +41,8 @@ async function show(path: string, options: Options): Promise<void> {
 export function define(command: Command): void {
   command
     .argument("<file>", "a table of times and rain, as its logger or service saved it")
-    .option("--from <time>", "cut: the first row, as 2024-06-02T17:30 or a date alone", cutEnd(0))
-    .option("--to <time>", "cut: the last row", cutEnd(DAY_SECONDS - 0.001))
+    .option("--from <time>", "cut: the first row, as 2024-06-02T17:30 or a date alone", parseFrom)
+    .option("--to <time>", "cut: the last row", parseTo)
     .option("--out <file>", "write the record, or the cut, as time,rain_mm_per_h")
     .option("--force", "let --out overwrite a file")
     .option("--json", "print one JSON document")

@@ -2,11 +2,11 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
 import { statePathFor } from "../../formats/state-file.js";
-import { readTestbed } from "../../formats/testbed-file.js";
 import { addControlOptions, type ControlOptions, runLive } from "../live/run.js";
 import { examples } from "../options/common.js";
 import { addConnectionOptions, transportOf } from "../options/connections.js";
 import { addLiveOptions } from "../options/live.js";
+import { openTestbed } from "../options/testbed.js";
 import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../options/weather.js";
 
 type Options = ControlOptions & WeatherOptions & { state?: string | false };
@@ -14,7 +14,7 @@ type Options = ControlOptions & WeatherOptions & { state?: string | false };
 async function run(file: string, options: Options): Promise<void> {
   const { state = statePathFor(file) } = options;
   const transport = transportOf(options) ?? "serial";
-  const testbed = withAir(readTestbed(file), options);
+  const testbed = withAir(openTestbed(file), options);
   const title = [file, options.weather].flatMap((path) => (path ? [basename(path)] : [])).join(", ");
   const statePath = state === false ? undefined : state;
   await runLive({ testbed, title, file, statePath, weather: await weatherOf(options) }, { ...options, transport });

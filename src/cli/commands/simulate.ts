@@ -8,9 +8,9 @@ import { withCleanup } from "../../core/base/cleanup.js";
 import { InputError, RunError } from "../../core/base/errors.js";
 import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
 import { Network } from "../../core/testbed/network.js";
+import type { AirRecord } from "../../core/weather/air-record.js";
 import { RainSeries } from "../../core/weather/rain-series.js";
 import { syntheticStorm } from "../../core/weather/synthetic-storm.js";
-import { readTestbed } from "../../formats/testbed-file.js";
 import { failuresOf, type SimulationOptions, type SimulationScore, simulate } from "../../harness/simulation.js";
 import { openPolicy } from "../../runtime/policy/program.js";
 import { eventLine } from "../../ui/text/event-lines.js";
@@ -19,8 +19,15 @@ import { nodesText, scoresText } from "../../ui/text/score.js";
 import { examples, numberIn } from "../options/common.js";
 import { policyOption } from "../options/policy.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "../options/record.js";
+import { openTestbed } from "../options/testbed.js";
 import { addTraceOption, type TraceOptions, withTrace } from "../options/trace.js";
-import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../options/weather.js";
+import {
+  addWeatherOptions,
+  refuseChoiceWithoutRecord,
+  type WeatherOptions,
+  weatherOf,
+  withAir,
+} from "../options/weather.js";
 import { RELEASE } from "../release.js";
 
 const SIMPLEST_FIRST = POLICIES.toReversed();
@@ -43,19 +50,20 @@ interface Options extends WeatherOptions, RecordOptions, TraceOptions {
 
 async function stormOf(options: Options): Promise<{ title: string; weather: SimulationOptions["weather"] }> {
   const { seconds = DEFAULT_SECONDS, seed } = options;
-  const storm = (title: string, rain: RainSeries): Awaited<ReturnType<typeof stormOf>> => ({
+  const storm = (title: string, rain: RainSeries, air?: AirRecord): Awaited<ReturnType<typeof stormOf>> => ({
     title,
-    weather: { rain, leadInSeconds: options.leadIn, wind: options.wind },
+    weather: { rain, air, leadInSeconds: options.leadIn, wind: options.wind },
   });
+  if (options.weather === undefined) refuseChoiceWithoutRecord(options);
   if (options.synthetic) return storm(`synthetic storm ${seed}`, syntheticStorm(seed, seconds));
   if (options.rain !== undefined) return storm(`steady ${options.rain} mm/h`, RainSeries.even(seconds, [options.rain]));
-  const { rain } = await weatherOf(options);
-  if (rain && options.weather) return storm(basename(options.weather), rain);
+  const { rain, air } = await weatherOf(options);
+  if (rain && options.weather) return storm(basename(options.weather), rain, air);
   throw new InputError("There is no weather to run. Give --weather RAIN, --rain MM_PER_H or --synthetic.");
 }
 
 async function run(file: string, options: Options): Promise<void> {
-  const network = new Network(withAir(readTestbed(file), options));
+  const network = new Network(withAir(openTestbed(file), options));
   const { title, weather } = await stormOf(options);
   const { scheme, seed, chaos } = options;
   if (Object.keys(network.testbed.hardware).length > 0) {

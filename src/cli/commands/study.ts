@@ -7,9 +7,7 @@ import { type Cleanup, withCleanup } from "../../core/base/cleanup.js";
 import { InputError, RunError } from "../../core/base/errors.js";
 import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
 import { writeOutput } from "../../formats/output-file.js";
-import { readRain } from "../../formats/rain/index.js";
 import { makeStudyFolder, RUNS_FOLDER, RunFiles } from "../../formats/study-folder.js";
-import { readTestbed } from "../../formats/testbed-file.js";
 import { fileError } from "../../formats/text-file.js";
 import { failuresOf, type SimulationScore } from "../../harness/simulation.js";
 import { type Case, casesOf, type Design, type Run, type Storm, SYNTHETIC } from "../../harness/study/design.js";
@@ -22,7 +20,15 @@ import { progressOf } from "../../ui/text/progress.js";
 import { studyCsvs, studyText } from "../../ui/text/study.js";
 import { examples, numberIn } from "../options/common.js";
 import { parsePolicy, policyOption } from "../options/policy.js";
-import { addAirOptions, addLeadInOption, type WeatherOptions, withAir } from "../options/weather.js";
+import { openTestbed } from "../options/testbed.js";
+import {
+  addAirOptions,
+  addLeadInOption,
+  openWeather,
+  refuseChoiceWithoutRecord,
+  type WeatherOptions,
+  withAir,
+} from "../options/weather.js";
 import { RELEASE } from "../release.js";
 
 const DEFAULT_SECONDS = 600;
@@ -52,13 +58,15 @@ function parseShard(text: string): Options["shard"] {
 
 async function designOf(file: string, options: Options): Promise<Design> {
   const { weather = [], synthetic, seconds, policy = ["adaptive"], scheme = ["lmmf"], seeds, wind } = options;
-  const testbed = withAir(readTestbed(file), options);
+  const testbed = withAir(openTestbed(file), options);
   if (seconds !== undefined && !synthetic) throw new InputError("--seconds is the length of --synthetic storms.");
+  if (weather.length === 0) refuseChoiceWithoutRecord(options);
   const storms = new Map<string, Storm>();
   for (const path of weather) {
-    const { seconds, edgesSeconds, ratesMmPerHour } = await readRain(path);
+    const { rain, air } = await openWeather(path, options);
+    const { seconds, edgesSeconds, ratesMmPerHour } = rain;
     const name = [SYNTHETIC, ALL_RECORDS].includes(path) ? `./${path}` : path;
-    storms.set(name, { seconds, edgesSeconds, ratesMmPerHour });
+    storms.set(name, { seconds, edgesSeconds, ratesMmPerHour, ...(air && { air }) });
   }
   if (synthetic) storms.set(SYNTHETIC, { seconds: seconds ?? DEFAULT_SECONDS });
   if (storms.size === 0) throw new InputError("There is no weather to run. Give --weather RAIN... or --synthetic.");
@@ -155,7 +163,7 @@ async function study(file: string, options: Options, cleanup: Cleanup): Promise<
 export function define(command: Command): void {
   command
     .argument("<file>", "the testbed file")
-    .option("--weather <rain...>", "rain records to play")
+    .option("--weather <rain...>", "records of rain, visibility or Cn² to play")
     .option("--synthetic", "also, or instead, a storm made up from each seed")
     .option("--seconds <seconds>", `how long a synthetic storm lasts (default: ${DEFAULT_SECONDS})`, numberIn(1, 1e8))
     .addOption(

@@ -10,10 +10,11 @@ import { rankUpgrades } from "../../core/planning/upgrades.js";
 import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
 import type { Network } from "../../core/testbed/network.js";
 import { writeOutput } from "../../formats/output-file.js";
-import { readWeather } from "../../formats/rain/index.js";
+import { withoutOptions } from "../../formats/rain/index.js";
 import { counted } from "../../formats/rain/options.js";
 import { durationText } from "../../formats/rain/spacing.js";
 import { fileError } from "../../formats/text-file.js";
+import { readRainAlone, snowWarning } from "../../formats/weather/index.js";
 import { chartSvg } from "../../ui/charts/chart.js";
 import { FIGURES, type SchemeSweep, sweepCharts, sweepCsv, sweepPoint } from "../../ui/charts/sweep.js";
 import { plotLines } from "../../ui/charts/terminal-plot.js";
@@ -103,7 +104,9 @@ function overRates(network: Network, options: Options): Comparison {
 const rankedSchemes = ({ scheme }: Options): Scheme[] => SCHEMES.filter((each) => scheme.includes(each));
 
 async function overRecord(network: Network, path: string, options: Options): Promise<Comparison> {
-  const { series, missingTimes, gaps } = await readWeather(path);
+  const { record, snow } = await withoutOptions(readRainAlone(path));
+  const [{ series, missingTimes, gaps }, warning] = [record, snowWarning(record, snow)];
+  if (warning) console.error(warning);
   const { seconds, totalMm, peakMmPerHour } = series;
   const gapSeconds = gaps.reduce((sum, { from, to }) => sum + to - from, 0);
   const under = (scheme: PlanScheme) => (sites: Network) =>

@@ -115,6 +115,7 @@ async function readScenarios(paths: readonly string[], { seed }: Options): Promi
   for (const file of new Set(paths.flatMap(scenarioFilesAt))) {
     try {
       const scenario = await readScenario(file);
+      for (const note of scenario.notes ?? []) console.error(note);
       scenarios.push({ ...scenario, seed: seed ?? scenario.seed });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

@@ -4,9 +4,9 @@ import { PLAN_SCHEMES, type Plan, type PlanInRain, type PlanScheme, planOf } fro
 import { type RainRange, rainRanges } from "../../core/planning/rain-ranges.js";
 import { prepareSolver } from "../../core/solver/solve.js";
 import { Network } from "../../core/testbed/network.js";
-import { readTestbed } from "../../formats/testbed-file.js";
 import { progressOf } from "../../ui/text/progress.js";
 import { numberIn } from "./common.js";
+import { openTestbed } from "./testbed.js";
 
 /** Above the heaviest minute of rain ever measured. */
 export const MAX_MM_PER_HOUR = 3000;
@@ -28,7 +28,7 @@ export function addSearchOptions(command: Command): Command {
 
 /** Ready to be solved. */
 export async function readNetwork(file: string): Promise<Network> {
-  const network = new Network(readTestbed(file));
+  const network = new Network(openTestbed(file));
   await prepareSolver(network.testbed.nodes.length);
   return network;
 }

@@ -114,7 +114,10 @@ class Wording {
     const near = branches.filter((issues) => kindsOf(issues).length === 0).map((issues) => this.faults(issues, path));
     if (near.length > 0 || branches.length === 0) return near.sort((a, b) => a.length - b.length)[0];
     const kinds = listOf([...new Set(branches.flatMap(kindsOf))], "or");
-    return [{ path, part: "value", cause: notExpected(kinds, valueAt(this.root, path)) }];
+    const value = valueAt(this.root, path);
+    const words = branches.flatMap(([issue]) => (issue.code === "invalid_value" ? issue.values.map(String) : []));
+    const hint = typeof value === "string" && didYouMean(value, words);
+    return [{ path, part: "value", cause: notExpected(kinds, value) + (hint ? `. ${hint}` : "") }];
   }
 }
 

@@ -7,14 +7,17 @@ const RAIN_MODELS = {
   france: { k: 1.076, alpha: 0.67 },
 } as const;
 
+const rainLawOf = ({ rainModel }: LinkSettings): { k: number; alpha: number } =>
+  typeof rainModel === "string" ? RAIN_MODELS[rainModel] : rainModel;
+
 export function rainDbPerKm(link: LinkSettings, rainMmPerHour: number): number {
-  const { k, alpha } = RAIN_MODELS[link.rainModel];
+  const { k, alpha } = rainLawOf(link);
   return k * rainMmPerHour ** alpha;
 }
 
 /** The rain rate that would cause an attenuation. */
 export function rainCausing(link: LinkSettings, dbPerKm: number): number {
-  const { k, alpha } = RAIN_MODELS[link.rainModel];
+  const { k, alpha } = rainLawOf(link);
   return (Math.max(0, dbPerKm) / k) ** (1 / alpha);
 }
 

@@ -1,9 +1,10 @@
 /** The testbed file's schema. A parsed testbed is plain data with every default filled in, and parses again. */
 
-import type { z } from "zod";
+import { z } from "zod";
 import { distanceM } from "../model/geometry.js";
 import { ladderOf } from "../model/ladder.js";
 import { checkHardware, checkSensitivity, checkTerminals } from "./bench-checks.js";
+import { onMap } from "./places.js";
 import type { DriverDescriptions } from "./settings/drivers.js";
 import { hardwareSchemaWith } from "./settings/hardware.js";
 import { type Complain, shapeSchema, type Testbed, type TestbedInput } from "./testbed.js";
@@ -46,8 +47,14 @@ function checkLadder({ link }: Testbed, complain: Complain): void {
 export function testbedSchemaWith(drivers: DriverDescriptions): z.ZodType<Testbed, TestbedInput> {
   return shapeSchema.extend({ hardware: hardwareSchemaWith(drivers) }).transform((shape, context): Testbed => {
     const transceivers = shape.backbone.transceivers ?? shape.nodes.length;
-    const testbed = { ...shape, backbone: { ...shape.backbone, transceivers } };
     const complain: Complain = (path, message) => context.addIssue({ code: "custom", path, message });
+    const sites = [{ ...shape.backbone, transceivers }, ...shape.nodes].map((site, index) =>
+      onMap(site, shape.backbone, (path, message) =>
+        complain([...(index === 0 ? ["backbone"] : ["nodes", index - 1]), ...path], message),
+      ),
+    );
+    if (!sites.every((site) => site !== undefined)) return z.NEVER;
+    const testbed = { ...shape, backbone: sites[0], nodes: sites.slice(1) };
     for (const check of [checkSites, checkPaths, checkLadder, checkSensitivity, checkHardware, checkTerminals])
       check(testbed, complain, drivers);
     return testbed;

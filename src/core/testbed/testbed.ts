@@ -15,8 +15,10 @@ const idSchema = z
 const metresSchema = z.number().min(-1e7).max(1e7);
 const placeShape = {
   id: idSchema,
-  x: metresSchema.describe("Metres east"),
-  y: metresSchema.describe("Metres north"),
+  x: metresSchema.optional().describe("Metres east"),
+  y: metresSchema.optional().describe("Metres north"),
+  lat: z.number().min(-90).max(90).optional().describe("Degrees north (WGS 84), in place of x and y"),
+  lon: z.number().min(-180).max(180).optional().describe("Degrees east"),
   z: metresSchema.default(0).describe("Metres up"),
 };
 const transceiversSchema = z.int().min(1).max(MAX_NODES);
@@ -39,7 +41,13 @@ const linkSchema = z.strictObject({
     .record(z.string(), z.number().min(-100).max(30))
     .optional()
     .describe("By rate: the measured power that gives maxBer. Takes the place of the photon-counting model"),
-  rainModel: z.enum(["japan", "france"]).default("japan").describe("Whose fit of attenuation to rain rate is used"),
+  rainModel: z
+    .union([
+      z.enum(["japan", "france"]),
+      z.strictObject({ k: z.number().min(0.01).max(100), alpha: z.number().min(0.1).max(2) }),
+    ])
+    .default("japan")
+    .describe("Rain of D mm/h takes k·D^alpha dB/km: a published fit, or one's own"),
 });
 
 export const shapeSchema = z.strictObject({
@@ -71,8 +79,10 @@ export const shapeSchema = z.strictObject({
 
 type Shape = z.output<typeof shapeSchema>;
 export type LinkSettings = Shape["link"];
-export type Site = Shape["nodes"][number];
-export type Testbed = Omit<Shape, "backbone"> & { backbone: Site };
+/** However its place was written, a parsed site has metres. */
+export type OnMap<Written> = Omit<Written, "x" | "y" | "lat" | "lon"> & { x: number; y: number };
+export type Site = OnMap<Shape["nodes"][number]>;
+export type Testbed = Omit<Shape, "backbone" | "nodes"> & { backbone: Site; nodes: Site[] };
 /** A testbed as it may be written, with defaults left out. */
 export type TestbedInput = z.input<typeof shapeSchema>;
 

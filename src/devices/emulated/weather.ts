@@ -1,9 +1,10 @@
 /** The air of the emulated world: rain, fog, turbulence and whatever stands in a path. */
 
 import type { Random } from "../../core/base/random.js";
-import { fogDbPerKm, scintillationSigma } from "../../core/model/atmosphere.js";
+import { fogDbPerKm, measuredAirDbPerKm, scintillationIndex } from "../../core/model/atmosphere.js";
 import { rainDbPerKm } from "../../core/model/loss.js";
 import { BACKBONE, type Network, type Path } from "../../core/testbed/network.js";
+import { type AirRecord, sampleAt } from "../../core/weather/air-record.js";
 import { RainFront, type Wind } from "../../core/weather/rain-front.js";
 import type { RainSeries } from "../../core/weather/rain-series.js";
 
@@ -12,6 +13,8 @@ export const DEFAULT_LEAD_IN_SECONDS = 60;
 export interface WeatherPlan {
   /** Without it the air stays clear, and the weather never ends. */
   readonly rain?: RainSeries;
+  /** Visibility and turbulence, played alongside the rain. */
+  readonly air?: AirRecord;
   /** Clear air before the weather starts. It is not scored. */
   readonly leadInSeconds?: number;
   /** How much faster than the clock the rain record is played. */
@@ -47,11 +50,14 @@ export class Weather {
   #setRain: { fromMmPerHour: number; toMmPerHour: number; fromMs: number; rampMs: number } | undefined;
   #setFogDbPerKm: number | undefined;
   #fogDbPerKm = 0;
+  /** By the record of visibility, which has seen the record's rain too: so the greater of the two counts. */
+  #measuredDbPerKm = 0;
+  #cn2 = 0;
   readonly #fileFogDbPerKm: number;
   readonly #front: RainFront | undefined;
   readonly #obstructed = new Set<Path>();
-  /** By path: the spread of ln(power), and the fade of this moment, which is drawn when it is first needed. */
-  readonly #turbulence: { sigmas: number[]; fadesDb: Float64Array } | undefined;
+  /** By path: the scintillation index for a Cn² of 1, and the fade of this moment, which is drawn when it is first needed. */
+  readonly #turbulence: { indexes: number[]; fadesDb: Float64Array } | undefined;
 
   constructor(
     private readonly network: Network,
@@ -66,9 +72,9 @@ export class Weather {
     ({ startMs: this.startMs, endMs: this.endMs } = weatherSpanMs(plan, nowMs));
     this.#fileFogDbPerKm = fogVisibilityKm === undefined ? 0 : fogDbPerKm(link, fogVisibilityKm);
     if (plan.wind) this.#front = new RainFront(network, plan.wind, (at) => rainDbPerKm(link, this.#recorded(at)));
-    if (scintillationCn2 > 0) {
-      const sigmas = network.paths.map((path) => scintillationSigma(link, scintillationCn2, path.lengthM));
-      this.#turbulence = { sigmas, fadesDb: new Float64Array(sigmas.length) };
+    if (scintillationCn2 > 0 || plan.air?.cn2) {
+      const indexes = network.paths.map((path) => scintillationIndex(link, 1, path.lengthM));
+      this.#turbulence = { indexes, fadesDb: new Float64Array(indexes.length) };
     }
     this.advance(nowMs);
   }
@@ -76,6 +82,10 @@ export class Weather {
   /** Whether every path has the same attenuation, fades aside. */
   get uniform(): boolean {
     return this.#obstructed.size === 0 && !this.#movingFront();
+  }
+
+  get turbulent(): boolean {
+    return this.#turbulence !== undefined;
   }
 
   /** How much of a span of the clock is scored. */
@@ -90,8 +100,9 @@ export class Weather {
     this.#recordSeconds = playing ? ((nowMs - this.startMs) / 1000) * (this.plan.speed ?? 1) : -1;
     this.#fogDbPerKm = this.#setFogDbPerKm ?? (playing ? this.#fileFogDbPerKm : 0);
     this.rainMmPerHour = this.#rainAtBackbone(nowMs);
-    const raining = this.rainMmPerHour > 0;
-    this.dbPerKm = this.#fogDbPerKm + (raining ? rainDbPerKm(this.network.testbed.link, this.rainMmPerHour) : 0);
+    this.#playAir(playing ? this.plan.air : undefined);
+    const ofRain = this.rainMmPerHour > 0 ? rainDbPerKm(this.network.testbed.link, this.rainMmPerHour) : 0;
+    this.dbPerKm = this.#fogDbPerKm + Math.max(ofRain, this.#measuredDbPerKm);
     this.#turbulence?.fadesDb.fill(Number.NaN);
     const restless = hadFront || this.#turbulence !== undefined;
     return restless || this.dbPerKm !== oldDbPerKm || this.rainMmPerHour !== oldRain;
@@ -134,19 +145,31 @@ export class Weather {
   /** What the air alone takes at this moment. Infinite while something stands in the path. */
   airLossDb(path: Path): number {
     if (!this.#turbulence) return this.#meanAirDb(path);
-    const { sigmas, fadesDb } = this.#turbulence;
+    const { indexes, fadesDb } = this.#turbulence;
     if (Number.isNaN(fadesDb[path.index])) {
       // Log-normal, with a mean power of one.
-      const sigma = sigmas[path.index];
+      const sigma = Math.sqrt(Math.log1p(indexes[path.index] * this.#cn2));
       fadesDb[path.index] = DB_PER_NEPER * (sigma ** 2 / 2 + sigma * this.random.normal());
     }
     return this.#meanAirDb(path) + fadesDb[path.index];
   }
 
+  #playAir(air: AirRecord | undefined): void {
+    const [{ link, emulation }, seconds] = [this.network.testbed, this.#recordSeconds];
+    this.#cn2 = air?.cn2 ? sampleAt(air.cn2, seconds) : emulation.weather.scintillationCn2;
+    this.#measuredDbPerKm = 0;
+    // Fog that is set or lifted by hand takes the record's place.
+    if (!air?.perVisibilityKm || this.#setFogDbPerKm !== undefined) return;
+    const precipitating = air.precipitating ? sampleAt(air.precipitating, seconds) : 0;
+    this.#measuredDbPerKm = measuredAirDbPerKm(link, 1 / sampleAt(air.perVisibilityKm, seconds), precipitating);
+  }
+
   #meanAirDb(path: Path): number {
     if (this.#obstructed.size > 0 && this.#obstructed.has(path)) return Infinity;
     const front = this.#movingFront();
-    const dbPerKm = front ? this.#fogDbPerKm + front.dbPerKm(path, this.#recordSeconds) : this.dbPerKm;
+    const dbPerKm = front
+      ? this.#fogDbPerKm + Math.max(front.dbPerKm(path, this.#recordSeconds), this.#measuredDbPerKm)
+      : this.dbPerKm;
     return (dbPerKm * this.paths[path.index].lengthM) / 1000;
   }
 

@@ -72,7 +72,7 @@ export class World {
       this.#tune(terminal);
       this.#aim(terminal, clock.nowMs());
     }
-    const fine = this.#swaying || settings.weather.scintillationCn2 > 0;
+    const fine = this.#swaying || this.weather.turbulent;
     this.#ticker = clock.every(fine ? FINE_TICK_MS : TICK_MS, () => this.#tick(false));
   }
 

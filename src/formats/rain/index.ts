@@ -1,7 +1,7 @@
 /** Reads a rain record as its logger, service or spreadsheet saved it. What is in doubt is asked, never guessed. */
 import { InputError } from "../../core/base/errors.js";
 import type { RainSeries } from "../../core/weather/rain-series.js";
-import { withTable } from "./cells/rows.js";
+import { type Table, withTable } from "./cells/rows.js";
 import { type Column, columnText, headOf } from "./columns/head.js";
 import { type RainSource, rainSourceOf } from "./columns/rain-column.js";
 import { timeSourceOf } from "./columns/time-column.js";
@@ -93,44 +93,47 @@ function interpret(context: ParseContext, rain: RainSource, unit: Unit, all: Rea
   return { ...timelineOf(context, distinct, rows), kind };
 }
 
+export async function rainRecordOf(context: ParseContext, table: Table): Promise<RainRecord> {
+  const { path } = context;
+  const { encoding, separator, pieces } = table;
+  const head = headOf(context, table);
+  const time = timeSourceOf(context, head);
+  const rain = rainSourceOf(context, head, time?.columns ?? []);
+  if (!time || !rain) context.stop();
+
+  const reader = new RowReader(context, head, time, rain);
+  for await (const rows of pieces) for (const row of rows) reader.take(row);
+  const readings = reader.finish();
+  if (!readings || !rain.unit) context.stop();
+
+  putInOrder(context, readings);
+  const rows = readings.times.length;
+  const missingTimes = timesWithoutValue(readings);
+  if (missingTimes.length === rows) context.refuse("no row has a rain value.");
+  const timeline = interpret(context, rain, rain.unit, readings);
+  if (reader.doubtfulCommaLine && timeline.kind === "cumulative") {
+    const cause = "the comma here could mark thousands or decimals. Save the numbers with no thousands marks.";
+    context.refuse(cause, reader.doubtfulCommaLine);
+  }
+  return {
+    ...timeline,
+    path,
+    encoding,
+    separator,
+    layout: rain.layout?.name,
+    timeColumns: time.columns,
+    rainColumn: rain.column,
+    unit: rain.unit.name,
+    rows,
+    missingTimes,
+    offsetSeconds: reader.offsetSeconds,
+    notes: context.notes,
+  };
+}
+
 export function readRainRecord(path: string, options: RainOptions = {}): Promise<RainRecord> {
-  const context: ParseContext = new ParseContext(path, options);
-  return withTable(context, async (table) => {
-    const { encoding, separator, pieces } = table;
-    const head = headOf(context, table);
-    const time = timeSourceOf(context, head);
-    const rain = rainSourceOf(context, head, time?.columns ?? []);
-    if (!time || !rain) context.stop();
-
-    const reader = new RowReader(context, head, time, rain);
-    for await (const rows of pieces) for (const row of rows) reader.take(row);
-    const readings = reader.finish();
-    if (!readings || !rain.unit) context.stop();
-
-    putInOrder(context, readings);
-    const rows = readings.times.length;
-    const missingTimes = timesWithoutValue(readings);
-    if (missingTimes.length === rows) context.refuse("no row has a rain value.");
-    const timeline = interpret(context, rain, rain.unit, readings);
-    if (reader.doubtfulCommaLine && timeline.kind === "cumulative") {
-      const cause = "the comma here could mark thousands or decimals. Save the numbers with no thousands marks.";
-      context.refuse(cause, reader.doubtfulCommaLine);
-    }
-    return {
-      ...timeline,
-      path,
-      encoding,
-      separator,
-      layout: rain.layout?.name,
-      timeColumns: time.columns,
-      rainColumn: rain.column,
-      unit: rain.unit.name,
-      rows,
-      missingTimes,
-      offsetSeconds: reader.offsetSeconds,
-      notes: context.notes,
-    };
-  });
+  const context = new ParseContext(path, options);
+  return withTable(context, (table) => rainRecordOf(context, table));
 }
 
 function timesWithoutValue({ times, values }: Readings): Float64Array {
@@ -140,9 +143,9 @@ function timesWithoutValue({ times, values }: Readings): Float64Array {
 }
 
 /** For commands that have no options for rain: a file that needs one must go through `fso rain` first. */
-export async function readWeather(path: string): Promise<RainRecord> {
+export async function withoutOptions<T>(reading: Promise<T>): Promise<T> {
   try {
-    return await readRainRecord(path);
+    return await reading;
   } catch (error) {
     if (!(error instanceof AmbiguityError)) throw error;
     throw new InputError(`${error.message}\nThese are options of "fso rain". Its --out writes a file that needs none.`);
@@ -150,5 +153,5 @@ export async function readWeather(path: string): Promise<RainRecord> {
 }
 
 export async function readRain(path: string): Promise<RainSeries> {
-  return (await readWeather(path)).series;
+  return (await withoutOptions(readRainRecord(path))).series;
 }

@@ -16,6 +16,8 @@ export interface Scenario extends Pick<ScenarioFile, "scheme" | "policy" | "seed
   /** Absent if the testbed has no file of its own. */
   readonly testbedFile?: string;
   readonly weather: WeatherPlan;
+  /** What the user should know of those files. */
+  readonly notes?: readonly string[];
 }
 
 export type Verdict = "passed" | "failed" | "skipped";

@@ -131,7 +131,7 @@ export const weatherSchema = z.strictObject({
       z.strictObject({ stepSeconds: secondsSchema, mmPerHour: z.array(mmPerHourSchema).min(1) }),
     ])
     .optional()
-    .describe("A rain record's path, or the rates themselves"),
+    .describe("The path of a record of rain, visibility or Cn², or the rates themselves"),
   leadInSeconds: z.number().min(0).max(1e7).optional().describe("Not scored. 60 before a rain record, else 0"),
   speed: z.number().min(0.001).max(1e6).default(1),
   wind: z

@@ -1,6 +1,7 @@
 /** What a study runs: every storm under every policy, scheme and seed. */
 import type { Scheme } from "../../core/solver/problem.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
+import type { AirRecord } from "../../core/weather/air-record.js";
 import type { Wind } from "../../core/weather/rain-front.js";
 import type { RainSeries } from "../../core/weather/rain-series.js";
 import type { SimulationScore } from "../simulation.js";
@@ -8,7 +9,7 @@ import type { SimulationScore } from "../simulation.js";
 /** The name of the weather that each seed draws for itself. */
 export const SYNTHETIC = "synthetic";
 
-export type Storm = { readonly seconds: number } & (
+export type Storm = { readonly seconds: number; readonly air?: AirRecord } & (
   | Pick<RainSeries, "edgesSeconds" | "ratesMmPerHour">
   | { readonly ratesMmPerHour?: undefined }
 );

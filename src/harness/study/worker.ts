@@ -26,7 +26,7 @@ function run({ weather, policy, scheme, seed }: Case): Promise<SimulationScore> 
   return withCleanup(async (cleanup) =>
     simulate({
       ...{ network, scheme, seed, signal: interrupt.signal },
-      weather: { rain, leadInSeconds, wind },
+      weather: { rain, air: storm.air, leadInSeconds, wind },
       policy: await openPolicy(policy, network, cleanup, interrupt),
       onProgress: (done) => tell({ done }),
     }),
