@@ -15,6 +15,8 @@ const SUMMARIES: Record<string, string> = {
   test: "run scenario files",
   monitor: "watch a running controller",
   ctl: "operate a running controller from a script",
+  exec: "run a command inside a site of a run that carries traffic",
+  routes: "print the commands that a site's router would run",
   replay: "show a recording in the dashboard",
   report: "turn a recording into an HTML page or CSV",
   solve: "find the best plan for a rain rate",

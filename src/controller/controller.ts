@@ -19,6 +19,7 @@ import { plannerFor } from "./planning/planners.js";
 import type { Policy, PolicyName } from "./planning/policy.js";
 import { employSpares } from "./planning/spares.js";
 import { wire } from "./planning/wiring.js";
+import { Routers } from "./routers/routers.js";
 import { recall, saveState } from "./save-restore.js";
 import type { SavedState } from "./saved-state.js";
 import type { Snapshot } from "./snapshot.js";
@@ -36,6 +37,8 @@ export interface ControllerOptions {
   /** Who runs it, as a second controller will be told. */
   readonly holder: string;
   readonly savedState?: SavedState;
+  /** Whether every site has a router, and not only those that the testbed file lists. */
+  readonly routeAll?: boolean;
   onEvent(event: TestbedEvent): void;
 }
 
@@ -50,6 +53,7 @@ const WARM_UP_MS = 2000;
 export class Controller {
   readonly #state: ControllerState;
   readonly #planner: Planner;
+  readonly #routers: Routers;
   readonly #timer: Timer;
   #life: "starting" | "running" | "ending" = "starting";
   #manual: Manual | undefined;
@@ -86,13 +90,14 @@ export class Controller {
     };
     if (savedState) recall(this.#state, savedState);
     this.#planner = plannerFor(this.#state, options.policy);
+    this.#routers = new Routers(this.#state, options);
     this.#timer = clock.every(TICK_MS, () => this.#tick());
   }
 
   snapshot(): Snapshot {
     const running = this.#manual ? "manual" : "automatic";
     const mode = this.#state.fleet.stop.engaged ? "stopped" : this.#life === "starting" ? "starting" : running;
-    return describe(this.#state, mode, this.#planner.name);
+    return this.#routers.describe(describe(this.#state, mode, this.#planner.name));
   }
 
   savedState(): SavedState {
@@ -124,7 +129,7 @@ export class Controller {
     this.#closeLinks();
     const unconfirmed = await fleet.release();
     this.#timer.cancel();
-    await fleet.close();
+    await Promise.all([fleet.close(), this.#routers.close(true)]);
     return unconfirmed;
   }
 
@@ -133,12 +138,14 @@ export class Controller {
     this.#life = "ending";
     this.#timer.cancel();
     void this.#state.fleet.close();
+    void this.#routers.close(false);
   }
 
   #tick(): void {
     const state = this.#state;
     const { fleet, linkManager, estimator, usablePaths, clock } = state;
     fleet.check();
+    this.#routers.check();
     if (this.#life === "starting" && fleet.phase === "gathered") this.#start();
     if (this.#life !== "running" || fleet.stop.engaged) return;
     const tick = this.#ticks++;
@@ -179,6 +186,7 @@ export class Controller {
     const stopped = fleet.stop.engaged;
     const fromPolicy = anyLink ? {} : { dictated, askedLevels };
     allocator.update({ scheme, target, anyLink, stopped, ...fromPolicy }, force);
+    this.#routers.follow();
   }
 
   #start(): void {

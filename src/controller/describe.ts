@@ -4,6 +4,8 @@ import { gbpsAt, NO_LEVEL } from "../core/model/ladder.js";
 import { NO_PARENT } from "../core/solver/problem.js";
 import { BACKBONE, type Path } from "../core/testbed/network.js";
 import { isReal } from "../core/testbed/reach.js";
+import type { RouterSpec, UnitSpec } from "../core/testbed/unit-names.js";
+import type { Status } from "../protocol/messages.js";
 import type { Link } from "./links/link.js";
 import { routeOf } from "./planning/trees.js";
 import type { LinkView, NodeView, Snapshot, TerminalView, UnitView } from "./snapshot.js";
@@ -117,7 +119,10 @@ function terminalView(
   };
 }
 
-function unitView({ network, clock }: ControllerState, unit: UnitClient): UnitView {
+export function unitView<Spec extends UnitSpec | RouterSpec>(
+  { network, clock }: ControllerState,
+  unit: UnitClient<Status, Spec>,
+): Omit<UnitView, "kind"> & Pick<Spec, "kind"> {
   const { name, kind } = unit.spec;
   return {
     name,

@@ -13,6 +13,9 @@ const nodeSchema = z.object({
   log10Ber: maybeNumber,
   /** Sentences that answer "why this route?" or "why dropped?". */
   why: z.array(z.string()),
+  /** Only with routers: the node's own traffic as they count it, divided by their scale so that it compares with its rate. */
+  sentGbps: maybeNumber.optional(),
+  receivedGbps: maybeNumber.optional(),
 });
 
 const linkSchema = z.object({
@@ -55,6 +58,14 @@ const unitSchema = z.object({
   latencyMs: maybeNumber,
 });
 
+const routerSchema = unitSchema.extend({
+  kind: z.literal("router"),
+  /** Real rates, as a part of the plan's. */
+  scale: z.number(),
+  /** Whether it has confirmed the routes of the plan. */
+  current: z.boolean(),
+});
+
 export const snapshotSchema = z.object({
   type: z.literal("snapshot"),
   atMs: z.number(),
@@ -70,6 +81,8 @@ export const snapshotSchema = z.object({
   links: z.array(linkSchema),
   terminals: z.array(terminalSchema),
   units: z.array(unitSchema),
+  /** Absent if there are none. They are kept apart from `units`, whose kinds older readers know by name. */
+  routers: z.array(routerSchema).optional(),
 });
 
 export type Snapshot = z.output<typeof snapshotSchema>;
@@ -77,6 +90,9 @@ export type NodeView = z.output<typeof nodeSchema>;
 export type LinkView = z.output<typeof linkSchema>;
 export type TerminalView = z.output<typeof terminalSchema>;
 export type UnitView = z.output<typeof unitSchema>;
+export type AnyUnitView = UnitView | z.output<typeof routerSchema>;
+
+export const everyUnit = ({ units, routers = [] }: Snapshot): AnyUnitView[] => [...units, ...routers];
 
 /** The units that are not known to have obeyed a stop. An attenuator has no beam and no motion to stop. */
 export function unconfirmedStops({ units, terminals }: Snapshot): string[] {

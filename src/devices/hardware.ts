@@ -3,6 +3,7 @@
  * I/O in the background, and `read` gives the latest state that the device itself confirmed.
  */
 import type { Direction } from "../core/model/geometry.js";
+import type { Route } from "../protocol/routes.js";
 
 interface HardwareBase {
   /** Make and version, for people to read. */
@@ -79,4 +80,22 @@ export interface AttenuatorHardware extends HardwareBase {
   read(): { lossDb: number; fault?: boolean };
 }
 
-export type Hardware = TransceiverHardware | GimbalHardware | AttenuatorHardware;
+export interface RouterReading {
+  /** The token of the table in force; 0 if none. */
+  table: number;
+  /** Running totals by site: its own node's toward the backbone, and each neighbour's toward that neighbour. */
+  kilobits: ReadonlyMap<number, number>;
+  countedAtMs: number;
+  fault?: boolean;
+}
+
+export interface RouterHardware extends HardwareBase {
+  readonly kind: "router";
+  readonly terminals: number;
+  /** Real rates, as a part of those that it is told. */
+  readonly scale: number;
+  setRoutes(table: number, routes: readonly Route[]): void;
+  read(): RouterReading;
+}
+
+export type Hardware = TransceiverHardware | GimbalHardware | AttenuatorHardware | RouterHardware;

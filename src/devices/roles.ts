@@ -9,7 +9,8 @@ import {
   type Status,
   WRAP,
 } from "../protocol/messages.js";
-import type { AttenuatorHardware, GimbalHardware, Hardware, TransceiverHardware } from "./hardware.js";
+import type { AttenuatorHardware, GimbalHardware, Hardware, RouterHardware, TransceiverHardware } from "./hardware.js";
+import { flowReader, TableReader } from "./router-tables.js";
 
 /** Who carries out each command. One that is missing here, or among its owner's handlers, does not compile. */
 interface CommandOwners {
@@ -24,6 +25,7 @@ interface CommandOwners {
   share: "transceiver";
   point: "gimbal";
   attenuate: "attenuator";
+  route: "router";
 }
 
 type Name = LeasedCommand["t"];
@@ -194,7 +196,28 @@ function attenuatorRole(hardware: AttenuatorHardware): Role {
   };
 }
 
+/** A router makes no light, so it keeps forwarding through a stop and without a controller. */
+function routerRole(hardware: RouterHardware): Role {
+  const [tables, flows] = [new TableReader(hardware), flowReader(hardware)];
+  return {
+    abilities: { terminals: hardware.terminals, ppm: Math.round(hardware.scale * 1e6) },
+    status: (ms, lease, ack, stop) => ({
+      t: "flow",
+      ms,
+      lease,
+      ack,
+      stop,
+      fault: flagIf(hardware.read().fault),
+      ...flows(),
+    }),
+    handlers: { route: (page) => (tables.take(page) ? undefined : "range") } satisfies HandlersOf<"router">,
+    makeSafe() {},
+    unattended() {},
+  };
+}
+
 export function roleOf(hardware: Hardware): Role {
+  if (hardware.kind === "router") return routerRole(hardware);
   if (hardware.kind === "transceiver") return transceiverRole(hardware);
   return hardware.kind === "gimbal" ? gimbalRole(hardware) : attenuatorRole(hardware);
 }

@@ -51,7 +51,7 @@ export async function readScenario(file: string): Promise<Scenario> {
     typeof given === "string" ? [readTestbed(beside(given)), beside(given)] : [locatedIn(given, dirname(file))];
   const network = new Network(testbed);
   const written = readChecked(file, (scenario, complain) => checkTimeline(network, scenario, complain));
-  const { name = parse(file).name, scheme, policy, seed, timeline } = written;
+  const { name = parse(file).name, scheme, policy, seed, timeline, traffic } = written;
   const { rain: record, ...plan } = written.weather;
   const { rain, air, notes } =
     typeof record === "string"
@@ -69,6 +69,7 @@ export async function readScenario(file: string): Promise<Scenario> {
     timeline,
     weather: { ...plan, rain, air, leadInSeconds: leadInOf({ ...plan, rain }) },
     notes: warning ? [`${testbedFile ?? file}: warning: ${warning}`, ...notes] : notes,
+    traffic,
   };
 }
 

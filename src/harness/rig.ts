@@ -21,8 +21,9 @@ import { Emulation } from "./emulation.js";
 import { FaultyTransport } from "./faults/faulty-transport.js";
 import { Injector } from "./faults/injector.js";
 import { outOfReach } from "./faults/out-of-reach.js";
+import { Traffic, type TrafficPlan } from "./traffic/traffic.js";
 
-export interface RigOptions extends Omit<RuntimeOptions, "transport" | "random" | "feed"> {
+export interface RigOptions extends Omit<RuntimeOptions, "transport" | "random" | "feed" | "routeAll"> {
   /** Without a `unitSide`, nothing is emulated: the units are out there already. The rig closes neither side. */
   wiring: { controllerSide: Transport; unitSide?: Transport };
   /** Reaches the real units, if `wiring` does not. */
@@ -36,6 +37,8 @@ export interface RigOptions extends Omit<RuntimeOptions, "transport" | "random" 
   onEvent?(event: TestbedEvent): void;
   /** What runs in each emulated unit, if not the unit server. */
   firmware?: Firmware;
+  /** Carries real packets through the emulated world. It needs the real clock. */
+  traffic?: TrafficPlan;
 }
 
 export class Rig implements Console<ConsoleCommand> {
@@ -43,6 +46,7 @@ export class Rig implements Console<ConsoleCommand> {
   readonly network: Network;
   readonly clock: Clock;
   readonly emulation: Emulation | undefined;
+  readonly traffic: Traffic | undefined;
   readonly runtime: Runtime;
   /** Puts an event of the harness's own on the feed. */
   readonly emit: Emit;
@@ -82,8 +86,14 @@ export class Rig implements Console<ConsoleCommand> {
     const referee = this.emulation?.world.referee;
     if (referee) referee.unreachable = (unit) => this.#faults?.cutsOff(unit) ?? false;
     if (options.savedState?.stop) referee?.operatorStopped();
-    const transport = routedAround(testbed, wiring.controllerSide, this.emulation?.loop?.transport ?? real);
-    this.runtime = new Runtime({ ...options, transport, random, feed });
+    const lines = routedAround(testbed, wiring.controllerSide, this.emulation?.loop?.transport ?? real);
+    const world = this.emulation?.world;
+    this.traffic =
+      world &&
+      options.traffic &&
+      new Traffic({ network, clock, emit: feed.emit }, world, random.fork("routers"), options.traffic);
+    const transport = this.traffic?.around(lines) ?? lines;
+    this.runtime = new Runtime({ ...options, transport, random, feed, routeAll: this.traffic !== undefined });
   }
 
   /** Absent while it is killed. */
@@ -93,9 +103,9 @@ export class Rig implements Console<ConsoleCommand> {
 
   /** Until this is first asked for, nothing stands between the controller and its units. */
   get faults(): Injector {
-    const { network, clock, emulation, emit, runtime } = this;
+    const { network, clock, emulation, traffic, emit, runtime } = this;
     this.#faults ??= new Injector({
-      ...{ network, clock, emulation, emit },
+      ...{ network, clock, emulation, traffic, emit },
       wire: runtime.lines.divert((lines) => new FaultyTransport(lines, clock, this.#random.fork("wire"))),
       setControllerKilled: (killed) => (killed ? runtime.kill() : runtime.start()),
     });
@@ -143,7 +153,7 @@ export class Rig implements Console<ConsoleCommand> {
     this.#faults?.heal();
     this.#faults?.close();
     await this.runtime.close();
-    await this.emulation?.close();
+    await Promise.all([this.emulation?.close(), this.traffic?.close()]);
   }
 
   #carryOut(written: ConsoleCommand, from: "person" | "test"): Outcome {

@@ -6,7 +6,7 @@ import { NO_LEVEL } from "../core/model/ladder.js";
 import { rainCausing } from "../core/model/loss.js";
 import { BACKBONE, type Network, type Path } from "../core/testbed/network.js";
 import { cannotLink, fixedLevel, hasRealLight, isOnBench, isReal } from "../core/testbed/reach.js";
-import { type TerminalSpec, terminalsOf, type UnitSpec } from "../core/testbed/unit-names.js";
+import { type RouterSpec, type TerminalSpec, terminalsOf, type UnitSpec } from "../core/testbed/unit-names.js";
 import { type Hello, offersRate, PROTOCOL_VERSION } from "../protocol/messages.js";
 import type { Sighting } from "./roll-call.js";
 
@@ -83,7 +83,11 @@ export function inspectPaths(
 }
 
 /** Why the controller could not use a unit. */
-export function faultOf(network: Network, { name, kind }: UnitSpec, sighting: Sighting): string | undefined {
+export function faultOf(
+  network: Network,
+  { name, kind }: UnitSpec | RouterSpec,
+  sighting: Sighting,
+): string | undefined {
   const { address, hello, problem } = sighting;
   if (!hello) return problem;
   if (hello.unit !== name) return `${address} answers as ${hello.unit}. Are two ports swapped?`;

@@ -18,7 +18,7 @@ const STRAGGLER_MS = 150;
 const MAX_HEARD = 256;
 const WHO = encodeFrame({ t: "who" });
 
-export const isStatus = ({ t }: Fields): boolean => t === "light" || t === "pose" || t === "loss";
+export const isStatus = ({ t }: Fields): boolean => t === "light" || t === "pose" || t === "loss" || t === "flow";
 
 export class Probe {
   /** The latest that were well formed. */

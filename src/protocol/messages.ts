@@ -1,6 +1,6 @@
 /** Every message between a controller and a unit, defined once. `firmware-protocol/` specifies their use. */
 import { z } from "zod";
-import { UNIT_KINDS } from "../core/testbed/unit-kinds.js";
+import { ALL_UNIT_KINDS } from "../core/testbed/unit-kinds.js";
 
 export const PROTOCOL_VERSION = 1;
 /** The longest line, with its line feed. */
@@ -18,6 +18,8 @@ export const MAX_MODEL_TEXT = 32;
 export const MAX_RATES_TEXT = 76;
 /** In a hello that also has `view` and `mirror`. */
 export const MAX_TRACKER_RATES_TEXT = 38;
+export const MAX_ROUTES_TEXT = 220;
+export const MAX_FLOWS_TEXT = 200;
 
 /** Makes any string fit a text field. */
 export const wireText = (text: string, maxLength: number): string =>
@@ -64,6 +66,14 @@ export const COMMANDS = {
   rate: z.object({ t: z.literal("rate"), ...leased, kbps: token("Line rate, kbit/s") }),
   share: z.object({ t: z.literal("share"), ...leased, kbps: count("The node's own rate over this uplink; 0 if none") }),
   attenuate: z.object({ t: z.literal("attenuate"), ...leased, cdb: count("Attenuation, 0.01 dB") }),
+  route: z.object({
+    t: z.literal("route"),
+    ...leased,
+    table: token("Names the whole table"),
+    page: integer("Which page of it this is, from 1", 1, 99),
+    pages: integer("How many it has", 1, 99),
+    routes: text("A comma list of site:via:terminal:kbps", MAX_ROUTES_TEXT),
+  }),
 };
 
 /** In the order in which a unit tests for them. */
@@ -95,7 +105,7 @@ export const REPORTS = {
     t: z.literal("hello"),
     v: token("Protocol version"),
     unit: text("The unit's name, such as n4/gimbal-1", 48),
-    kind: z.enum(UNIT_KINDS),
+    kind: z.enum(ALL_UNIT_KINDS),
     model: text("Make and firmware version, for people to read", MAX_MODEL_TEXT),
     boot: token("Differs at each boot"),
     ms: status.ms,
@@ -123,6 +133,8 @@ export const REPORTS = {
       "Gimbal: 1 if after any boot it knows where it is, or says `unhomed`; absent promises nothing",
     ).optional(),
     cdbMax: count("Attenuator: its largest attenuation, 0.01 dB").optional(),
+    terminals: token("Router: how many terminals it has interfaces to").optional(),
+    ppm: token("Router: the rate that it gives, in millionths of a share; absent means all of it").optional(),
   }),
   light: z.object({
     t: z.literal("light"),
@@ -151,6 +163,13 @@ export const REPORTS = {
     relative: flag("1, with `unhomed`, if it cannot find its home: az and el count from where it booted").optional(),
   }),
   loss: z.object({ t: z.literal("loss"), ...status, cdb: count("Attenuation, 0.01 dB") }),
+  flow: z.object({
+    t: z.literal("flow"),
+    ...status,
+    table: count("The table in force; 0 if it has none, or does not know"),
+    counted: count("When the flows were counted, in ms on any steady clock"),
+    flows: text("A comma list of site:kbits, each a running total", MAX_FLOWS_TEXT),
+  }),
   refuse: z.object({
     t: z.literal("refuse"),
     id: count("The refused command's id; 0 if it had none"),
@@ -166,7 +185,7 @@ export type Message = Command | Report;
 export type MessageOf<T extends Message["t"]> = Extract<Message, { t: T }>;
 
 export type Hello = MessageOf<"hello">;
-export type Status = MessageOf<"light" | "pose" | "loss">;
+export type Status = MessageOf<"light" | "pose" | "loss" | "flow">;
 export type LeasedCommand = Extract<Command, { lease: number }>;
 
 type Without<T, K extends PropertyKey> = T extends unknown ? Omit<T, K> : never;

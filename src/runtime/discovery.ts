@@ -29,6 +29,8 @@ const noteSchema = z.object({
   certFiles: z.object({ cert: z.string(), key: z.string() }).optional(),
   stopPort: z.string().optional(),
   file: z.string().optional(),
+  /** With traffic: the first process in the namespaces of its sites, and their ids. */
+  sites: z.object({ pid: z.int().positive(), ids: z.array(z.string()).readonly() }).optional(),
   /** The units that outlive the process, and the ways to them: its broker, the folder of `--ports`, or else `file`. */
   outside: z
     .object({

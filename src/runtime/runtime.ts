@@ -26,6 +26,7 @@ export interface RuntimeOptions {
   policy?: ControllerOptions["policy"];
   solver?: Solver;
   holder?: string;
+  routeAll?: boolean;
   savedState?: SavedState;
   /** Called every half minute, at each command of an operator, and on closing. A restarted controller gets the last of these. */
   onSave?(savedState: SavedState): void;
@@ -87,6 +88,7 @@ export class Runtime {
       policy,
       solver,
       holder,
+      routeAll: this.options.routeAll,
       transport: this.lines,
       random: random.fork(`controller ${holder} ${feed.header.startedAt ?? ""} ${this.#starts++}`),
       scheme: this.#scheme,

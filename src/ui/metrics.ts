@@ -1,7 +1,7 @@
 /** A feed as Prometheus metrics. They are in base units, and what is not known is left out. */
 
 import { Counter, collectDefaultMetrics, Gauge, Registry } from "prom-client";
-import { type Snapshot, snapshotSchema } from "../controller/snapshot.js";
+import { everyUnit, type Snapshot, snapshotSchema } from "../controller/snapshot.js";
 import { plainPathName } from "../core/testbed/path-names.js";
 import type { Feed, Truth } from "../runtime/feed.js";
 
@@ -48,11 +48,7 @@ const perTerminal = perRow(
   ({ terminals }) => terminals,
   ({ name }) => name,
 );
-const perUnit = perRow(
-  "unit",
-  ({ units }) => units,
-  ({ name }) => name,
-);
+const perUnit = perRow("unit", everyUnit, ({ name }) => name);
 
 function oneOf(field: "mode" | "scheme"): Metric<Snapshot> {
   return {
@@ -71,6 +67,12 @@ const OF_SNAPSHOTS: readonly Metric<Snapshot>[] = [
   single("fairness_ratio", "Jain's index over all nodes", (now) => now.fairness),
   single("rain_mm_per_hour", "Rain, as estimated from the links", (now) => now.rainMmPerHour),
   perNode("rate_bits_per_second", "A node's own rate; 0 while it is dropped", (node) => node.rateGbps * GIGA),
+  perNode("sent_bits_per_second", "A node's traffic toward the backbone, over the scale", (node) =>
+    scaled(node.sentGbps ?? null, GIGA),
+  ),
+  perNode("received_bits_per_second", "The traffic toward a node, over the scale", (node) =>
+    scaled(node.receivedGbps ?? null, GIGA),
+  ),
   perNode("hops", "Links on a node's way to the backbone", (node) => node.route.length),
   perNode("ber_log10", "The logarithm of a node's bit error rate", (node) => node.log10Ber),
   perLink("up", "1 while a link is locked", (link) => link.phase === "up"),

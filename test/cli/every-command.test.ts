@@ -54,3 +54,15 @@ test("a unit that emulate serves on a port is found by scan, and answers send th
   await startFso(["bridge", wired, "--broker", url]).waitFor(/n1\/gimbal-1 is on /);
   expect(await fso(["send", url, "--unit", "n1/gimbal-1", "stop"])).toMatchObject(says(/"t":"pose".*"stop":[1-9]/));
 });
+
+test("exec says how to get a run that carries traffic", async () => {
+  const result = await fso(["exec", "n1", "--", "true"]);
+  expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining("fso run FILE --traffic") });
+});
+
+test("routes prints a router's commands for its own interfaces and table", async () => {
+  const file = pairFile({ hardware: { "n1/router": { via: "linux", interfaces: ["eth7"], table: 9, scale: 0.5 } } });
+  const result = await fso(["routes", file, "n1"]);
+  expect(result).toMatchObject(says(/route replace 10.77.0.0\/16 via 10.77.0.1 dev eth7 onlink table 9\n/));
+  expect(result).toMatchObject(says(/dev eth7 .* htb rate 500000000bit/));
+});

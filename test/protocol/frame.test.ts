@@ -113,7 +113,7 @@ describe("the codec", () => {
       const { properties = {} } = schema.toJSONSchema();
       const longest = Object.entries(properties as Record<string, Record<string, number> & { description?: string }>)
         // A hello has the abilities of one kind, and a transceiver's are the longest.
-        .filter(([, field]) => !/^(Gimbal|Attenuator):/.test(field.description ?? ""))
+        .filter(([, field]) => !/^(Gimbal|Attenuator|Router):/.test(field.description ?? ""))
         .map(([key, field]) => [
           key,
           field.maxLength ? "x".repeat(field.maxLength) : field.minimum < 0 ? field.minimum : field.maximum,

@@ -6,6 +6,7 @@ import { InputError } from "../../core/base/errors.js";
 import { Network } from "../../core/testbed/network.js";
 import { isDriver } from "../../core/testbed/settings/hardware.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
+import { routersOf } from "../../core/testbed/unit-names.js";
 import { driverTransport } from "../../devices/driver-host/transport.js";
 import { readTestbed } from "../../formats/testbed-file.js";
 import { unitsNamed } from "../../harness/faults/kinds.js";
@@ -30,9 +31,11 @@ function wiredUnits(testbed: Testbed, file: string, names: readonly string[]): s
   const isWired = (unit: string): boolean =>
     testbed.hardware[unit]?.via === "serial" || isDriver(testbed.hardware[unit]);
   const units = (names.length > 0 ? names : ["all"]).flatMap((name) => {
-    const wired = unitsNamed(network, name)
-      .map((unit) => unit.name)
-      .filter(isWired);
+    const routers = routersOf(testbed).filter((router) =>
+      ["all", router.name, network.sites[router.site].id].includes(name),
+    );
+    const parts = routers[0]?.name === name ? [] : unitsNamed(network, name);
+    const wired = [...parts, ...routers].map((unit) => unit.name).filter(isWired);
     if (wired.length > 0) return wired;
     const which = name === "all" ? "no unit" : `no unit of ${name}`;
     throw new InputError(`${file}: ${which} is on a serial port or behind a driver. List one under \`hardware\`.`);

@@ -5,7 +5,7 @@ import { RunError } from "../../core/base/errors.js";
 import { textTable } from "../../core/base/text-table.js";
 import { Network } from "../../core/testbed/network.js";
 import { isReal } from "../../core/testbed/reach.js";
-import { unitsOf } from "../../core/testbed/unit-names.js";
+import { routersOf, unitsOf } from "../../core/testbed/unit-names.js";
 import { FirmwarePrograms } from "../../devices/firmware/programs.js";
 import { readState, statePathFor } from "../../formats/state-file.js";
 import { faultOf, inspectPaths, type PathFinding, warningsOf } from "../../lab/inspection.js";
@@ -30,7 +30,7 @@ const counted = (count: number, noun: string): string => `${count} ${noun}${coun
 
 function inspectUnits(network: Network, options: Options): Promise<UnitFinding[]> {
   const { testbed } = network;
-  const units = unitsOf(testbed);
+  const units = [...unitsOf(testbed), ...routersOf(testbed)];
   const isOut = (name: string): boolean => options.remote || options.ports !== undefined || isReal(testbed, name);
   return withCleanup(async (cleanup) => {
     const clock = realClock();

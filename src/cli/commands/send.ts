@@ -43,9 +43,10 @@ async function ask(probe: Probe, command: Fields, print: Print): Promise<void> {
 }
 
 /** Whether the hardware has done what it was told. */
-function carriedOut({ t, on, cdb }: Fields, status: Status | undefined): boolean {
+function carriedOut({ t, on, cdb, table, page, pages }: Fields, status: Status | undefined): boolean {
   if (status?.t === "pose") return status.moving === 0;
   if (status?.t === "loss") return t !== "attenuate" || status.cdb === cdb;
+  if (status?.t === "flow") return t !== "route" || page !== pages || status.table === table;
   return t !== "beam" || status?.beam === on;
 }
 

@@ -37,9 +37,14 @@ interface Options extends ConnectionOptions, RecordOptions {
 const hasHardware = ({ testbed }: Scenario): boolean => Object.keys(testbed.hardware).length > 0;
 
 async function openRig(scenario: Scenario, options: Options, onStop: () => void, cleanup: Cleanup): Promise<Rig> {
-  const { name: title, testbed, testbedFile, weather, scheme, seed } = scenario;
+  const { name: title, testbed, testbedFile, weather, scheme, seed, traffic } = scenario;
   const { policy = scenario.policy } = options;
-  if (!options.transport) {
+  const { transport = traffic && "serial" } = options;
+  // Real time alone is no leave to use real units.
+  if (!options.transport && traffic && hasHardware(scenario)) {
+    throw new InputError(`${scenario.file} carries traffic and lists hardware. Give --transport to use that hardware.`);
+  }
+  if (!transport) {
     if (hasHardware(scenario))
       console.error(`${scenario.file} lists hardware. Emulated units take its place, unless --transport is given.`);
     const about = { title, release: RELEASE };
@@ -52,8 +57,8 @@ async function openRig(scenario: Scenario, options: Options, onStop: () => void,
   const savedState =
     testbedFile && (hasHardware(scenario) || options.remote) ? readState(statePathFor(testbedFile)) : undefined;
   const { rig } = await openLiveRig(
-    { testbed, title, weather, savedState, file: testbedFile, onStop },
-    { ...options, scheme, policy, seed },
+    { testbed, title, weather, savedState, file: testbedFile, onStop, trafficScale: traffic?.scale },
+    { ...options, transport, scheme, policy, seed },
     cleanup,
   );
   return rig;
@@ -66,6 +71,7 @@ function runOne(scenario: Scenario, options: Options, interrupt: AbortController
     const onStop = (): void => interrupt.abort(new RunError("Stopped by `fso stop`."));
     const rig = await openRig(scenario, options, onStop, cleanup);
     recorder.follow(rig);
+    rig.traffic?.failed.catch((error) => interrupt.abort(error));
     if (options.events) rig.onEvent((event) => writeEvent(event, process.stderr));
     else rig.onEvent((event) => event.subject === POLICY_SUBJECT && writeEvent(event, process.stderr));
     return playScenario(scenario, rig, interrupt.signal);

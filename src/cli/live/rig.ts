@@ -2,12 +2,14 @@
 import { hostname } from "node:os";
 import { resolve } from "node:path";
 import { Cleanup } from "../../core/base/cleanup.js";
+import { InputError } from "../../core/base/errors.js";
 import { printable } from "../../core/base/text.js";
 import { Network } from "../../core/testbed/network.js";
 import { isReal } from "../../core/testbed/reach.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
 import { unitsOf } from "../../core/testbed/unit-names.js";
 import { Rig, type RigOptions } from "../../harness/rig.js";
+import { Namespaces } from "../../harness/traffic/namespaces.js";
 import { wireText } from "../../protocol/messages.js";
 import { refuseConflictsOnBroker, refuseConflictsOnPorts, serialPortsOf } from "../../runtime/conflict-check.js";
 import { type Connections, emulatedUnitsOf } from "../../runtime/connections.js";
@@ -30,6 +32,8 @@ export interface LiveRigPlan extends Pick<RigOptions, "weather" | "savedState" |
   readonly statePath?: string;
   /** The testbed's, through which `fso stop` finds the units if this process is killed. */
   readonly file?: string;
+  /** With this, packets are carried, at this part of the plan's rates. */
+  readonly trafficScale?: number;
   /** Called after a stop by `fso stop`. */
   onStop?(): void;
 }
@@ -61,7 +65,7 @@ async function stopRig(rig: Rig, lines: StoppableLines, token: number): Promise<
 
 /** `cleanup` closes the rig, which shuts every beam, before it closes the lines. */
 export async function openLiveRig(
-  { testbed, title, statePath, file: given, onStop, ...plan }: LiveRigPlan,
+  { testbed, title, statePath, file: given, onStop, trafficScale: scale, ...plan }: LiveRigPlan,
   options: LiveRigOptions,
   cleanup: Cleanup,
 ): Promise<{ rig: Rig; connections: Connections }> {
@@ -69,6 +73,13 @@ export async function openLiveRig(
   const [clock, holder, ports] = [realClock(), holderName(), remote ? [] : serialPortsOf(testbed, options.ports)];
   refuseConflictsOnPorts(ports);
   const network = new Network(testbed);
+  if (scale !== undefined && (remote || options.ports !== undefined)) {
+    throw new InputError(
+      `Traffic needs the emulated world in this process. Leave out ${remote ? "--remote" : "--ports"}.`,
+    );
+  }
+  const traffic =
+    scale === undefined ? undefined : { scale, namespaces: cleanup.keep(await Namespaces.open(testbed, clock)) };
   // Once the run has started, the terminal may be the dashboard's.
   let log = (text: string): unknown => process.stderr.write(text);
   const policy = await openPolicy(options.policy ?? "adaptive", network, cleanup, { log: (text) => log(text) });
@@ -84,7 +95,7 @@ export async function openLiveRig(
   }
   const lines = new StoppableLines(connections.controllerSide);
   const rig = new Rig({
-    ...{ ...plan, clock, scheme, policy, seed, holder },
+    ...{ ...plan, clock, scheme, policy, seed, holder, traffic },
     network,
     wiring: { controllerSide: lines, unitSide: connections.unitSide },
     solver: cleanup.keep(threadSolver()).solver,
@@ -121,6 +132,7 @@ export async function openLiveRig(
   findable.defer(
     announceController({
       ...{ url, ca, certFiles, title, holder, ports, statePath, file, stopPort },
+      sites: traffic?.namespaces.sites,
       ownerPassword: user === OWNER && !brokerIsShared ? password : undefined,
       outside: outside.length > 0 ? ways : undefined,
     }),

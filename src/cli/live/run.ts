@@ -20,9 +20,10 @@ import { eventStream, type LiveOptions, printScore } from "../options/live.js";
 import { addMetricsOption, type MetricsOptions, serveMetrics } from "../options/metrics.js";
 import { policyOption } from "../options/policy.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "../options/record.js";
+import { addTrafficOptions, type TrafficOptions, trafficNotices, trafficScaleOf } from "../options/traffic.js";
 import { openLiveRig } from "./rig.js";
 
-export interface ControlOptions extends LiveOptions, ConnectionOptions, RecordOptions, MetricsOptions {
+export interface ControlOptions extends LiveOptions, ConnectionOptions, RecordOptions, MetricsOptions, TrafficOptions {
   policy: string;
   headless?: boolean;
 }
@@ -41,7 +42,7 @@ export function addControlOptions(command: Command): Command {
   command
     .addOption(policyOption("how the controller follows the scheme").default("adaptive"))
     .option("--headless", "print event lines in place of the dashboard");
-  return addMetricsOption(addRecordOptions(command));
+  return addMetricsOption(addRecordOptions(addTrafficOptions(command)));
 }
 
 /** With no world to say so, the weather ends by the clock. */
@@ -109,6 +110,7 @@ async function control(run: LiveRun, options: ControlOptions, cleanup: Cleanup):
     file,
     weather,
     savedState,
+    trafficScale: trafficScaleOf(options),
     onSave: saver?.save,
     statePath: saver && resolve(saver.path),
   };
@@ -117,12 +119,14 @@ async function control(run: LiveRun, options: ControlOptions, cleanup: Cleanup):
   metrics?.follow(rig);
   const rival = serveConsole(rig, connections.broker, cleanup);
   const addresses = `Monitors can attach at ${connections.brokerUrl}.${metrics ? ` Metrics are at ${metrics.url}.` : ""}`;
-  for (const notice of [...notices, addresses]) rig.emit("notice", "info", "", notice);
+  for (const notice of [...notices, ...trafficNotices(testbed, options), addresses])
+    rig.emit("notice", "info", "", notice);
   if (writer)
     warn(`${statePath} is in use by ${writer.holder}, so this run saves nothing. Choose another with --state.`);
   // The beams are shut before the dashboard is closed, which a frozen terminal could hold up.
   const told = quit.then((reason) => reason && warn(reason));
   const ends = [told, rival, show(rig, options, cleanup), weatherEnd(rig, weather, cleanup), refusal(rig)];
+  if (rig.traffic) ends.push(rig.traffic.failed);
   await Promise.race(ends).finally(() => rig.close());
   return await rig.emulation?.score();
 }

@@ -1,7 +1,7 @@
 /** The controller's session with one unit: who it is, the lease on it, whether it is alive, and orders to it. */
 
 import type { Timer } from "../../core/base/clock.js";
-import type { UnitSpec } from "../../core/testbed/unit-names.js";
+import type { RouterSpec, UnitSpec } from "../../core/testbed/unit-names.js";
 import {
   BEAT_MS,
   type Command,
@@ -46,7 +46,7 @@ interface Sent {
   atMs: number;
 }
 
-export class UnitClient<S extends Status = Status> {
+export class UnitClient<S extends Status = Status, Spec extends UnitSpec | RouterSpec = UnitSpec> {
   state: UnitView["state"] = "missing";
   problem: string | undefined;
   hello: Hello | undefined;
@@ -81,7 +81,7 @@ export class UnitClient<S extends Status = Status> {
   #releasing = false;
 
   constructor(
-    readonly spec: UnitSpec,
+    readonly spec: Spec,
     private readonly session: Session,
     private readonly onStatus: () => void,
   ) {

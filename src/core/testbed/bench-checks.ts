@@ -5,7 +5,7 @@ import { isReal } from "./reach.js";
 import { type DriverDescriptions, portName } from "./settings/drivers.js";
 import { fixedRateOf, isDriver, type UnitSource } from "./settings/hardware.js";
 import type { Complain, Testbed } from "./testbed.js";
-import { terminalsOf, unitsOf } from "./unit-names.js";
+import { routersOf, terminalsOf, unitsOf } from "./unit-names.js";
 
 export function checkSensitivity({ link }: Testbed, complain: Complain): void {
   if (!link.sensitivityDbm) return;
@@ -30,11 +30,31 @@ function addressOf(source: UnitSource, drivers: DriverDescriptions): string | un
   return isDriver(source) ? drivers[source.via].address(source) : undefined;
 }
 
+/** Each is a machine of its own, so two may well have the same settings. */
+function checkRouters(testbed: Testbed, complain: Complain, drivers: DriverDescriptions): void {
+  const networks = new Set<unknown>();
+  for (const { name, site } of routersOf(testbed)) {
+    const [source, place] = [testbed.hardware[name], ["hardware", name]];
+    const { id, transceivers } = [testbed.backbone, ...testbed.nodes][site];
+    if (source.via === "firmware" || (isDriver(source) && !drivers[source.via].kinds.includes("router"))) {
+      complain([...place, "via"], `is "${source.via}", which cannot be a router. Use "linux"`);
+    } else if ("interfaces" in source) {
+      if (source.interfaces.length !== transceivers)
+        complain([...place, "interfaces"], `must name one for each terminal of ${id}, which has ${transceivers}`);
+      if (networks.add(source.network).size > 1)
+        complain([...place, "network"], "differs from another router's. Give them all the same");
+    }
+  }
+}
+
 export function checkHardware(testbed: Testbed, complain: Complain, drivers: DriverDescriptions): void {
   const units = unitsOf(testbed);
   const ladder = ladderOf(testbed.link.ratesGbps);
   const users = new Map<string, string>();
+  const routers = routersOf(testbed).map(({ name }) => name);
+  checkRouters(testbed, complain, drivers);
   for (const [name, source] of Object.entries(testbed.hardware)) {
+    if (routers.includes(name)) continue;
     const place = ["hardware", name];
     const address = addressOf(source, drivers);
     if (address !== undefined) {

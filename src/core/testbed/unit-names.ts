@@ -35,3 +35,21 @@ export function unitsOf(testbed: Testbed): UnitSpec[] {
     ),
   );
 }
+
+export interface RouterSpec {
+  /** Such as `n4/router`. */
+  readonly name: string;
+  readonly kind: "router";
+  /** Index into `Network.sites`. */
+  readonly site: number;
+}
+
+export const routerName = (siteId: string): string => `${siteId}/router`;
+export const isRouterName = (unit: string): boolean => unit.endsWith("/router");
+
+/** Those that `hardware` lists, or with `all` one for each site. */
+export function routersOf(testbed: Testbed, all = false): RouterSpec[] {
+  return [testbed.backbone, ...testbed.nodes]
+    .map(({ id }, site): RouterSpec => ({ name: routerName(id), kind: "router", site }))
+    .filter(({ name }) => all || name in testbed.hardware);
+}

@@ -3,6 +3,7 @@ import { testbedSchemaWith } from "../../core/testbed/schema.js";
 import type { DriverSource } from "../../core/testbed/settings/drivers.js";
 import type { DriverDescriptor } from "./base/descriptor.js";
 import { koruza } from "./koruza.js";
+import { linux } from "./linux/index.js";
 import { rotctld } from "./rotctld.js";
 import { scpi } from "./scpi.js";
 import { script } from "./script/index.js";
@@ -10,7 +11,7 @@ import { sfp } from "./sfp.js";
 import { zaber } from "./zaber.js";
 
 /** By `via`. */
-export const DRIVERS = { zaber, koruza, rotctld, sfp, scpi, script };
+export const DRIVERS = { zaber, koruza, rotctld, sfp, scpi, script, linux };
 
 type Catalogue = typeof DRIVERS;
 

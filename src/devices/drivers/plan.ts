@@ -7,7 +7,7 @@ import { allowedTravel, fixedLevel, type Travel } from "../../core/testbed/reach
 import type { DriverSource } from "../../core/testbed/settings/drivers.js";
 import { isDriver } from "../../core/testbed/settings/hardware.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
-import { unitsOf } from "../../core/testbed/unit-names.js";
+import { routersOf, unitsOf } from "../../core/testbed/unit-names.js";
 import { WRAP } from "../../protocol/messages.js";
 import { absolutePort } from "../../transport/serial/port-names.js";
 import type { Hardware } from "../hardware.js";
@@ -47,22 +47,29 @@ function anchored(source: DriverSource): DriverSource {
 
 export function driverPlans(testbed: Testbed): DriverPlan[] {
   const ladder = ladderOf(testbed.link.ratesGbps);
-  return unitsOf(testbed).flatMap(({ name, kind, terminal }) => {
+  const { wavelengthNm } = testbed.link;
+  const routers = routersOf(testbed).flatMap((spec) => {
+    const source = testbed.hardware[spec.name];
+    return isDriver(source) ? { ...spec, source, travel: WIDEST, wavelengthNm, rates: [] } : [];
+  });
+  const parts = unitsOf(testbed).flatMap(({ name, kind, terminal }) => {
     const source = testbed.hardware[name];
     if (!isDriver(source)) return [];
     const [fixed, receiver] = [fixedLevel(testbed, terminal.name), new Receiver(testbed.link, ladder)];
     return {
       name,
       kind,
+      site: terminal.site,
       source: anchored(source),
       travel: allowedTravel(testbed, terminal.name, WIDEST),
-      wavelengthNm: testbed.link.wavelengthNm,
+      wavelengthNm,
       rates: (fixed === undefined ? [...ladder.kbps.keys()] : [fixed]).map((level) => ({
         kbps: ladder.kbps[level],
         lockDbm: receiver.powerDbm(LOCK_LOG10_BER, level),
       })),
     };
   });
+  return [...parts, ...routers];
 }
 
 export function driverFor({ source, ...facts }: DriverPlan, clock: Clock, buses: Buses): Driver & Hardware {

@@ -18,7 +18,8 @@ const REACTION_MS = 250;
 /** `onProblem` hears if the program ends by itself, which counts as a loss of power. */
 export function firmwareInTheLoop(commandLine: CommandLine, onProblem: (message: string) => void): Firmware {
   const boot: Firmware = ({ name, hardware, clock, openPort, bootId }) => {
-    if (hardware.kind === "attenuator") throw new Error("The world has no attenuators");
+    if (hardware.kind === "attenuator" || hardware.kind === "router")
+      throw new Error(`The world has no ${hardware.kind}s`);
     const lines: (Connection | undefined)[] = [];
     const pass = (command: Fields): void => lines[CONTROLLER_LINE]?.send(encodeFrame(command));
     const port = openPort({

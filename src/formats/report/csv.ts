@@ -1,6 +1,6 @@
 /** A recording as tidy CSV: a row for each value of each variable. docs/recording.md lists the variables. */
 
-import type { Snapshot } from "../../controller/snapshot.js";
+import { everyUnit, type Snapshot } from "../../controller/snapshot.js";
 import { printable } from "../../core/base/text.js";
 import { plainName, plainPathName } from "../../core/testbed/path-names.js";
 import type { FeedItem, Truth } from "../../runtime/feed.js";
@@ -34,8 +34,13 @@ function* snapshotObservations(snapshot: Snapshot, siteIds: readonly string[]): 
   const { mode, scheme, served, fairness } = snapshot;
   const totals = { capacity_gbps: snapshot.capacityGbps, rain_mm_per_h: snapshot.rainMmPerHour };
   yield ["network", "", { mode, scheme, ...totals, served, fairness }];
-  for (const { id, route, rateGbps, log10Ber } of snapshot.nodes) {
-    yield ["node", id, { parent: route[0] ?? null, hops: route.length, rate_gbps: rateGbps, log10_ber: log10Ber }];
+  for (const { id, route, rateGbps, log10Ber, sentGbps = null, receivedGbps = null } of snapshot.nodes) {
+    const traffic = snapshot.routers && { sent_gbps: sentGbps, received_gbps: receivedGbps };
+    yield [
+      "node",
+      id,
+      { parent: route[0] ?? null, hops: route.length, rate_gbps: rateGbps, log10_ber: log10Ber, ...traffic },
+    ];
   }
   for (const { between, phase, role, rateGbps, powerDbm, marginDb, log10Ber } of snapshot.links) {
     const readings = { power_dbm: powerDbm, margin_db: marginDb, log10_ber: log10Ber };
@@ -44,7 +49,7 @@ function* snapshotObservations(snapshot: Snapshot, siteIds: readonly string[]): 
   for (const { name, target, azimuthUrad, elevationUrad, moving, beam } of snapshot.terminals) {
     yield ["terminal", name, { target, azimuth_urad: azimuthUrad, elevation_urad: elevationUrad, moving, beam }];
   }
-  for (const { name, state, ageMs, badFrames, latencyMs } of snapshot.units) {
+  for (const { name, state, ageMs, badFrames, latencyMs } of everyUnit(snapshot)) {
     yield ["unit", name, { state, age_ms: ageMs, bad_frames: badFrames, latency_ms: latencyMs }];
   }
 }

@@ -1,6 +1,6 @@
 /** All that a report says of a recording, gathered in one pass and in bounded memory. */
 import type { TestbedEvent } from "../../controller/events.js";
-import type { Snapshot, UnitView } from "../../controller/snapshot.js";
+import { type AnyUnitView, everyUnit, type Snapshot } from "../../controller/snapshot.js";
 import type { FeedHeader, FeedItem, Truth } from "../../runtime/feed.js";
 import { Bins, type Stretch } from "./bins.js";
 import { Outages } from "./outages.js";
@@ -41,6 +41,8 @@ export class Digest {
   readonly figures: Readonly<Record<Figure, Bins>>;
   readonly nodes: ReadonlyMap<string, NodeRecord>;
   readonly links = new Map<string, LinkRecord>();
+  /** By node, as its routers counted it. Empty if there were none. */
+  readonly traffic = new Map<string, { readonly sent: Bins; readonly received: Bins }>();
   readonly outages = new Outages();
   /** The first of the warnings, faults and commands, and how many there are in all. */
   readonly notable = { events: [] as TestbedEvent[], count: 0 };
@@ -49,7 +51,7 @@ export class Digest {
   readonly gigabits = { delivered: 0, ideal: 0 };
   /** Whether the service of nodes is the world's truth, rather than the controller's belief. */
   readonly knowsTruth: boolean;
-  units: readonly UnitView[] = [];
+  units: readonly AnyUnitView[] = [];
   observedMs = 0;
   safetyViolations: number | undefined;
   safetyJudged: boolean | undefined;
@@ -101,7 +103,13 @@ export class Digest {
     this.figures.rain.add(atMs, snapshot.rainMmPerHour);
     this.figures.capacity.add(atMs, snapshot.capacityGbps);
     this.schemes.add(snapshot.scheme);
-    this.units = snapshot.units;
+    this.units = everyUnit(snapshot);
+    for (const { id, sentGbps, receivedGbps } of snapshot.routers ? nodes : []) {
+      const traffic = this.traffic.get(id) ?? { sent: new Bins(this.stretch), received: new Bins(this.stretch) };
+      if (this.nodes.has(id)) this.traffic.set(id, traffic);
+      traffic.sent.add(atMs, sentGbps ?? null);
+      traffic.received.add(atMs, receivedGbps ?? null);
+    }
     if (!this.knowsTruth)
       this.#addService(
         atMs,

@@ -4,11 +4,12 @@ import type { Emit } from "../../controller/events.js";
 import { InputError } from "../../core/base/errors.js";
 import type { Network } from "../../core/testbed/network.js";
 import { pathNamed } from "../../core/testbed/path-names.js";
-import type { UnitSpec } from "../../core/testbed/unit-names.js";
+import { isRouterName, type UnitSpec } from "../../core/testbed/unit-names.js";
 import type { EmulatedTerminal } from "../../devices/emulated/parts/terminal.js";
 import type { EmulatedUnit } from "../../devices/emulated/unit.js";
 import type { World } from "../../devices/emulated/world.js";
 import type { Emulation } from "../emulation.js";
+import type { Traffic } from "../traffic/traffic.js";
 import type { FaultyTransport, FrameFault } from "./faulty-transport.js";
 import type { FaultInput, FaultKind, FaultOf } from "./kinds.js";
 
@@ -21,6 +22,7 @@ export interface FaultContext {
   readonly wire: FaultyTransport;
   readonly emit: Emit;
   readonly emulation: Emulation | undefined;
+  readonly traffic?: Traffic;
   /** Those that the fault is aimed at. */
   readonly units: readonly UnitSpec[];
   setControllerKilled(killed: boolean): void;
@@ -86,6 +88,11 @@ const inTrackers =
     return fitted.map(({ name, terminal }) => context.shared(`${kind} ${name}`, (on) => set(world, terminal, on)));
   };
 
+function inRouter({ target }: { target: string }, { traffic, shared }: FaultContext): Switch[] {
+  if (!traffic) throw new InputError(`${target} is emulated only in a run that carries traffic.`);
+  return [shared(`reboot ${target}`, (on) => traffic.setPowered(target, !on))];
+}
+
 function onPath({ target }: { target: string }, { network, emulation, shared }: FaultContext): Switch[] {
   const path = pathNamed(network, target);
   return [shared(`path ${path.index}`, (on) => emulation?.world.setObstructed(path, on))];
@@ -140,7 +147,8 @@ export const EFFECTS: { readonly [Kind in FaultKind]: Effect<Kind> } = {
     draw: drawSeconds,
   },
   reboot: {
-    switches: inUnits(({ unit }, on) => unit.setPowered(!on)),
+    switches: (fault, context) =>
+      (isRouterName(fault.target) ? inRouter : inUnits(({ unit }, on) => unit.setPowered(!on)))(fault, context),
     cutsOff: true,
     draw: (dice) => ({ ...dice.aim(NARROW), seconds: dice.logUniform(0.2, 10) }),
   },

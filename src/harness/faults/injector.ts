@@ -4,6 +4,7 @@ import type { Clock, Timer } from "../../core/base/clock.js";
 import type { Network } from "../../core/testbed/network.js";
 import { pathNamed } from "../../core/testbed/path-names.js";
 import type { Emulation } from "../emulation.js";
+import type { Traffic } from "../traffic/traffic.js";
 import { EFFECTS, type Switch, switchesFor } from "./effects.js";
 import type { FaultyTransport } from "./faulty-transport.js";
 import { FAULTS, type Fault, unitsHitBy } from "./kinds.js";
@@ -13,6 +14,7 @@ export interface InjectorOptions {
   clock: Clock;
   wire: FaultyTransport;
   emulation: Emulation | undefined;
+  traffic?: Traffic;
   setControllerKilled(killed: boolean): void;
   emit: Emit;
 }

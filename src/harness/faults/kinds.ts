@@ -5,7 +5,7 @@ import { InputError } from "../../core/base/errors.js";
 import { didYouMean, quote } from "../../core/base/spelling.js";
 import type { Network } from "../../core/testbed/network.js";
 import { pathNamed } from "../../core/testbed/path-names.js";
-import { type UnitSpec, unitsOf } from "../../core/testbed/unit-names.js";
+import { routersOf, type UnitSpec, unitsOf } from "../../core/testbed/unit-names.js";
 
 const WEEK_SECONDS = 604_800;
 
@@ -125,6 +125,10 @@ export function unitsHitBy(network: Network, fault: Fault): UnitSpec[] {
   if (facts.aim === "path") {
     pathNamed(network, fault.target);
     return [];
+  }
+  if (routersOf(network.testbed, true).some(({ name }) => name === fault.target)) {
+    if (fault.kind === "reboot") return [];
+    throw new InputError(`The only fault of a router is "reboot".`);
   }
   if (fault.kind !== "swap") return unitsNamed(network, fault.target, facts.aim);
   const pair = [fault.target, fault.with].flatMap((name) => unitsNamed(network, name, facts.aim));

@@ -29,6 +29,7 @@ export function outOfReach(
   }
   if (FAULTS[fault.kind].place !== "unit") return undefined;
   const units = unitsHitBy(network, fault);
-  const allReal = units.every(({ name }) => isReal(testbed, name));
-  return noWorld ?? (allReal ? `${units[0].name} is real, so no "${fault.kind}" can be put into it.` : undefined);
+  const names = units.length === 0 && "target" in fault ? [fault.target] : units.map(({ name }) => name);
+  const allReal = names.every((name) => isReal(testbed, name));
+  return noWorld ?? (allReal ? `${names[0]} is real, so no "${fault.kind}" can be put into it.` : undefined);
 }

@@ -88,7 +88,7 @@ export class ConditionChecker {
 
   /** The first `eventsBefore` events do not count. */
   async examine(conditions: Conditions, eventsBefore: number): Promise<Finding[]> {
-    const { mode, units = {}, estimatedRainMmPerHour, event, score } = conditions;
+    const { mode, units = {}, estimatedRainMmPerHour, event, score, sentGbps, receivedGbps, reachable } = conditions;
     let snapshot: Snapshot | undefined;
     // A snapshot is costly, and most conditions need none.
     const belief = (): Snapshot | undefined => (snapshot ??= this.rig.controller?.snapshot());
@@ -102,6 +102,7 @@ export class ConditionChecker {
           .map(({ name }) => word(`units.${name}`, state, belief()?.units.find((unit) => unit.name === name)?.state)),
       ),
       ...figure("estimatedRainMmPerHour", estimatedRainMmPerHour, () => belief()?.rainMmPerHour),
+      ...(sentGbps || receivedGbps || reachable ? await this.#traffic(conditions, belief) : []),
       ...(event ? [this.#event(event, eventsBefore)] : []),
       ...(score ? await this.#score(score) : []),
     ];
@@ -130,6 +131,26 @@ export class ConditionChecker {
       ...forNodes(ratesGbps, ({ id, rateGbps }, bounds) => figure(`ratesGbps.${id}`, bounds, () => rateGbps)),
       ...forNodes(routes, routeFinding),
       ...figure("beams", beams, () => lasers()?.filter(({ beam }) => beam).length),
+    ];
+  }
+
+  async #traffic(conditions: Conditions, belief: () => Snapshot | undefined): Promise<Finding[]> {
+    const wishesOf = <T>(wishes: Record<string, T> = {}): { id: string; site: number; wish: T }[] =>
+      this.rig.network.testbed.nodes
+        .map(({ id }, index) => ({ id, site: index + 1, wish: Object.hasOwn(wishes, id) ? wishes[id] : wishes.all }))
+        .filter(({ wish }) => wish !== undefined);
+    const rates = (["sentGbps", "receivedGbps"] as const).flatMap((key) =>
+      wishesOf(conditions[key]).flatMap(({ id, site, wish }) =>
+        figure(`${key}.${id}`, wish, () => belief()?.nodes[site - 1][key]),
+      ),
+    );
+    const asked = wishesOf(conditions.reachable);
+    const answered = await this.rig.traffic?.reachable(asked.map(({ site }) => site));
+    return [
+      ...rates,
+      ...asked.map(({ id, site, wish }) =>
+        word(`reachable.${id}`, `${wish}`, answered && `${answered.includes(site)}`),
+      ),
     ];
   }
 

@@ -1,15 +1,18 @@
 /** Plays a scenario's timeline on a rig, in virtual or in real time. */
+
+import { dirname, resolve } from "node:path";
 import type { TestbedEvent } from "../../controller/events.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
 import { type WeatherPlan, weatherSpanMs } from "../../devices/emulated/weather.js";
 import { outOfReach } from "../faults/out-of-reach.js";
 import type { Rig } from "../rig.js";
 import { ConditionChecker, type Finding } from "./condition-checker.js";
-import type { ScenarioFile, Step } from "./schema.js";
-import { commandOf, type Expectation, expectationOf, stepTitle } from "./steps.js";
+import type { Exec, ScenarioFile, Step } from "./schema.js";
+import { SiteProgram } from "./site-programs.js";
+import { commandOf, type Expectation, expectationOf, isCheck, stepTitle } from "./steps.js";
 
 /** A scenario with the files that it names read in. */
-export interface Scenario extends Pick<ScenarioFile, "scheme" | "policy" | "seed" | "timeline"> {
+export interface Scenario extends Pick<ScenarioFile, "scheme" | "policy" | "seed" | "timeline" | "traffic"> {
   readonly name: string;
   readonly file: string;
   readonly testbed: Testbed;
@@ -56,6 +59,7 @@ export interface ScenarioResult {
 
 /** Half of the shortest break in service, which is that of a change of rate. */
 const LOOK_MS = 50;
+const EXEC_SECONDS = 60;
 const EPSILON_MS = 1e-6;
 
 /** An expectation that is being held. */
@@ -82,6 +86,8 @@ class Player {
   readonly #checker: ConditionChecker;
   readonly #steps: StepResult[];
   readonly #watches = new Set<Watch>();
+  /** Those that have yet to end, with their steps. */
+  readonly #programs = new Map<SiteProgram, { index: number; byMs: number }>();
   readonly #weatherEndMs: number;
   #index = 0;
   /** How many events there had been before the last run of commands, and when time last stood still. */
@@ -115,10 +121,11 @@ class Player {
     const stopHearing = this.rig.onEvent((event) => this.#checker.hear(event));
     const failure = await this.#takeSteps()
       .catch((error) => this.#failure(error))
-      .finally(stopHearing);
-    const checked = timeline.some(
-      (step, index) => (step.refused ?? expectationOf(step)) && this.#steps[index].outcome === "passed",
-    );
+      .finally(() => {
+        stopHearing();
+        for (const program of this.#programs.keys()) program.close();
+      });
+    const checked = timeline.some((step, index) => isCheck(step) && this.#steps[index].outcome === "passed");
     return {
       name,
       file,
@@ -140,6 +147,7 @@ class Player {
       });
       Object.assign(this.#steps[index], { outcome: whyNot ? "skipped" : "passed", reason: whyNot });
     }
+    await this.#passTime(Infinity, () => [...this.#programs.values()].every(({ byMs }) => byMs === Infinity));
     await this.#look();
     return undefined;
   }
@@ -147,7 +155,7 @@ class Player {
   #failure(error: unknown): Failure {
     if (!(error instanceof StepFailed)) throw error;
     const { index, message: reason, findings } = error;
-    for (const watch of this.#watches)
+    for (const watch of [...this.#watches, ...this.#programs.values()])
       Object.assign(this.#steps[watch.index], { outcome: "skipped", reason: "Another step failed first." });
     Object.assign(this.#steps[index], { outcome: "failed", reason });
     return {
@@ -163,9 +171,20 @@ class Player {
   async #take(step: Step): Promise<string | undefined> {
     const expectation = expectationOf(step);
     if (expectation) return this.#expect(expectation);
+    if (step.exec) return this.#exec(step.exec);
     if (step.wait === undefined) return this.#command(step);
     const untilMs = step.wait === "weather" ? this.#weatherEndMs : this.rig.clock.nowMs() + step.wait * 1000;
     await this.#passTime(untilMs);
+    return undefined;
+  }
+
+  async #exec(exec: Exec): Promise<string | undefined> {
+    const { traffic, clock } = this.rig;
+    if (!traffic) return "This run carries no traffic.";
+    const { background, seconds = background ? Infinity : EXEC_SECONDS } = exec;
+    const program = new SiteProgram(exec, traffic.sites, resolve(dirname(this.scenario.file)));
+    this.#programs.set(program, { index: this.#index, byMs: clock.nowMs() + seconds * 1000 });
+    if (!background) await this.#passTime(Infinity, () => !this.#programs.has(program));
     return undefined;
   }
 
@@ -213,6 +232,13 @@ class Player {
   async #look(): Promise<void> {
     const { alarm } = this.#checker;
     if (alarm) throw new StepFailed(this.#index, alarm.message);
+    for (const [program, { index, byMs }] of this.#programs) {
+      if (program.ending === undefined && this.rig.clock.nowMs() < byMs) continue;
+      const { misses, ending } = program;
+      const reason = ending === undefined ? "The command did not end in time." : "The command did not end as expected.";
+      if (misses.length > 0) throw new StepFailed(index, reason, misses);
+      this.#programs.delete(program);
+    }
     for (const watch of this.#watches) {
       const nowMs = this.rig.clock.nowMs();
       const findings = await this.#checker.examine(watch.conditions, watch.eventsBefore);

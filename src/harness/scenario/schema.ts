@@ -7,6 +7,7 @@ import { snapshotSchema } from "../../controller/snapshot.js";
 import { listOf } from "../../core/base/spelling.js";
 import { SCHEMES } from "../../core/solver/problem.js";
 import { testbedFileSchema } from "../../devices/drivers/catalogue.js";
+import { MIN_SCALE } from "../../devices/drivers/linux/index.js";
 import { faultSchema, secondsSchema } from "../faults/kinds.js";
 import { boundsSchema } from "./bounds.js";
 
@@ -50,6 +51,11 @@ const conditionsShape = {
     .optional()
     .describe("By unit, terminal or node, or for all"),
   estimatedRainMmPerHour: boundsSchema.optional(),
+  sentGbps: byName(boundsSchema)
+    .optional()
+    .describe("By node, or for all: its traffic toward the backbone, over the scale"),
+  receivedGbps: byName(boundsSchema).optional().describe("By node, or for all: the traffic toward it, over the scale"),
+  reachable: byName(z.boolean()).optional().describe("By node, or for all: whether the backbone answers its ping"),
 };
 
 const CONDITIONS = Object.keys(conditionsShape);
@@ -63,6 +69,37 @@ const commandSchema = z.union([
   z.enum(["stop", "resume", "manual", "automatic"]).transform((word): OperatorCommand => ({ do: word })),
   operatorCommandSchema,
 ]);
+
+function isPattern(text: string): boolean {
+  try {
+    return RegExp(text) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+const execSchema = z
+  .strictObject({
+    in: z.string().describe("A node or the backbone"),
+    command: z.string().min(1).describe("For sh, in the scenario file's folder"),
+    exitCode: z
+      .union([z.int().min(0).max(255), z.literal("failure")])
+      .optional()
+      .describe("Without this, 0"),
+    output: z
+      .string()
+      .min(1)
+      .refine(isPattern, "is not a regular expression")
+      .optional()
+      .describe("A regular expression that must be found in what it prints"),
+    seconds: secondsSchema.optional().describe("It must end within this. Without this 60, or never in the background"),
+    background: z.boolean().optional().describe("The timeline goes on meanwhile"),
+  })
+  .refine(
+    ({ background, seconds, output, exitCode }) =>
+      !background || seconds !== undefined || (output ?? exitCode) === undefined,
+    "might never be checked. Give the seconds within which it must end",
+  );
 
 const verbsShape = {
   wait: z
@@ -79,6 +116,7 @@ const verbsShape = {
     .describe("In mm/h, everywhere; or follow the record again"),
   fog: z.union([z.literal("none"), z.strictObject({ visibilityKm: z.number().min(0.001).max(1000) })]).optional(),
   fault: faultSchema.optional(),
+  exec: execSchema.optional().describe("Runs a command inside a site. Needs traffic"),
   heal: z.literal("all").optional(),
   operator: commandSchema.optional().describe("A command that must be accepted"),
   refused: commandSchema.optional().describe("A command that must be refused"),
@@ -152,11 +190,18 @@ export const scenarioSchema = z.strictObject({
   policy: z.enum(POLICIES).default("adaptive"),
   seed: seedSchema.default(1),
   weather: weatherSchema.prefault({}),
+  traffic: z
+    .strictObject({
+      scale: z.number().min(MIN_SCALE).max(1).default(1).describe("Real rates, as a part of the plan's"),
+    })
+    .optional()
+    .describe("Carries real packets, and so runs in real time"),
   timeline: z.array(stepSchema).min(1).max(10_000),
 });
 
 export type ScenarioFile = z.output<typeof scenarioSchema>;
 export type Step = z.output<typeof stepSchema>;
+export type Exec = z.output<typeof execSchema>;
 export type Conditions = NonNullable<Step["expect"]>;
 export type EventPattern = z.output<typeof eventPatternSchema>;
 export type RouteWish = z.output<typeof routeSchema>;

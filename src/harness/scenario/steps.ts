@@ -6,7 +6,7 @@ import { didYouMean, listOf, quote } from "../../core/base/spelling.js";
 import type { Network } from "../../core/testbed/network.js";
 import { pathNamed } from "../../core/testbed/path-names.js";
 import type { Complain } from "../../core/testbed/testbed.js";
-import { terminalsOf, unitsOf } from "../../core/testbed/unit-names.js";
+import { routersOf, terminalsOf, unitsOf } from "../../core/testbed/unit-names.js";
 import type { consoleCommandSchema } from "../commands.js";
 import { unitsHitBy, unitsNamed } from "../faults/kinds.js";
 import type { Conditions, ScenarioFile, Step } from "./schema.js";
@@ -28,6 +28,12 @@ export function expectationOf(step: Step): Expectation | undefined {
   const { seconds = mode === "expect" ? 0 : Infinity, graceSeconds = 0, ...conditions } = written;
   return { mode, conditions, seconds, graceSeconds };
 }
+
+/** Whether a step expects anything. A server that is left running does not. */
+export const isCheck = (step: Step): boolean =>
+  step.exec
+    ? !step.exec.background || step.exec.seconds !== undefined
+    : (step.refused ?? expectationOf(step)) !== undefined;
 
 export function commandOf(step: Step): z.output<typeof consoleCommandSchema> | undefined {
   const { rain, fog, fault, heal } = step;
@@ -63,7 +69,7 @@ export function subjectNamed(network: Network, name: string): string {
   const { sites, testbed } = network;
   const known = [
     ...sites.map(({ id }) => id),
-    ...[...terminalsOf(testbed), ...unitsOf(testbed)].map((each) => each.name),
+    ...[...terminalsOf(testbed), ...unitsOf(testbed), ...routersOf(testbed, true)].map((each) => each.name),
   ];
   if (!known.includes(name) && /^[^/]+[-–:][^/]+$/.test(name)) return pathNamed(network, name).name;
   requireAmong(name, known, "node, terminal or unit");
@@ -72,14 +78,13 @@ export function subjectNamed(network: Network, name: string): string {
 
 type Check = (path: PropertyKey[], look: () => unknown) => void;
 
-function checkConditions(
-  network: Network,
-  { ratesGbps = {}, routes = {}, units = {}, event }: Conditions,
-  check: Check,
-): void {
+function checkConditions(network: Network, conditions: Conditions, check: Check): void {
+  const { routes = {}, units = {}, event } = conditions;
   const sites = network.sites.map(({ id }) => id);
   const nodes = [...sites.slice(1), "all"];
-  for (const id of Object.keys(ratesGbps)) check(["ratesGbps", id], () => requireAmong(id, nodes, "node"));
+  for (const key of ["ratesGbps", "sentGbps", "receivedGbps", "reachable"] as const) {
+    for (const id of Object.keys(conditions[key] ?? {})) check([key, id], () => requireAmong(id, nodes, "node"));
+  }
   for (const [id, route] of Object.entries(routes)) {
     check(["routes", id], () => {
       requireAmong(id, nodes, "node");
@@ -96,10 +101,18 @@ function checkConditions(
 }
 
 function checkStep(network: Network, step: Step, check: Check): void {
-  const { fault, operator } = step;
+  const { fault, operator, exec } = step;
   const expectation = expectationOf(step);
   if (expectation)
     checkConditions(network, expectation.conditions, (path, look) => check([expectation.mode, ...path], look));
+  if (exec)
+    check(["exec", "in"], () =>
+      requireAmong(
+        exec.in,
+        network.sites.map(({ id }) => id),
+        "site",
+      ),
+    );
   if (fault) check(["fault"], () => unitsHitBy(network, fault));
   if (operator && "terminal" in operator) {
     const terminals = terminalsOf(network.testbed).map(({ name }) => name);
@@ -108,7 +121,11 @@ function checkStep(network: Network, step: Step, check: Check): void {
 }
 
 /** A wrong name would make a `never` pass for nothing, so every name is looked up before anything runs. */
-export function checkTimeline(network: Network, { timeline, weather }: ScenarioFile, complain: Complain): void {
+export function checkTimeline(
+  network: Network,
+  { timeline, weather, traffic }: ScenarioFile,
+  complain: Complain,
+): void {
   timeline.forEach((step, index) => {
     checkStep(network, step, (path, look) => {
       try {
@@ -121,15 +138,22 @@ export function checkTimeline(network: Network, { timeline, weather }: ScenarioF
     if (weather.rain === undefined && (step.wait === "weather" || step.rain === "record")) {
       complain(["timeline", index], "needs a rain record. Give one in weather.rain");
     }
+    const { reachable, sentGbps, receivedGbps } = expectationOf(step)?.conditions ?? {};
+    const uncounted = (sentGbps ?? receivedGbps) && routersOf(network.testbed).length === 0;
+    if (!traffic && (step.exec || reachable || uncounted)) {
+      complain(["timeline", index], "needs packets. Add `traffic: { scale: 0.1 }` to the scenario");
+    }
     const takesTime = (later: Step): boolean =>
-      later.wait !== undefined || Number.isFinite(expectationOf(later)?.seconds || Infinity);
+      later.wait !== undefined ||
+      (later.exec !== undefined && !later.exec.background) ||
+      Number.isFinite(expectationOf(later)?.seconds || Infinity);
     if (expectationOf(step)?.seconds === Infinity && !timeline.slice(index).some(takesTime)) {
       complain(["timeline", index], "holds to the end, but no time passes after it. Give it seconds");
     }
   });
   if (weather.wind && weather.rain === undefined)
     complain(["weather", "wind"], "has no rain to carry. Give weather.rain");
-  if (!timeline.some((step) => step.refused ?? expectationOf(step))) {
+  if (!timeline.some(isCheck)) {
     complain(["timeline"], `expects nothing. Add a step with ${listOf(MODES, "or")}`);
   }
 }

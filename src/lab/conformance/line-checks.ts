@@ -9,8 +9,9 @@ const ABILITIES = {
   transceiver: ["rates", "channels", "floor", "lag"],
   gimbal: ["azMin", "azMax", "elMin", "elMax", "step", "speed"],
   attenuator: ["cdbMax"],
+  router: ["terminals"],
 } as const;
-const STATUS_TYPES = { transceiver: "light", gimbal: "pose", attenuator: "loss" };
+const STATUS_TYPES = { transceiver: "light", gimbal: "pose", attenuator: "loss", router: "flow" };
 const CLOCK_WATCH_MS = 1500;
 const CLOCK_TOLERANCE = 0.05;
 

@@ -62,7 +62,7 @@ export class ConformanceSession {
   /** The latest, with the fields of any kind. */
   get status(): Partial<Record<string, number>> & Pick<Status, "ms" | "lease" | "ack" | "stop"> {
     if (!this.probe.status) this.fail("a well-formed status", this.probe.flawed && [this.probe.flawed]);
-    const { t: _, ...numbers } = this.probe.status;
+    const { t: _, flows: __, ...numbers } = { flows: "", ...this.probe.status };
     return numbers;
   }
 

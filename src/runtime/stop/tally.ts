@@ -2,6 +2,7 @@
 import { setTimeout as pause } from "node:timers/promises";
 import { z } from "zod";
 import { type Snapshot, unconfirmedStops } from "../../controller/snapshot.js";
+import { isRouterName } from "../../core/testbed/unit-names.js";
 import type { Fields } from "../../protocol/frame.js";
 
 export const stopResultSchema = z.object({
@@ -23,8 +24,8 @@ export async function waitUntil(condition: () => boolean, timeoutMs: number): Pr
   return condition();
 }
 
-/** An attenuator has no beam and no motion to stop. */
-const needsStop = (unit: string): boolean => !unit.includes("/attenuator-");
+/** Attenuators and routers have no beam and no motion to stop. */
+const needsStop = (unit: string): boolean => !unit.includes("/attenuator-") && !isRouterName(unit);
 
 /** One way to a unit is enough, so every way that is tried writes to the same tally. */
 export class StopTally {

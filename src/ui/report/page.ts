@@ -105,6 +105,27 @@ async function service({ header, stretch, nodes, observedMs, outages }: Digest):
   return ["Service of each node", [key, chart, figures]];
 }
 
+async function traffic({ header, stretch, nodes, traffic }: Digest): Promise<Section> {
+  const y = { label: "Gbps", domain: [0, Math.max(...ladderOf(header.testbed.link.ratesGbps).gbps)] } as const;
+  const panels: Markup[] = [];
+  for (const [id, { rates }] of [...nodes].slice(0, MAX_LINK_CHARTS)) {
+    const counted = traffic.get(id);
+    if (!counted) continue;
+    const curves = [
+      ["Share", rates],
+      ["Sent", counted.sent],
+      ["Received", counted.received],
+    ] as const;
+    const means = curves
+      .map(([name, bins]) => `${name.toLowerCase()} ${fixed(bins.whole()?.mean ?? null, 2)}`)
+      .join(", ");
+    const chart = await lineChart(stretch, y, curves, { width: 330, height: 180 });
+    panels.push(html`<figure><figcaption><b>${id}</b> ${means}</figcaption>${chart}</figure>\n`);
+  }
+  const note = html`<p>Each node's share, and its packets as the routers counted them, divided by their scale. The figures are means in Gbps.</p>`;
+  return ["Traffic", [note, html`<div class="panels">${panels}</div>`]];
+}
+
 async function margins({ stretch, links }: Digest): Promise<Section> {
   const busiest = [...links].sort(([, a], [, b]) => b.carryingMs - a.carryingMs).slice(0, MAX_LINK_CHARTS);
   const shown = busiest.sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true }));
@@ -182,7 +203,9 @@ function units(digest: Digest): Section[] {
 
 export async function reportPage(digest: Digest, { cutShort }: { cutShort: boolean }): Promise<string> {
   const outages = digest.outages.finish();
-  const charts = await Promise.all([rain, capacity, service, margins].map((section) => section(digest)));
+  const charts = await Promise.all(
+    [rain, capacity, service, ...(digest.traffic.size > 0 ? [traffic] : []), margins].map((section) => section(digest)),
+  );
   const sections = [...charts, outageList(digest, outages), ...events(digest), ...units(digest)];
   const anchor = (title: string): string => title.toLowerCase().replace(/\W+/g, "-");
   const title = digest.header.title || "Testbed report";

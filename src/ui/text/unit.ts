@@ -7,6 +7,7 @@ export const degrees = (urad: number, decimals = 3): string => `${(urad / URAD_P
 
 export function abilitiesText(hello: Hello): string {
   const { kind, rates, channels, floor = 0, azMin = 0, azMax = 0, elMin = 0, elMax = 0, step, cdbMax = 0 } = hello;
+  if (kind === "router") return `routes over ${hello.terminals} ${hello.terminals === 1 ? "interface" : "interfaces"}`;
   if (kind === "attenuator") return `up to ${cdbMax / 100} dB`;
   if (kind === "transceiver") {
     const gbps = (rates ?? "").replace(/\d+/g, (kbps) => String(Number((Number(kbps) / 1e6).toPrecision(3))));
@@ -17,6 +18,7 @@ export function abilitiesText(hello: Hello): string {
 }
 
 function ownText(status: Status): string {
+  if (status.t === "flow") return status.table === 0 ? "has been given no routes" : "has its routes";
   if (status.t === "loss") return `set to ${status.cdb / 100} dB`;
   if (status.t === "pose") {
     const place = status.unhomed ? ", not homed" : ` at ${degrees(status.az)}, ${degrees(status.el)}`;

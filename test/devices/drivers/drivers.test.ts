@@ -16,6 +16,7 @@ import { encodeFrame, type Fields } from "../../../src/protocol/frame.js";
 import { notPassed } from "../../lab/conformance/support.js";
 import type { StandIn } from "./stand-ins/device.js";
 import { KoruzaBoard } from "./stand-ins/koruza.js";
+import { LinuxShell } from "./stand-ins/linux.js";
 import { Rotator } from "./stand-ins/rotator.js";
 import { ScpiInstrument } from "./stand-ins/scpi.js";
 import { scriptOf } from "./stand-ins/script.js";
@@ -32,7 +33,7 @@ async function driven<Device extends StandIn | I2cBus>(
   make: (clock: VirtualClock) => Device,
   { settleSeconds = 4, ...more }: Partial<TestbedInput> & { settleSeconds?: number } = {},
 ) {
-  const [clock, unit] = [new VirtualClock(), `n1/${kind}-1`];
+  const [clock, unit] = [new VirtualClock(), kind === "router" ? "n1/router" : `n1/${kind}-1`];
   const device = make(clock);
   const hardware = { ...(kind === "attenuator" && { "n1/transceiver-1": { via: "mqtt" } as const }), [unit]: source };
   const { testbed, transport, problems, pass } = virtualDrivers(
@@ -104,6 +105,7 @@ const starts: Record<string, (kind: string) => ReturnType<typeof driven>> = {
   rotctld: () => rotctld(),
   sfp: () => sfp(),
   scpi: () => scpi(),
+  linux: () => driven("router", { via: "linux", interfaces: ["eth1"] }, () => new LinuxShell()),
 };
 
 test.each(Object.entries(DRIVERS).flatMap(([via, { kinds }]) => kinds.map((kind) => [via, kind])))(

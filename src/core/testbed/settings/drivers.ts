@@ -1,7 +1,7 @@
 /** What the testbed file's schema needs to know of drivers. The drivers themselves are in `devices/drivers/`. */
 import { z } from "zod";
 import { listOf } from "../../base/spelling.js";
-import type { UnitKind } from "../unit-kinds.js";
+import type { AnyUnitKind } from "../unit-kinds.js";
 
 /** A serial port. `onlyOneOf` must see to it that it has one name. */
 export const serialShape = {
@@ -23,7 +23,7 @@ export const portName = ({ path, usbSerial }: { path?: string; usbSerial?: strin
 export interface DriverDescription<Settings extends z.ZodObject = z.ZodObject> {
   /** Its line of the `hardware` section. A setting named `rateGbps` says that a transceiver has that rate alone. */
   readonly settings: Settings;
-  readonly kinds: readonly UnitKind[];
+  readonly kinds: readonly AnyUnitKind[];
   /** Where the device is. No two units can have the same address. */
   address(source: z.output<Settings>): string;
 }

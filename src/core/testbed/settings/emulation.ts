@@ -92,6 +92,10 @@ export const emulationSchema = z.strictObject({
   lock: lockSchema.prefault({}),
   knock: knockSchema.prefault({}),
   weather: weatherSchema.prefault({}),
+  errorCorrection: z
+    .boolean()
+    .optional()
+    .describe("With traffic: every frame is mended at or under link.maxBer, unless this is false"),
   serialBaud: z.int().min(300).max(100_000_000).default(115_200).describe("Speed of an emulated serial line"),
 });
 

@@ -3,7 +3,7 @@ import { z } from "zod";
 import type { Clock } from "../../../core/base/clock.js";
 import type { Travel } from "../../../core/testbed/reach.js";
 import type { DriverDescription } from "../../../core/testbed/settings/drivers.js";
-import type { UnitKind } from "../../../core/testbed/unit-kinds.js";
+import type { AnyUnitKind, UnitKind } from "../../../core/testbed/unit-kinds.js";
 import type { SerialAddress } from "../../../transport/serial/transport.js";
 import type { Hardware } from "../../hardware.js";
 import type { Driver } from "./driver.js";
@@ -31,7 +31,9 @@ export interface LineRate {
 /** What the rest of the testbed file says of a unit. */
 export interface UnitFacts {
   name: string;
-  kind: UnitKind;
+  kind: AnyUnitKind;
+  /** Its place in the testbed file. The backbone is 0. */
+  site: number;
   travel: Travel;
   wavelengthNm: number;
   /** The ladder, ascending; or the one rate that its `rateGbps` names. */

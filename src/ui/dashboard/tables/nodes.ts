@@ -1,6 +1,7 @@
 /** The table of nodes: how each reaches the backbone, and why. */
 import type { NodeView } from "../../../controller/snapshot.js";
-import { ber } from "../../text/figures.js";
+import { routerName } from "../../../core/testbed/unit-names.js";
+import { ber, fixed } from "../../text/figures.js";
 import { type Line, span } from "../../text/styled.js";
 import type { Scene } from "../run.js";
 import { linkName } from "../run.js";
@@ -26,6 +27,17 @@ function history({ id }: NodeView, { rates, snapshot, ladder }: Scene, width: nu
   return sparkline(rates.get(id), snapshot.atMs, width, (gbps) => [gbps / topGbps, gbps > 0 ? "accent" : "bad"]);
 }
 
+/** Empty where there are no routers to count it. */
+const trafficCell = (gbps: number | null | undefined): Line =>
+  gbps === undefined ? [] : [span(fixed(gbps, 2), gbps ? "plain" : "faint")];
+
+function trafficText({ id, sentGbps = null, receivedGbps = null }: NodeView, { snapshot }: Scene): string {
+  const scale = snapshot.routers?.find(({ name }) => name === routerName(id))?.scale ?? 1;
+  const real = (gbps: number | null): string =>
+    gbps === null ? "an unknown rate" : `${fixed(1000 * gbps * scale, 1)} Mbit/s`;
+  return `It sends ${real(sentGbps)}, and receives ${real(receivedGbps)}${scale === 1 ? "" : `, at a scale of ${scale}`}.`;
+}
+
 function explain(node: NodeView, scene: Scene): Explanation {
   const { id, route, rateGbps, why } = node;
   const title = isDropped(node)
@@ -37,6 +49,7 @@ function explain(node: NodeView, scene: Scene): Explanation {
   if (Math.abs(deliveredGbps - rateGbps) > 1e-6) {
     paragraphs.push(span(`In truth it gets ${scene.rateLabel(deliveredGbps)} Gbps just now.`, "truth"));
   }
+  if (scene.snapshot.routers) paragraphs.push(span(trafficText(node, scene)));
   return { title, paragraphs };
 }
 
@@ -59,6 +72,8 @@ export const nodesTable = defineTable<NodeView>({
       align: "right",
       cell: (node, scene) => span(isDropped(node) ? "–" : scene.rateLabel(node.rateGbps)),
     },
+    { title: "SENT", align: "right", optional: true, cell: ({ sentGbps }) => trafficCell(sentGbps) },
+    { title: "RCVD", align: "right", optional: true, cell: ({ receivedGbps }) => trafficCell(receivedGbps) },
     { title: "BER", align: "right", width: 7, spare: 1, cell: ({ log10Ber }) => span(ber(log10Ber)) },
     { title: "RATE, 2 min", grows: true, spare: 2, cell: history },
   ],

@@ -18,6 +18,8 @@ export interface Column<Row> {
   readonly grows?: true;
   /** Columns with a higher number give way first. One with none always stays. */
   readonly spare?: number;
+  /** It is left out while all its cells are empty. */
+  readonly optional?: true;
   cell(row: Row, scene: Scene, width: number): Span | Line;
 }
 
@@ -104,6 +106,9 @@ function arrange(
       return [column, Math.max(width, title.length, Math.min(Math.floor(WIDEST_SHARE * room), Math.max(...contents)))];
     }),
   );
+  for (const [column, { optional }] of columns.entries()) {
+    if (optional && entries.every((entry) => entry.cell(column, 0).length === 0)) widths.delete(column);
+  }
   const left = (space: number): number =>
     [...widths.values()].reduce((rest, width) => rest - width - space, room + space);
   const spares = [...widths.keys()].filter((column) => columns[column].spare);

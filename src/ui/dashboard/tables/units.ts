@@ -1,5 +1,5 @@
 /** The table of units: where each is connected, and how well. */
-import type { UnitView } from "../../../controller/snapshot.js";
+import { type AnyUnitView, everyUnit } from "../../../controller/snapshot.js";
 import { counted, duration, fixed } from "../../text/figures.js";
 import { type Line, type Span, span, type Tone } from "../../text/styled.js";
 import type { Scene } from "../run.js";
@@ -7,7 +7,7 @@ import { lastWordsOn } from "./events.js";
 import { isOld } from "./health.js";
 import { defineTable, type Explanation } from "./table.js";
 
-const STATES: Record<UnitView["state"], { tone: Tone; meaning: string }> = {
+const STATES: Record<AnyUnitView["state"], { tone: Tone; meaning: string }> = {
   ready: { tone: "good", meaning: "obeys this controller" },
   stopped: { tone: "warn", meaning: "has confirmed the stop" },
   claiming: { tone: "accent", meaning: "has answered, and is being claimed" },
@@ -18,16 +18,17 @@ const STATES: Record<UnitView["state"], { tone: Tone; meaning: string }> = {
   wrong: { tone: "bad", meaning: "is not the unit that should be there" },
 };
 
-const isTroubled = ({ state, ageMs }: UnitView): boolean => STATES[state].tone === "bad" || isOld(ageMs);
-const stateCell = ({ state }: UnitView): Span => span(state, STATES[state].tone);
+const isTroubled = ({ state, ageMs }: AnyUnitView): boolean => STATES[state].tone === "bad" || isOld(ageMs);
+const stateCell = ({ state }: AnyUnitView): Span => span(state, STATES[state].tone);
 
-function summary({ snapshot: { units } }: Scene): Line {
+function summary({ snapshot }: Scene): Line {
+  const units = everyUnit(snapshot);
   const [troubled, real] = [units.filter(isTroubled).length, units.filter((unit) => unit.real).length];
   const kinds = real === 0 ? "all emulated" : `${real} real, ${units.length - real} emulated`;
   return [troubled > 0 ? span(`${troubled} in trouble`, "bad") : span(kinds, "faint")];
 }
 
-function explain(unit: UnitView, scene: Scene): Explanation {
+function explain(unit: AnyUnitView, scene: Scene): Explanation {
   const { name, kind, real, address, state, problem, ageMs, latencyMs, badFrames } = unit;
   const heard = ageMs === null ? "" : `Last heard ${duration(ageMs)} ago. `;
   const answered = latencyMs === null ? "" : `Its last answer took ${fixed(latencyMs, 1)} ms. `;
@@ -42,10 +43,10 @@ function explain(unit: UnitView, scene: Scene): Explanation {
   };
 }
 
-export const unitsTable = defineTable<UnitView>({
+export const unitsTable = defineTable<AnyUnitView>({
   title: "Units",
   whenEmpty: "No unit.",
-  rows: ({ snapshot }) => snapshot.units,
+  rows: ({ snapshot }) => everyUnit(snapshot),
   keyOf: ({ name }) => name,
   isTroubled,
   summary,
