@@ -195,7 +195,7 @@ test.concurrent(
     const cat = sh("n1", "cat; hostname; pwd; exit 7");
     cat.child.stdin.end("hello\n");
     expect(await cat.finished).toMatchObject({ code: 7, stdout: `hello\nn1\n${folder}\n` });
-    expect((await fso("exec", "n1", "--", "no-such-command").finished).code).toBe(127);
+    expect((await fso("exec", "n1", "--", "./no-such-command").finished).code).toBe(127);
     expect(await fso("exec", "n11").finished).toMatchObject({ code: 2, stderr: expect.stringContaining('"n1"') });
 
     const users = (await sh("bb", "iperf3 -s -D; readlink /proc/self/ns/user").finished).stdout.trim();
