@@ -10,6 +10,7 @@ import { describe } from "./describe.js";
 import { Estimator } from "./estimation/estimator.js";
 import type { Emit, TestbedEvent } from "./events.js";
 import { adoptLinks } from "./links/adoption.js";
+import { home } from "./links/homing.js";
 import { LinkManager } from "./links/link-manager.js";
 import { Manual, refused } from "./links/manual.js";
 import { RateAllocator } from "./links/rate-allocator.js";
@@ -20,7 +21,7 @@ import type { Policy, PolicyName } from "./planning/policy.js";
 import { employSpares } from "./planning/spares.js";
 import { wire } from "./planning/wiring.js";
 import { Routers } from "./routers/routers.js";
-import { recall, saveState } from "./save-restore.js";
+import { recallPaths, saveState } from "./save-restore.js";
 import type { SavedState } from "./saved-state.js";
 import type { Snapshot } from "./snapshot.js";
 import type { ControllerState, Planner } from "./state.js";
@@ -62,7 +63,7 @@ export class Controller {
   #sightedAtMs = 0;
 
   constructor(private readonly options: ControllerOptions) {
-    const { network, clock, savedState, solver, scheme } = options;
+    const { network, clock, solver, scheme } = options;
     const emit: Emit = (kind, severity, subject, message, numbers) =>
       options.onEvent({ type: "event", atMs: Math.round(clock.nowMs()), kind, severity, subject, message, numbers });
     const context: Context = { network, clock, emit };
@@ -72,7 +73,10 @@ export class Controller {
     });
     const usablePaths = new UsablePaths(context, fleet);
     const estimator = new Estimator(context);
-    const linkManager = new LinkManager(context, usablePaths, estimator, () => this.#serve());
+    const linkManager = new LinkManager(context, usablePaths, estimator, {
+      onUp: () => this.#serve(),
+      carriesTraffic: (link) => this.#state.allocator.carries(link),
+    });
     const allocator = new RateAllocator(context, linkManager, estimator, usablePaths);
     const target = network.sites.map(() => NO_PARENT);
     this.#state = {
@@ -88,7 +92,7 @@ export class Controller {
       reasons: [],
       onReroute: () => clock.after(0, () => this.#followTarget()),
     };
-    if (savedState) recall(this.#state, savedState);
+    recallPaths(this.#state);
     this.#planner = plannerFor(this.#state, options.policy);
     this.#routers = new Routers(this.#state, options);
     this.#timer = clock.every(TICK_MS, () => this.#tick());
@@ -156,6 +160,7 @@ export class Controller {
     usablePaths.refresh();
     this.#estimate();
     if (tick % TICKS_PER_CHORE === 2) estimator.clearAir.learn(linkManager.links);
+    estimator.noteGains(fleet.terminalsAt, linkManager.links);
     if (!this.#manual) {
       const warm = clock.nowMs() >= this.#planFromMs;
       if (warm && tick % TICKS_PER_PLAN === 0) this.#planner.plan();
@@ -262,6 +267,8 @@ export class Controller {
         if (this.#manual) this.#state.usablePaths.forgive();
         this.#manual = undefined;
         return { ok: true, message: "Automatic mode." };
+      case "home":
+        return this.#state.fleet.stop.engaged ? refused("the testbed is stopped") : home(this.#state, command.terminal);
       case "point":
       case "jog":
       case "rate":

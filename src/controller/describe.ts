@@ -40,9 +40,8 @@ function whyOf(state: ControllerState, site: number, manual: boolean): string[] 
   const { sites } = network;
   const { parents } = allocator.plan;
   const why: string[] = [];
-  for (const { name, transceiver, gimbal, backoff, ready, usable } of fleet.terminalsAt[site]) {
-    const unit = transceiver.ready ? gimbal : transceiver;
-    if (!usable) why.push(ready ? `${name} is left alone: ${backoff.reason}.` : `${unit.spec.name} is ${unit.state}.`);
+  for (const { name, backoff, problem, usable } of fleet.terminalsAt[site]) {
+    if (!usable) why.push(`${problem ?? `${name} is left alone: ${backoff.reason}`}.`);
   }
   const parent = parents[site] === NO_PARENT ? target[site] : parents[site];
   for (const peer of new Set([parent, BACKBONE]))

@@ -10,6 +10,8 @@ export const EVENT_KINDS = [
   "unit-wrong",
   "unit-faulty",
   "unit-deaf",
+  "home-lost",
+  "home-found",
   "lease-refused",
   "link-adopted",
   "link-searching",

@@ -13,6 +13,7 @@ export const operatorCommandSchema = z.discriminatedUnion("do", [
   z.strictObject({ do: z.literal("scheme"), scheme: z.enum(SCHEMES) }),
   z.strictObject({ do: z.literal("manual") }),
   z.strictObject({ do: z.literal("automatic") }),
+  z.strictObject({ do: z.literal("home"), terminal }),
   // The rest need manual mode.
   z.strictObject({ do: z.literal("point"), terminal, at: z.string() }),
   z.strictObject({ do: z.literal("jog"), terminal, azimuthUrad: z.number(), elevationUrad: z.number() }),

@@ -104,11 +104,15 @@ export class HardwareLoop {
     );
     return [...new Set(peers.map(({ site }) => site))]
       .filter((site) => !network.path(site, terminal.site).blocked)
-      .map((site) => ({
-        site,
-        bearing: new Map(Object.entries(bearings)).get(sites[site].id) ?? bearing(sites[terminal.site], sites[site]),
-        benchLossDb: new Map(Object.entries(benchLossDb)).get(sites[site].id),
-      }));
+      .flatMap((site) => {
+        const { id } = sites[site];
+        const taught = Object.entries(bearings).flatMap(([peer, direction]) =>
+          peer.split("/")[0] === id ? [direction] : [],
+        );
+        const lossDb = new Map(Object.entries(benchLossDb)).get(id);
+        const directions = taught.length > 0 ? taught : [bearing(sites[terminal.site], sites[site])];
+        return directions.map((direction) => ({ site, bearing: direction, benchLossDb: lossDb }));
+      });
   }
 
   /** The nearest bearing, however far off, so that an attenuator is ready by the time that a gimbal arrives. */

@@ -36,7 +36,7 @@ export interface RuntimeOptions {
 
 const SAVE_MS = 30_000;
 /** What a person has shut must not wait for the next save. */
-const SAVED_AT = ["stopped", "resumed", "operator"];
+const SAVED_AT = ["home-lost", "home-found", "stopped", "resumed", "operator"];
 
 export class Runtime {
   readonly lines: UnitLines;

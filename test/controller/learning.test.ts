@@ -10,7 +10,7 @@ test("each receiver's reading error and each mount's error are learnt in clear a
   const { terminals } = bed.controller?.savedState() ?? { terminals: {} };
   for (const { spec, transceiver, mount } of bed.world.terminals) {
     const learnt = terminals[spec.name];
-    expect(Math.abs(Number(learnt.readingErrorDb) - transceiver.readingErrorDb), spec.name).toBeLessThan(0.15);
+    expect(Math.abs(Number(learnt.readingErrorDb) - transceiver.meter.errorDb), spec.name).toBeLessThan(0.15);
     expect(Math.abs(Number(learnt.mount?.azimuthUrad) + mount.azimuthUrad), spec.name).toBeLessThan(80);
   }
 });

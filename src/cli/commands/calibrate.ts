@@ -5,7 +5,7 @@ import { accessSync, constants } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { type Bearing, Calibrator, type Measurement } from "../../controller/calibration/calibrator.js";
-import { type Pairing, pairingsOf } from "../../controller/calibration/pairs.js";
+import { furtherPairings, type Pairing, pairingsOf } from "../../controller/calibration/pairs.js";
 import type { Emit } from "../../controller/events.js";
 import type { SavedState } from "../../controller/saved-state.js";
 import { type Cleanup, withCleanup } from "../../core/base/cleanup.js";
@@ -70,7 +70,11 @@ function measurementText(measurement: Measurement): string {
   const lines = measurement.ends.map(
     (end) => `  ${bearingText(end)}; receives ${end.receivedDbm.toFixed(1)} dBm, a loss of ${end.lossDb.toFixed(1)} dB`,
   );
-  return [`${measurement.path}  modelled loss ${measurement.modelLossDb.toFixed(1)} dB`, ...lines].join("\n");
+  return [
+    `${measurement.path}  modelled loss ${measurement.modelLossDb.toFixed(1)} dB`,
+    ...lines,
+    ...measurement.warnings.map((warning) => `  warning: ${warning}`),
+  ].join("\n");
 }
 
 /** A way to every unit. Unless another process does so, the emulated ones are served here, in clear air. */
@@ -134,7 +138,7 @@ async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<
   }
   const steered = taughtBearings.some(({ direction }) => direction === "by keys");
   const declined = steered && pairings.length > 0 && !(await confirmBeams(signal));
-  for (const pairing of declined ? [] : pairings) {
+  for (const pairing of declined ? [] : calibrator.worthTrying(pairings)) {
     const measurement = await waitFor(calibrator.measure(pairing));
     measurements.push(measurement);
     say(measurementText(measurement));
@@ -165,7 +169,8 @@ async function run(file: string, options: Options): Promise<void> {
   const taughtBearings = (options.teach ?? []).map((text) => parseTaughtBearing(text, network));
   const chosen = options.only?.flatMap((name) => unitsNamed(network, name).map(({ terminal }) => terminal.name));
   const wanted = chosen && (({ name }: TerminalSpec): boolean => chosen.includes(name));
-  const pairings = options.teachOnly ? [] : pairingsOf(network, wanted);
+  const needed = options.teachOnly ? [] : pairingsOf(network, wanted);
+  const pairings = [...needed, ...furtherPairings(network, needed, wanted)];
   if (taughtBearings.length + pairings.length === 0) {
     const advice = options.teachOnly ? "Add --teach" : "`fso check` says which paths are ruled out, and why";
     throw new InputError(`There is nothing to calibrate. ${advice}.`);
@@ -194,7 +199,7 @@ export function define(command: Command): void {
     .argument("<file>", "the testbed file")
     .option(
       "--teach <terminal:peer[=az,el|=here]>",
-      "a rough bearing in degrees; with no value, steer by keys",
+      "a rough bearing to a node (bb) or a terminal (bb/2), in degrees; with no value, steer by keys",
       collect,
     )
     .addOption(new Option("--teach-only", "store what is taught, and light no beam").conflicts("only"))

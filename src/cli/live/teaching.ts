@@ -34,9 +34,11 @@ export function parseTaughtBearing(text: string, network: Network): TaughtBearin
   const own = terminals.find(({ name }) => name === terminal);
   if (!own)
     throw wrong(`there is no such terminal. ${didYouMean(terminal, names) ?? `Names look like ${names.at(-1)}.`}`);
-  if (!ids.includes(peer))
-    throw wrong(`there is no node ${quote(peer)}. ${didYouMean(peer, ids) ?? "Give a node's id."}`);
-  if (ids[own.site] === peer) throw wrong(`${terminal} stands at ${peer}. Name another node.`);
+  if (!ids.includes(peer) && !names.includes(peer)) {
+    const hint = didYouMean(peer, [...ids, ...names]) ?? "Give a node's id, or one of its terminals.";
+    throw wrong(`there is no ${peer.includes("/") ? "terminal" : "node"} ${quote(peer)}. ${hint}`);
+  }
+  if (ids[own.site] === peer.split("/")[0]) throw wrong(`${terminal} stands at ${ids[own.site]}. Name another node.`);
   if (value === undefined && !process.stdin.isTTY)
     throw wrong("steering needs a terminal. Add =AZIMUTH,ELEVATION or =here.");
   if (azimuth === undefined) return { terminal, peer, direction: value === "here" ? value : "by keys" };
@@ -65,7 +67,7 @@ async function steer(
   stderr.write(
     `Aim ${terminal} at ${peer}; its beam is off.\nArrows move, + and - change the step, Enter stores, q quits.\n`,
   );
-  await calibrator.home(terminal, peer);
+  await calibrator.home(terminal);
   show();
   emitKeypressEvents(stdin);
   stdin.setRawMode(true).on("keypress", stamp).resume();
@@ -82,7 +84,7 @@ async function steer(
       }
       const [right, up] = ARROWS[key.name].map((sign) => sign * STEPS_DEG[stepIndex] * URAD_PER_DEGREE);
       show("moving");
-      show(await calibrator.turn({ terminal, peer, ...shifted(calibrator.directionOf(terminal), right, up) }));
+      show(await calibrator.turn(terminal, shifted(calibrator.directionOf(terminal), right, up)));
       idleSinceMs = performance.now();
     }
   } catch (error) {

@@ -9,11 +9,14 @@ import type { Path } from "../../core/testbed/network.js";
 import { hasRealLight, keptOut } from "../../core/testbed/reach.js";
 import type { Transport } from "../../protocol/transport.js";
 import type { Context } from "../context.js";
+import type { PointingModel } from "../pointing/pointing-model.js";
 import { play, type Script, until } from "../pointing/script.js";
 import { type End, Unresponsive } from "../pointing/steps.js";
+import { pathStamp, siteOfPeer, terminalStamp } from "../safety/stored-state.js";
 import type { SavedState } from "../saved-state.js";
 import { Attenuators } from "../units/attenuators.js";
 import { Fleet } from "../units/fleet.js";
+import { hundredths, rounded, saveTerminal } from "../units/saved-terminal.js";
 import type { Terminal } from "../units/terminal.js";
 import type { Pairing } from "./pairs.js";
 import { survey, turnDark } from "./survey.js";
@@ -33,21 +36,23 @@ export interface Bearing extends Direction {
 }
 
 export type Measurement =
-  | { path: string; ends: (Bearing & { receivedDbm: number; lossDb: number })[]; modelLossDb: number }
+  | {
+      path: string;
+      ends: (Bearing & { receivedDbm: number; lossDb: number })[];
+      modelLossDb: number;
+      warnings: string[];
+    }
   | { path: string; terminals: string[]; problem: string };
 
 const TICK_MS = 50;
 const ATTENUATOR_MS = 30_000;
-/** How well a peaked aim is trusted for the next peer. */
-const PEAKED_SIGMA_URAD = 100;
+const PEAKED_SIGMA_URAD = 20;
+/** Two directions, or a loss and its model, may differ by this beyond the meters' errors before it is remarked on. */
+const REMARKABLE_DB = 6;
 /** Beyond the meters' own error: what noise and backlash leave unexplained. */
 const RESIDUAL_DB = 0.15;
 
-const rounded = ({ azimuthUrad, elevationUrad }: Direction): Direction => ({
-  azimuthUrad: Math.round(azimuthUrad),
-  elevationUrad: Math.round(elevationUrad),
-});
-const hundredths = (value: number): number => Math.round(value * 100) / 100;
+const awaitsHoming = ({ gimbal: { status } }: Terminal): boolean => status?.unhomed === 1 && !status.relative;
 
 export class Calibrator {
   /** What was known at the start, with all that has been taught and measured since. */
@@ -71,10 +76,7 @@ export class Calibrator {
       { ...options, onForeignStop: (unit, token) => this.#obeyStop(unit, token) },
     );
     this.#attenuators = new Attenuators(context, options);
-    for (const terminal of this.#fleet.terminals) {
-      terminal.bearings = { ...this.savedState.terminals[terminal.name]?.bearings };
-      terminal.onStatus = () => this.#wake();
-    }
+    for (const terminal of this.#fleet.terminals) terminal.onStatus = () => this.#wake();
     this.#timer = context.clock.every(TICK_MS, () => {
       this.#fleet.check();
       this.#wake();
@@ -87,52 +89,78 @@ export class Calibrator {
     for (const terminal of this.#fleet.terminals) terminal.driven = true;
   }
 
-  /** Where a terminal's gimbal stands. */
+  /** Where a terminal's gimbal stands, by its own count if it has lost its home. */
   directionOf(name: string): Direction {
-    const { gimbal } = this.#terminal(name);
-    if (!gimbal.ready || !gimbal.status) throw new RunError(`${gimbal.spec.name} is ${gimbal.state}.`);
-    if (gimbal.status.unhomed)
+    const { gimbal, motion } = this.#terminal(name);
+    if (!gimbal.ready || !motion.direction) throw new RunError(`${gimbal.spec.name} is ${gimbal.state}.`);
+    if (awaitsHoming(this.#terminal(name))) {
       throw new RunError(`${gimbal.spec.name} has not been homed, so where it stands is not known.`);
-    return { azimuthUrad: gimbal.status.az, elevationUrad: gimbal.status.el };
+    }
+    return motion.direction;
   }
 
-  /** A gimbal that does not know where it stands finds its home, and goes to the middle of its travel. */
-  async home(name: string, peer: string): Promise<void> {
-    const { status, hello } = this.#terminal(name).gimbal;
-    if (!status?.unhomed) return;
-    const { azMin = 0, azMax = 0, elMin = 0, elMax = 0 } = hello ?? {};
-    const why = await this.turn({
-      terminal: name,
-      peer,
-      azimuthUrad: (azMin + azMax) / 2,
-      elevationUrad: (elMin + elMax) / 2,
-    });
+  /** A gimbal that is waiting to be homed finds its home, and goes to the middle of its travel. */
+  async home(name: string): Promise<void> {
+    const terminal = this.#terminal(name);
+    const why = awaitsHoming(terminal) ? await this.turn(name, terminal.middle) : undefined;
     if (why) throw new RunError(`${name} cannot be homed: ${why}.`);
   }
 
   /** Turns a terminal, with its beam off. Gives the reason if it cannot go there. */
-  async turn({ terminal: name, peer, ...direction }: Bearing): Promise<string | undefined> {
-    const [terminal, site] = [this.#terminal(name), this.context.network.siteIndex(peer)];
-    const before = terminal.bearings;
-    terminal.rest();
-    terminal.bearings = { ...before, [peer]: direction };
-    try {
-      if (!terminal.bearingTo(site)) return `that is beyond the travel of ${terminal.gimbal.spec.name}`;
-      terminal.pointAt(site, NO_OFFSET);
-      return (await this.#attempt(turnDark(this.context, [{ terminal }]))) ?? undefined;
-    } finally {
-      terminal.bearings = before;
-    }
+  async turn(name: string, direction: Direction): Promise<string | undefined> {
+    const terminal = this.#terminal(name);
+    return terminal.turnByHand(direction) ?? (await this.#attempt(turnDark(this.context, [{ terminal }]))) ?? undefined;
   }
 
-  /** Takes an operator's word for a bearing. Throws if no beam could ever be lit there. */
+  /**
+   * Takes an operator's word for a bearing. Throws if no beam could ever be lit there. For a gimbal that has lost its
+   * home, a peer whose bearing is known shows where it counts from, and so all its bearings and limits hold again.
+   */
   teach({ terminal: name, peer, ...direction }: Bearing): void {
     const { network } = this.context;
     const terminal = this.#terminal(name);
-    terminal.bearings = { ...terminal.bearings, [peer]: rounded(direction) };
-    const why = keptOut(network.testbed, name, direction) ?? terminal.cannotReach(network.siteIndex(peer));
-    if (why) throw new RunError(`The bearing of ${name} to ${peer} is not stored: ${why}.`);
-    this.#entryOf(name).bearings = terminal.bearings;
+    const target = { site: siteOfPeer(network, peer), name: peer };
+    const isLost = terminal.position.doubt !== undefined && !awaitsHoming(terminal);
+    const known = isLost && !terminal.cannotReach(target) ? terminal.sightline(target)?.bearing : undefined;
+    terminal.rest();
+    if (known) {
+      const { azimuthUrad, elevationUrad } = terminal.expected(target);
+      const countedUrad = direction.azimuthUrad - terminal.position.zero.azimuthUrad;
+      const zero = shifted(
+        known,
+        azimuthUrad - countedUrad,
+        elevationUrad - direction.elevationUrad + terminal.position.zero.elevationUrad,
+      );
+      terminal.position.accept(rounded(zero));
+    } else {
+      if (isLost) {
+        terminal.position.accept(NO_OFFSET);
+        terminal.bearings = this.#entryOf(name).bearings = {};
+      }
+      this.#setBearing(terminal, peer, direction);
+      const why = keptOut(network.testbed, name, direction) ?? terminal.cannotReach(target);
+      if (why) throw new RunError(`The bearing of ${name} to ${peer} is not stored: ${why}.`);
+      // What was measured from an earlier lesson is no longer the operator's word.
+      for (const other of Object.keys(terminal.bearings).filter((key) => key.startsWith(`${peer}/`))) {
+        delete terminal.bearings[other];
+        delete this.#entryOf(name).bearings?.[other];
+      }
+      terminal.learnt.forgetAims();
+    }
+    this.#save(terminal);
+  }
+
+  /** Leaves out a pair that has not been taught, if each of its terminals has another on that path that has. */
+  worthTrying(pairings: readonly Pairing[]): Pairing[] {
+    const ready = pairings.filter(({ terminals }) => {
+      const [a, b] = terminals.map(({ name }) => this.#terminal(name));
+      return !a.cannotReach(b) && !b.cannotReach(a);
+    });
+    const isCovered = (path: Path, name: string): boolean =>
+      ready.some((other) => other.path === path && other.terminals.some((terminal) => terminal.name === name));
+    return pairings.filter(
+      (pairing) => ready.includes(pairing) || !pairing.terminals.every(({ name }) => isCovered(pairing.path, name)),
+    );
   }
 
   async measure({ path, terminals }: Pairing): Promise<Measurement> {
@@ -141,10 +169,13 @@ export class Calibrator {
       { terminal: a, peer: b },
       { terminal: b, peer: a },
     ];
+    for (const { name } of terminals) await this.home(name);
+    const models = ends.map(({ terminal }) => terminal.learnt.model);
     try {
       const outcome = this.#obstacleTo(ends) ?? (await this.#attempt(this.#measure(ends)));
-      if (typeof outcome === "string") return { path: path.name, terminals: [a.name, b.name], problem: outcome };
-      return this.#store(path, ends, outcome);
+      if (typeof outcome !== "string") return this.#store(path, ends, outcome, models);
+      for (const [index, { terminal }] of ends.entries()) terminal.learnt.model = models[index];
+      return { path: path.name, terminals: [a.name, b.name], problem: outcome };
     } finally {
       for (const { terminal } of ends) terminal.rest();
     }
@@ -188,8 +219,7 @@ export class Calibrator {
 
   #obstacleTo(ends: readonly End[]): string | undefined {
     for (const { terminal, peer } of ends) {
-      const unready = [terminal.transceiver, terminal.gimbal].find(({ ready }) => !ready);
-      const why = unready ? `${unready.spec.name} is ${unready.state}` : terminal.cannotReach(peer.site);
+      const why = terminal.problem ?? terminal.cannotReach(peer);
       if (why) return why;
     }
     return this.#commonRateKbps(ends) === undefined ? "the two share no rate" : undefined;
@@ -197,8 +227,41 @@ export class Calibrator {
 
   /** Whether its bearing to the peer stands alone, with no mounting error in common with the terminal's others. */
   #isOffMap({ terminal, peer }: End): boolean {
-    const { testbed, sites } = this.context.network;
-    return hasRealLight(testbed, terminal.name) || Object.hasOwn(terminal.bearings, sites[peer.site].id);
+    const { testbed } = this.context.network;
+    return (
+      hasRealLight(testbed, terminal.name) || Object.hasOwn(terminal.bearings, terminal.sightline(peer)?.peer ?? "")
+    );
+  }
+
+  #setBearing(terminal: Terminal, peer: string, direction: Direction): void {
+    const entry = { ...rounded(direction), learntOn: terminalStamp(this.context.network, terminal.spec, peer) };
+    terminal.bearings = { ...terminal.bearings, [peer]: entry };
+  }
+
+  #save(terminal: Terminal): void {
+    this.savedState.terminals[terminal.name] = saveTerminal(
+      this.context.network,
+      terminal,
+      this.#entryOf(terminal.name),
+    );
+  }
+
+  /** Makes a measured direction the bearing of an end that is off the map. `before` has its aims at other peers. */
+  #adoptBearing({ terminal, peer }: End, found: Direction, before: PointingModel): void {
+    const { network, clock } = this.context;
+    const { id, transceivers } = network.sites[peer.site];
+    const isFirst = !Object.keys(terminal.bearings).some((name) => name.startsWith(`${id}/`));
+    // The terminals of a site may stand apart. The site's own bearing serves those that have not been measured.
+    const wasTaughtAlone = Object.hasOwn(terminal.bearings, peer.name);
+    const names = [...(transceivers > 1 || wasTaughtAlone ? [peer.name] : []), ...(isFirst ? [id] : [])];
+    terminal.rest();
+    for (const name of names) this.#setBearing(terminal, name, found);
+    terminal.learnt.forgetAims();
+    const { model } = terminal.learnt;
+    model.recallAim({ peer: names[0], bearing: found }, NO_OFFSET, PEAKED_SIGMA_URAD, clock.nowMs());
+    for (const line of before.sightlines.filter((other) => !names.includes(other.peer))) {
+      model.recallAim(line, before.offset(line), PEAKED_SIGMA_URAD, clock.nowMs());
+    }
   }
 
   *#measure(ends: readonly End[]): Script<number[] | string> {
@@ -211,29 +274,30 @@ export class Calibrator {
     const [late] = unset();
     if (late) return `the attenuator of ${late.terminal.name} does not take its setting`;
     for (const end of ends) {
-      const { mount, wanted } = end.terminal;
-      wanted.rateKbps = this.#commonRateKbps(ends) ?? 0;
-      if (this.#isOffMap(end)) Object.assign(mount, { offset: NO_OFFSET, found: false });
+      end.terminal.wanted.rateKbps = this.#commonRateKbps(ends) ?? 0;
+      end.terminal.proven = false;
+      if (this.#isOffMap(end)) end.terminal.learnt.forgetAims();
     }
     return yield* survey(this.context, ends);
   }
 
-  #store(path: Path, ends: readonly End[], receivedDbm: readonly number[]): Measurement {
-    const { network, clock } = this.context;
+  #store(
+    path: Path,
+    ends: readonly End[],
+    receivedDbm: readonly number[],
+    models: readonly PointingModel[],
+  ): Measurement {
+    const { network } = this.context;
     const { link, control } = network.testbed;
     let excessDb = 0;
     const measured = ends.map((end, index) => {
       const { terminal, peer } = end;
-      const [entry, peerId] = [this.#entryOf(terminal.name), network.sites[peer.site].id];
-      const { offset } = terminal.mount;
-      const found = rounded(
-        shifted(terminal.bearingTo(peer.site) ?? NO_OFFSET, offset.azimuthUrad, offset.elevationUrad),
-      );
-      if (this.#isOffMap(end)) {
-        terminal.bearings = entry.bearings = { ...terminal.bearings, [peerId]: found };
-        terminal.mount.set(NO_OFFSET, PEAKED_SIGMA_URAD, clock.nowMs());
-      }
-      entry.mount = rounded(terminal.mount.offset);
+      const peerId = network.sites[peer.site].id;
+      const { azimuthUrad, elevationUrad } = terminal.offset;
+      const found = rounded(shifted(terminal.sightline(peer)?.bearing ?? NO_OFFSET, azimuthUrad, elevationUrad));
+      if (this.#isOffMap(end)) this.#adoptBearing(end, found, models[index]);
+      this.#save(terminal);
+      const entry = this.#entryOf(terminal.name);
       const attenuatorDb = (this.#attenuators.units.get(terminal.name)?.status?.cdb ?? Number.NaN) / 100;
       const attenuated = !Number.isNaN(attenuatorDb);
       const lossDb = hundredths(link.txPowerDbm - receivedDbm[index] - (attenuated ? attenuatorDb : 0));
@@ -245,8 +309,16 @@ export class Calibrator {
     const between = [path.a, path.b].map((site) => network.sites[site].id) as [string, string];
     const fixedLossDb = Math.abs(excessDb) > control.readingErrorDb + RESIDUAL_DB ? hundredths(excessDb) : 0;
     const others = this.savedState.paths.filter((known) => !between.every((id) => known.between.includes(id)));
-    this.savedState.paths = [...others, { between, fixedLossDb }];
-    return { path: path.name, ends: measured, modelLossDb: hundredths(path.clearLossDb) };
+    this.savedState.paths = [...others, { between, fixedLossDb, learntOn: pathStamp(network, path) }];
+    const [weaker, stronger] = measured.toSorted((x, y) => y.lossDb - x.lossDb);
+    const lopsidedDb = weaker.lossDb - stronger.lossDb;
+    const warnings = [
+      lopsidedDb > REMARKABLE_DB / 2 + 2 * control.readingErrorDb &&
+        `${weaker.terminal} receives ${lopsidedDb.toFixed(1)} dB less than ${stronger.terminal}. Look for a dirty window, a weak laser, or a receiver that is off its beam's axis.`,
+      excessDb > REMARKABLE_DB + control.readingErrorDb &&
+        `The loss is ${excessDb.toFixed(1)} dB over the model's. This may be a side lobe or a reflection, or the air is not clear.`,
+    ].filter((warning): warning is string => Boolean(warning));
+    return { path: path.name, ends: measured, modelLossDb: hundredths(path.clearLossDb), warnings };
   }
 
   /** A terminal that does not obey is a finding, not a failure of the whole. */
@@ -266,6 +338,7 @@ export class Calibrator {
             reject(error);
           }
         })(),
+        (atMs) => this.context.clock.after(atMs - this.context.clock.nowMs(), () => this.#wake()),
       );
       this.#wake = () => (this.#halted ? reject(this.#halted) : step());
       this.#wake();

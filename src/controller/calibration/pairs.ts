@@ -1,6 +1,6 @@
 /** Which terminals must look at each other, so that each has seen each of its peers once. */
 import type { Network, Path } from "../../core/testbed/network.js";
-import { cannotLink, isReal } from "../../core/testbed/reach.js";
+import { cannotLink, hasRealLight, isReal } from "../../core/testbed/reach.js";
 import { type TerminalSpec, terminalsOf } from "../../core/testbed/unit-names.js";
 
 export interface Pairing {
@@ -31,4 +31,27 @@ export function pairingsOf(network: Network, wanted?: (terminal: TerminalSpec) =
     }
     return pairings;
   });
+}
+
+/** The other pairs of real optics on the same paths. On a table, the terminals of one site stand visibly apart. */
+export function furtherPairings(
+  network: Network,
+  pairings: readonly Pairing[],
+  wanted?: (terminal: TerminalSpec) => boolean,
+): Pairing[] {
+  const { testbed } = network;
+  const apart = terminalsOf(testbed).filter(
+    ({ name }) => hasRealLight(testbed, name) || testbed.emulation.terminalSpacingM > 0,
+  );
+  const isListed = (pair: readonly TerminalSpec[]): boolean =>
+    pairings.some(({ terminals }) => pair.every(({ name }) => terminals.some((other) => other.name === name)));
+  return [...new Set(pairings.map(({ path }) => path))].flatMap((path) =>
+    apart
+      .filter(({ site }) => site === path.a)
+      .flatMap((a) => apart.filter(({ site }) => site === path.b).map((b) => [a, b] as const))
+      .filter(
+        (pair) => !isListed(pair) && !cannotLink(testbed, pair[0].name, pair[1].name) && (!wanted || pair.some(wanted)),
+      )
+      .map((terminals) => ({ path, terminals })),
+  );
 }

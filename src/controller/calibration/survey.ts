@@ -1,21 +1,21 @@
 /** Brings two terminals onto each other, and measures what each then receives. */
-
-import { NO_OFFSET } from "../../core/model/geometry.js";
-import { pointingLossDb } from "../../core/model/loss.js";
 import type { Context } from "../context.js";
 import { peak } from "../pointing/peak.js";
 import { type Script, until } from "../pointing/script.js";
-import { Search, spiral } from "../pointing/search.js";
-import { aim, type End, look, readingDbm, seesLight, Unresponsive } from "../pointing/steps.js";
+import { Search } from "../pointing/search.js";
+import { aim, blink, type End, look, lookDark, Unresponsive } from "../pointing/steps.js";
 
 /** The first move of a gimbal may have to find its home switches. */
 const FIRST_MOVE_MS = 120_000;
 /** The loss is not known yet, so the search counts on a beam being seen only this far under its peak. */
-const SEARCH_HEADROOM_DB = 6;
-const DITHER_DB = 1.2;
-/** Peaking ends once a round has gained less than this. */
-const SETTLED_DB = 0.02;
-const MAX_PEAKS = 8;
+const SEARCH_HEADROOM_DB = 9;
+/** A calibration can spare the minutes that a controller cannot. */
+const WIDE_ROUNDS = 8;
+const DITHER_DB = 6;
+/** Peaking ends once a turn of both ends has gained less than this. */
+const SETTLED_DB = 0.3;
+const MAX_TURNS = 4;
+const LOCK_TIMEOUT_MS = 30_000;
 const READINGS = 10;
 
 /** Turns gimbals to their aims with the beams off. */
@@ -27,65 +27,65 @@ export function* turnDark({ clock }: Context, ends: readonly Pick<End, "terminal
   throw new Unresponsive(terminal, `${spec.name} does not reach its aim${problem ? `: ${problem}` : ""}`);
 }
 
-/**
- * For an end that is too far off to see a peer whose beam also misses it. At each place to which the one turns its
- * receiver, the other sweeps its beam. That takes minutes, which a controller cannot spare but a calibration can.
- */
-function* searchNested({ clock, network, emit }: Context, ends: readonly End[], beamUrad: number): Script<boolean> {
-  const { knockMrad, fieldOfViewMrad } = network.testbed.control;
-  const [a, b] = ends;
-  const names = `${a.terminal.name} and ${b.terminal.name}`;
-  emit("link-searching", "info", a.terminal.name, `No light yet between ${names}. The wider search can take minutes.`);
-  for (const view of spiral(NO_OFFSET, knockMrad * 1000, fieldOfViewMrad * 900)) {
-    for (const [listener, sender] of [ends, ends.toReversed()]) {
-      aim(listener, view);
-      for (const point of spiral(NO_OFFSET, knockMrad * 1000, beamUrad)) {
-        if (sender.terminal.cannotLight(point)) continue;
-        aim(sender, point);
-        yield* look(clock, ends);
-        if (!seesLight(listener.terminal)) continue;
-        sender.terminal.mount.set(point, beamUrad / 2, clock.nowMs());
-        return true;
-      }
-    }
+/** Gives the reason if light cannot be brought to pass both ways. */
+function* find(context: Context, ends: readonly End[]): Script<string | undefined> {
+  const names = ends.map(({ terminal }) => terminal.name);
+  const search = new Search(context, ends, SEARCH_HEADROOM_DB);
+  let outcome = yield* search.nearby();
+  for (let round = 0; round < WIDE_ROUNDS && !outcome.found && !outcome.mute; round++) {
+    const message = `No light yet between ${names.join(" and ")}. The wider search can take minutes.`;
+    if (round === 1) context.emit("link-searching", "info", names[0], message);
+    outcome = yield* search.everywhere(round);
   }
-  return false;
+  if (outcome.found) return undefined;
+  return `no light comes from ${outcome.mute?.terminal.name ?? names.join(" or ")}`;
 }
 
-/** Gives the mean power at each end, with both beams on their peaks, or else why there is none. */
+/** Gives the reason if an end has no top to be found. */
+function* centre(context: Context, ends: readonly End[]): Script<string | undefined> {
+  const unsettled = new Set(ends.filter(({ terminal }) => !terminal.transceiver.status?.hold));
+  for (let turn = 0; turn < MAX_TURNS && unsettled.size > 0; turn++) {
+    for (const end of [...unsettled]) {
+      const { terminal, peer } = end;
+      const ditherDb = Math.max(2, Math.min(DITHER_DB, ((peer.lightDbm ?? -Infinity) - peer.thresholdDbm) / 2));
+      const survey = turn === 0 || !terminal.learnt.shape.measured;
+      const { onTop, gainDb } = yield* peak(context, ends, end, { ditherDb, maxRounds: 8, survey });
+      if (onTop && (gainDb < SETTLED_DB || (!terminal.learnt.shape.coupled && peer.seesLight && terminal.seesLight)))
+        unsettled.delete(end);
+    }
+  }
+  const [{ terminal } = { terminal: undefined }] = unsettled;
+  return terminal && `the light from ${terminal.name} has no top: it does not fall off to every side of one aim`;
+}
+
+/** Gives the mean power at each end, with both beams on their tops and locked, or else why there is none. */
 export function* survey(context: Context, ends: readonly End[]): Script<number[] | string> {
-  const { clock, network } = context;
-  const uradFor = (lossDb: number): number => Math.sqrt(lossDb / pointingLossDb(network.testbed.link, 1));
+  const { clock } = context;
   for (const end of ends) aim(end);
   yield* turnDark(context, ends);
-  for (const { terminal } of ends) {
-    terminal.wanted.beam = true;
-    terminal.drive();
-  }
+  for (let reading = 0; reading < 3; reading++) yield* lookDark(clock, ends);
   yield* look(clock, ends);
+  const why = (yield* find(context, ends)) ?? (yield* centre(context, ends));
+  if (why) return why;
+  if ((yield* blink(clock, ends)).length < ends.length)
+    return "the light that is read does not go and come with the peer's beam";
 
-  const beamUrad = uradFor(SEARCH_HEADROOM_DB);
-  const search = new Search(context, ends, beamUrad);
-  yield* search.nearby();
-  if (search.unseen.length > 0) yield* search.everywhere();
-  if (search.unseen.length === 2 && (yield* searchNested(context, ends, beamUrad))) {
-    yield* new Search(context, ends, beamUrad).everywhere();
+  const startMs = clock.nowMs();
+  const isLocked = (): boolean => {
+    for (const { terminal, peer } of ends) if (peer.seesLight) terminal.vouch(0);
+    return ends.every(({ terminal }) => terminal.locked);
+  };
+  if (!(yield* until(clock, LOCK_TIMEOUT_MS, isLocked))) {
+    const powers = ends.map(({ terminal }) => terminal.lightDbm?.toFixed(1) ?? "nothing").join(" and ");
+    return `there is no lock, with ${powers} dBm received on peak`;
   }
-  for (const end of ends) aim(end);
-  yield* look(clock, ends);
-  const unseen = ends.filter(({ peer }) => !seesLight(peer)).map(({ terminal }) => terminal.name);
-  if (unseen.length > 0) return `no light comes from ${unseen.join(" or ")}`;
-
-  for (let round = 0; round < MAX_PEAKS; round++) {
-    if ((yield* peak(context, ends, uradFor(DITHER_DB))) < uradFor(SETTLED_DB)) break;
-  }
+  for (const { terminal } of ends) terminal.learnt.lockMs = clock.nowMs() - startMs + terminal.lagMs;
   const meansDbm = ends.map(() => 0);
   for (let reading = 0; reading < READINGS; reading++) {
     yield* look(clock, ends);
     for (const [index, { terminal }] of ends.entries()) {
-      const dbm = readingDbm(terminal);
-      if (dbm === undefined) return `the light at ${terminal.name} comes and goes`;
-      meansDbm[index] += dbm / READINGS;
+      if (!isLocked() || terminal.lightDbm === undefined) return `the light at ${terminal.name} comes and goes`;
+      meansDbm[index] += terminal.lightDbm / READINGS;
     }
   }
   return meansDbm;

@@ -1,8 +1,10 @@
-/** Learns in clear air what is not weather: each receiver's reading error, and each path's fixed loss. */
+/** Learns in clear air what is not weather: each unit's own error, and each path's fixed loss. */
 import type { Path } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { Link } from "../links/link.js";
-import type { PowerFilter } from "./power-filter.js";
+import type { End } from "../pointing/steps.js";
+import type { Terminal } from "../units/terminal.js";
+import { UnitErrors } from "./unit-errors.js";
 
 /** Noise, backlash and drift leave this much unexplained on a well-peaked link. */
 const RESIDUAL_DB = 0.15;
@@ -12,11 +14,10 @@ const LATER_LESSON_MS = 1_800_000;
 
 interface Look {
   readonly link: Link;
-  readonly powerFilters: readonly PowerFilter[];
-  /** By end: loss that nothing known explains. */
+  /** By end: loss that nothing known explains, in the light that it receives. */
   readonly excessDb: readonly number[];
   readonly meanDb: number;
-  /** How much of it the meters' unknown errors could explain. */
+  /** How much of it the units' unknown errors could explain. */
   readonly toleranceDb: number;
 }
 
@@ -27,7 +28,16 @@ export class ClearAir {
   clear = false;
   readonly #suspected = new WeakMap<Link, { lossDb: number; sinceMs: number }>();
 
-  constructor(private readonly context: Context) {}
+  readonly unitErrors: UnitErrors;
+
+  constructor(private readonly context: Context) {
+    this.unitErrors = new UnitErrors(context.network.testbed.control.readingErrorDb);
+  }
+
+  /** What one end of a link truly receives in clear air. */
+  clearDbm(path: Path, { peer }: End): number {
+    return this.context.network.testbed.link.txPowerDbm - this.lossDb(path) + peer.learnt.txGainDb;
+  }
 
   lossDb(path: Path): number {
     return path.clearLossDb + (this.fixedLossDb.get(path) ?? 0);
@@ -45,22 +55,22 @@ export class ClearAir {
         if (clear) this.#calibrate(look);
       }
     }
+    const balances = links.flatMap(({ terminals: [a, b] }): [Terminal, Terminal, number][] => {
+      const db = a.learnt.balancesDb.get(b.name);
+      return db === undefined ? [] : [[a, b, db]];
+    });
+    this.unitErrors.solve(balances);
   }
 
   #look(link: Link): Look | undefined {
-    const { clock, network } = this.context;
-    const powerFilters = link.powerFilters();
-    if (link.phase !== "up" || !link.peaked || link.dithering || powerFilters.length < 2) return undefined;
-    const clearDbm = network.testbed.link.txPowerDbm - this.lossDb(link.path);
-    const excessDb = powerFilters.map(({ trend }) => clearDbm - trend.at(clock.nowMs()));
-    const unknownDb = Math.sqrt(3 * Math.max(...powerFilters.map((powerFilter) => powerFilter.errorVariance)));
-    return {
-      link,
-      powerFilters,
-      excessDb,
-      meanDb: (excessDb[0] + excessDb[1]) / 2,
-      toleranceDb: unknownDb + RESIDUAL_DB,
-    };
+    const { clock } = this.context;
+    if (link.phase !== "up" || !link.peaked || link.dithering || link.powerFilters().length < 2) return undefined;
+    const excessDb = link.ends.map(
+      (end) => this.clearDbm(link.path, end) - end.terminal.powerFilter.trend.at(clock.nowMs()),
+    );
+    const variance = Math.max(...link.ends.map(({ terminal, peer }) => this.unitErrors.variance(peer, terminal)));
+    const noiseDb = Math.max(RESIDUAL_DB, ...link.terminals.map(({ powerFilter }) => 2.5 * powerFilter.trend.sigmaDb));
+    return { link, excessDb, meanDb: (excessDb[0] + excessDb[1]) / 2, toleranceDb: Math.sqrt(3 * variance) + noiseDb };
   }
 
   /** Clear air: most links show no loss, and what they do show does not grow with their length. */
@@ -75,12 +85,10 @@ export class ClearAir {
     return quiet.length > 0 && 2 * quiet.length >= looks.length && moment < 3 * Math.sqrt(weight);
   }
 
-  #calibrate({ link, powerFilters, excessDb, toleranceDb }: Look): void {
+  #calibrate({ link, excessDb }: Look): void {
     if (!this.fixedLossDb.has(link.path)) this.fixedLossDb.set(link.path, 0);
-    powerFilters.forEach((powerFilter, end) => {
-      if (!powerFilter.counted && Math.abs(excessDb[end]) < toleranceDb + RESIDUAL_DB) {
-        powerFilter.learnError(powerFilter.errorDb - excessDb[end], 2 * RESIDUAL_DB);
-      }
+    link.ends.forEach(({ terminal, peer }, end) => {
+      this.unitErrors.see(peer, terminal, terminal.powerFilter.errorDb + peer.learnt.txGainDb - excessDb[end]);
     });
   }
 

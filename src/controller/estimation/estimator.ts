@@ -3,6 +3,7 @@ import { rainCausing } from "../../core/model/loss.js";
 import type { Path } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { Link } from "../links/link.js";
+import type { Terminal } from "../units/terminal.js";
 import { AttenuationMap, type Observation } from "./attenuation-map.js";
 import { ClearAir } from "./clear-air.js";
 
@@ -27,6 +28,8 @@ export class Estimator {
   readonly #map: AttenuationMap;
   /** By path: what its own measurement adds to the field. */
   readonly #ownDb: Float64Array;
+  /** By path: what the weaker of its lasers gives beyond the testbed file. */
+  readonly #gainDb: Float64Array;
   readonly #longestKm: number;
   #observations: readonly Observation[] = [];
   #flickerDbPerKm = 0;
@@ -38,6 +41,7 @@ export class Estimator {
     this.clearAir = new ClearAir(context);
     this.#map = new AttenuationMap(network);
     this.#ownDb = new Float64Array(network.paths.length);
+    this.#gainDb = new Float64Array(network.paths.length);
     this.#longestKm = network.paths.reduce((longest, path) => Math.max(longest, path.lengthM / 1000), 0);
   }
 
@@ -82,8 +86,9 @@ export class Estimator {
     return (this.#flickerDbPerKm * path.lengthM) / 1000;
   }
 
+  /** In the weaker direction. */
   clearDbm(path: Path): number {
-    return this.context.network.testbed.link.txPowerDbm - this.clearAir.lossDb(path);
+    return this.context.network.testbed.link.txPowerDbm - this.clearAir.lossDb(path) + this.#gainDb[path.index];
   }
 
   /** The power that a well-pointed link would receive. */
@@ -131,6 +136,15 @@ export class Estimator {
     }
   }
 
+  /** A path without a link is judged by the mean of the terminals that could make one. */
+  noteGains(terminalsAt: readonly (readonly Terminal[])[], links: readonly Link[]): void {
+    if (!this.clearAir.unitErrors.lasersDiffer) return;
+    const meansDb = terminalsAt.map((all) => all.reduce((sum, { learnt }) => sum + learnt.txGainDb, 0) / all.length);
+    for (const { index, a, b } of this.context.network.paths) this.#gainDb[index] = Math.min(meansDb[a], meansDb[b]);
+    for (const { path, terminals } of links)
+      this.#gainDb[path.index] = Math.min(...terminals.map(({ learnt }) => learnt.txGainDb));
+  }
+
   #setApart({ path, dbPerKm, sigmaDbPerKm }: Observation): void {
     const apart = dbPerKm - this.#map.dbPerKm[path.index];
     const significant = Math.sign(apart) * Math.max(0, Math.abs(apart) - 2 * sigmaDbPerKm);
@@ -138,17 +152,30 @@ export class Estimator {
   }
 
   #observe(link: Link, nowMs: number): Observation | undefined {
-    const [a, b = a] = link.powerFilters();
-    if (!a || !link.peaked) return undefined;
-    const [aDbm, bDbm] = [a.trend.at(nowMs), b.trend.at(nowMs)];
-    const unknown = (a.counted ? 0 : a.errorVariance) + (b.counted ? 0 : b.errorVariance);
-    const lopsidedDb = Math.max(0, Math.abs(aDbm - bDbm) - SYMMETRY_DB - 2 * Math.sqrt(unknown) - link.flickerDb);
-    const powerDbm = (aDbm + bDbm + lopsidedDb) / 2;
+    const believed = link.powerFilters();
+    const [first, second = first] = link.ends.filter(({ terminal }) => believed.includes(terminal.powerFilter));
+    if (!first || !link.peaked) return undefined;
+    const { clearAir } = this;
+    const [a, b] = [first.terminal.powerFilter, second.terminal.powerFilter];
+    const [aDb, bDb] = [first, second].map(
+      (end) => clearAir.clearDbm(link.path, end) - end.terminal.powerFilter.trend.at(nowMs),
+    );
+    const unknown =
+      clearAir.unitErrors.variance(first.peer, first.terminal) +
+      clearAir.unitErrors.variance(second.peer, second.terminal);
+    const lopsidedDb = Math.max(
+      0,
+      Math.abs(aDb - bDb) -
+        SYMMETRY_DB -
+        2 * Math.sqrt(unknown + a.trend.sigmaDb ** 2 + b.trend.sigmaDb ** 2) -
+        link.flickerDb,
+    );
+    const weatherDb = (aDb + bDb - lopsidedDb) / 2;
     const variance = (unknown + a.trend.sigmaDb ** 2 + b.trend.sigmaDb ** 2) / 4 + POINTING_SIGMA_DB ** 2;
     const km = link.path.lengthM / 1000;
     return {
       path: link.path,
-      dbPerKm: (this.clearDbm(link.path) - powerDbm) / km,
+      dbPerKm: weatherDb / km,
       slopeDbPerKmS: -(a.trend.slopeDbPerS + b.trend.slopeDbPerS) / 2 / km,
       sigmaDbPerKm: Math.sqrt(variance) / km,
     };
@@ -156,7 +183,7 @@ export class Estimator {
 
   /** A link that has faded out is under the floor for as long as it stays dark, whatever the other links suggest. */
   #noteDarkness(link: Link, nowMs: number): void {
-    const [{ powerFilter, floorDbm, transceiver }] = link.terminals;
+    const [{ powerFilter, thresholdDbm: floorDbm, transceiver }] = link.terminals;
     if (link.phase !== "down" || !link.peaked || !transceiver.ready || link.powerDbm() !== undefined) return;
     if (nowMs - powerFilter.trend.atMs === Infinity || powerFilter.trend.levelDb > floorDbm + FADED_DB) return;
     this.#ownDb[link.path.index] += Math.max(0, this.powerDbm(link.path) - floorDbm);

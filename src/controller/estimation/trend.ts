@@ -3,6 +3,8 @@
 /** How fast the slope may wander, in dB² per s³: enough for the edge of a shower on a long path. */
 const WANDER = 0.0004;
 const UNKNOWN_SLOPE = 0.05 ** 2;
+const STEADY_SAMPLES = 16;
+const STEADY_MEMORY = 40;
 
 export class Trend {
   levelDb = Number.NaN;
@@ -11,6 +13,8 @@ export class Trend {
   #levelVariance = 0;
   #covariance = 0;
   #slopeVariance = 0;
+  /** The plain mean since the level last changed. In steady air it is far finer than the filter can be. */
+  #steady = { meanDb: 0, samples: 0, variance: 0 };
 
   get sigmaDb(): number {
     return Math.sqrt(this.#levelVariance);
@@ -20,6 +24,22 @@ export class Trend {
     return this.levelDb + (this.slopeDbPerS * (timeMs - this.atMs)) / 1000;
   }
 
+  /** What the level is sure to be at least, from now until a little ahead. */
+  leastDb(nowMs: number, aheadMs: number, sigmas: number): number {
+    const { meanDb, samples, variance } = this.#steady;
+    const expectedDb = Math.min(this.at(nowMs), this.at(nowMs + aheadMs));
+    if (samples < STEADY_SAMPLES) return expectedDb - sigmas * this.sigmaDb;
+    return Math.max(
+      expectedDb - sigmas * this.sigmaDb,
+      Math.min(meanDb - sigmas * Math.sqrt(variance / samples), expectedDb + sigmas * this.sigmaDb),
+    );
+  }
+
+  shift(db: number): void {
+    this.levelDb += db;
+    this.#steady.meanDb += db;
+  }
+
   restart(valueDb: number, sigmaDb: number, timeMs: number): void {
     this.levelDb = valueDb;
     this.slopeDbPerS = 0;
@@ -27,6 +47,7 @@ export class Trend {
     this.#levelVariance = sigmaDb ** 2;
     this.#covariance = 0;
     this.#slopeVariance = UNKNOWN_SLOPE;
+    this.#steady.samples = 0;
   }
 
   add(valueDb: number, sigmaDb: number, timeMs: number): void {
@@ -50,5 +71,11 @@ export class Trend {
     this.#levelVariance = (level * noise) / total;
     this.#covariance = (cross * noise) / total;
     this.#slopeVariance = slope - (cross * cross) / total;
+
+    const steady = this.#steady;
+    const hasMoved = Math.abs(this.levelDb - steady.meanDb) > 3 * this.sigmaDb;
+    steady.samples = hasMoved ? 1 : Math.min(STEADY_MEMORY, steady.samples + 1);
+    steady.meanDb += (valueDb - steady.meanDb) / steady.samples;
+    steady.variance = noise;
   }
 }

@@ -9,16 +9,15 @@ import type { LinkManager } from "./link-manager.js";
 
 /** The earlier controller may have died in the middle of a dither, so the aim is checked soon. */
 const ADOPTED_SIGMA_URAD = 40;
-const DRIFT_URAD = 1000;
 
 /** Returns the routes that the units' shares show. */
 export function adoptLinks(context: Context, terminals: readonly Terminal[], linkManager: LinkManager): Tree {
   const { network, clock, emit } = context;
   const parents = network.sites.map(() => NO_PARENT);
   const faces = (terminal: Terminal, peer: Terminal): boolean => {
-    const offset = terminal.offsetFrom(peer.site);
-    const mostUrad = network.testbed.control.knockMrad * 1000 + DRIFT_URAD;
-    return offset !== undefined && apartUrad(offset, NO_OFFSET) <= mostUrad && !terminal.cannotReach(peer.site);
+    const offset = terminal.offsetFrom(peer);
+    const mostUrad = network.testbed.control.safeConeMrad * 1000;
+    return offset !== undefined && apartUrad(offset, NO_OFFSET) <= mostUrad && !terminal.cannotReach(peer);
   };
   const locked = terminals.filter((terminal) => terminal.ready && terminal.locked);
   for (const a of locked) {
@@ -40,7 +39,11 @@ export function adoptLinks(context: Context, terminals: readonly Terminal[], lin
       link.phase = "up";
       link.setLevel(level);
       for (const { terminal, peer } of link.ends) {
-        terminal.mount.set(terminal.offsetFrom(peer.site) ?? NO_OFFSET, ADOPTED_SIGMA_URAD, clock.nowMs());
+        const [line, offset = NO_OFFSET] = [terminal.sightline(peer), terminal.offsetFrom(peer)];
+        if (line) terminal.learnt.model.relocate(line, offset, ADOPTED_SIGMA_URAD, clock.nowMs());
+        terminal.pointAt(peer, offset, 0);
+        terminal.vouch(0);
+        terminal.wanted.beam = true;
         terminal.wanted.shareKbps = terminal.transceiver.status?.share ?? 0;
         if (terminal.wanted.shareKbps > 0) parents[terminal.site] = peer.site;
         link.measure(terminal);

@@ -5,7 +5,7 @@ import type { Estimator } from "../estimation/estimator.js";
 import { LinkTracker, type TrackerContext } from "../pointing/link-tracker.js";
 import { play } from "../pointing/script.js";
 import type { Terminal } from "../units/terminal.js";
-import { Link } from "./link.js";
+import { ASSUMED_LOCK_MS, Link } from "./link.js";
 import type { Pair, UsablePaths } from "./usable-paths.js";
 
 /** What it costs, in seconds, to use a terminal that has failed, and one whose mount must be searched for. */
@@ -17,9 +17,15 @@ const SURE_DB = 2;
 /** A locked link of which neither end is heard is taken to carry on for this long, as it does when a bridge restarts. */
 const UNHEARD_MS = 15_000;
 
-/** Roughly how long until a terminal is ready to lock on a site. */
+/** Two ends that may both be lit only on the other's word never are. */
+const DEADLOCK_S = 50;
+
+/** Roughly how long until a terminal is locked on a site. */
 export function readyInS(terminal: Terminal, site: number): number {
-  return terminal.secondsTo(site) + (terminal.mount.found ? 0 : SEARCH_S);
+  const { model, shape, lockMs = ASSUMED_LOCK_MS } = terminal.learnt;
+  const mustSearch =
+    !model.found || terminal.sigmaUrad(site) > shape.halfWidthUrad + (terminal.transceiver.hello?.view ?? 0);
+  return terminal.secondsTo(site) + (mustSearch ? SEARCH_S : 0) + lockMs / 1000;
 }
 
 export class LinkManager {
@@ -29,17 +35,20 @@ export class LinkManager {
   readonly #byTerminal = new Map<Terminal, Link>();
   readonly #troubled = new WeakSet<Link>();
   readonly #context: TrackerContext;
+  readonly #trackers = new WeakMap<Link, LinkTracker>();
   #lastChannel = -1;
 
   constructor(
     private readonly context: Context,
     private readonly usablePaths: UsablePaths,
     estimator: Estimator,
-    onUp: () => void,
+    { onUp, carriesTraffic }: { onUp(): void; carriesTraffic(link: Link): boolean },
   ) {
     this.#context = {
       ...context,
       expectedDbm: ({ path }) => (estimator.sighted ? estimator.powerDbm(path) : undefined),
+      carriesTraffic,
+      clearAirDbm: ({ path }) => estimator.clearDbm(path),
       worthSearchingEverywhere: ({ path }) =>
         usablePaths.failed.has(path) || (estimator.sighted && estimator.doubtDb(path) < SURE_DB),
       onUp: (link) => {
@@ -74,7 +83,8 @@ export class LinkManager {
     };
     let best: { pair?: Pair; seconds: number } = { seconds: Infinity };
     for (const pair of this.usablePaths.pairs(path)) {
-      const seconds = costS(pair[0], path.b) + costS(pair[1], path.a);
+      const stuck = pair[0].isFarOff && pair[1].isFarOff && !pair.some(({ locked }) => locked);
+      const seconds = costS(pair[0], path.b) + costS(pair[1], path.a) + (stuck ? DEADLOCK_S : 0);
       if (seconds < best.seconds) best = { pair, seconds };
     }
     return best.pair;
@@ -82,6 +92,13 @@ export class LinkManager {
 
   /** Takes two terminals from whatever they were doing, and sets about linking them. */
   open(path: Path, pair: Pair): void {
+    const same = this.on(path);
+    if (same && pair.every((terminal) => same.terminals.includes(terminal))) {
+      // Its search goes on where it is.
+      this.#troubled.delete(same);
+      this.#trackers.get(same)?.retry();
+      return;
+    }
     for (const old of [this.on(path), this.of(pair[0]), this.of(pair[1])]) if (old) this.close(old);
     this.keep(this.add(path, pair));
   }
@@ -104,7 +121,14 @@ export class LinkManager {
 
   /** Has a link found, peaked and held from now on. */
   keep(link: Link): void {
-    link.wake = play(new LinkTracker(this.#context, link).run());
+    const { clock } = this.context;
+    const tracker = new LinkTracker(this.#context, link);
+    const step = play(tracker.run(), (atMs) => clock.after(atMs - clock.nowMs(), () => link.wake()));
+    this.#trackers.set(link, tracker);
+    link.wake = () => {
+      tracker.watch();
+      step();
+    };
     link.wake();
   }
 
@@ -121,7 +145,7 @@ export class LinkManager {
     this.remove(link);
     const { locked } = link;
     for (const terminal of link.terminals) {
-      terminal.mount.proven = locked;
+      terminal.proven = locked;
       terminal.rest();
     }
   }

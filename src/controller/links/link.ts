@@ -3,12 +3,13 @@ import { type Level, NO_LEVEL } from "../../core/model/ladder.js";
 import type { Path } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { PowerFilter } from "../estimation/power-filter.js";
-import type { End } from "../pointing/steps.js";
+import { bothSeeLight, type End } from "../pointing/steps.js";
 import type { LinkView } from "../snapshot.js";
 import type { Terminal } from "../units/terminal.js";
 
-/** A link that loses its lock keeps its place in the plan this long: a bird passes, and a lock takes a second. */
-export const BLINK_MS = 3000;
+/** A link that loses its lock keeps its place in the plan for as long as a lock takes, and this more: a bird passes. */
+const BLINK_MS = 2000;
+export const ASSUMED_LOCK_MS = 1000;
 
 export class Link {
   readonly ends: readonly [End, End];
@@ -19,12 +20,12 @@ export class Link {
   /** Whether an operator has set the level. */
   pinned = false;
   lockedAtMs = -Infinity;
+  /** When it first came up. */
+  upSinceMs = Infinity;
   /** While set, the beams are off their aim on purpose, and the readings say nothing about the air. */
   dithering = false;
   /** Whether both beams are known to be centred, so that what they lose is the air's doing. */
   peaked = false;
-  /** How much weaker one direction stays after peaking: a poor laser or a dirty window, not weather. */
-  weakDb = 0;
   /** Called whenever something has happened that the link's script may be waiting for. */
   wake: () => void = () => {};
 
@@ -59,7 +60,7 @@ export class Link {
 
   /** Whether plans may count on it now. */
   get up(): boolean {
-    return this.context.clock.nowMs() - this.lockedAtMs < BLINK_MS;
+    return this.context.clock.nowMs() - this.lockedAtMs < this.graceMs;
   }
 
   /** The levels that it can take now. It keeps its own if an operator has set it, or if one end cannot be told. */
@@ -94,9 +95,7 @@ export class Link {
     let worstDbm = Infinity;
     for (const { powerFilter } of this.terminals) {
       if (!powerFilter.fresh(nowMs)) continue;
-      const { trend } = powerFilter;
-      const dbm = Math.min(trend.at(nowMs), trend.at(nowMs + aheadMs));
-      worstDbm = Math.min(worstDbm, dbm - sigmas * trend.sigmaDb);
+      worstDbm = Math.min(worstDbm, powerFilter.trend.leastDb(nowMs, aheadMs, sigmas));
     }
     return worstDbm === Infinity ? undefined : worstDbm;
   }
@@ -105,18 +104,43 @@ export class Link {
     return (this.terminals[0].powerFilter.flicker.db + this.terminals[1].powerFilter.flicker.db) / 2;
   }
 
-  /** How much stronger one direction is than the other, flicker aside. Weather takes the same from both. */
-  get asymmetryDb(): number {
+  /** How much more the first end's meter reads than the second's. Undefined unless both can be believed. */
+  get balanceDb(): number | undefined {
     const [a, b] = this.powerFilters();
     const nowMs = this.context.clock.nowMs();
-    return a && b ? Math.max(0, Math.abs(a.trend.at(nowMs) - b.trend.at(nowMs)) - 1.5 * this.flickerDb) : 0;
+    return a && b ? a.trend.at(nowMs) + a.errorDb - b.trend.at(nowMs) - b.errorDb : undefined;
+  }
+
+  /** From good light to a lock, at the slower end. Undefined until that has been seen. */
+  get lockMs(): number | undefined {
+    const known = this.terminals.flatMap(({ learnt }) => learnt.lockMs ?? []);
+    return known.length > 0 ? Math.max(...known) : undefined;
+  }
+
+  /** For how long it may be without a lock and still count. */
+  get graceMs(): number {
+    const [{ learnt: a }, { learnt: b }] = this.terminals;
+    return BLINK_MS + Math.max(ASSUMED_LOCK_MS, a.lockMs ?? 0, b.lockMs ?? 0);
+  }
+
+  /** A lock that was late may have waited for something else, so the time follows slowly. */
+  noteLockTime(tookMs: number): void {
+    for (const { learnt } of this.terminals) {
+      const knownMs = learnt.lockMs ?? tookMs;
+      learnt.lockMs = knownMs + (Math.min(tookMs, 3 * knownMs + 1000) - knownMs) / 4;
+    }
   }
 
   measure(terminal: Terminal): void {
     const nowMs = this.context.clock.nowMs();
     const light = terminal.transceiver.status;
     if (light?.ch !== this.channel || this.phase === "slewing" || this.phase === "searching") return;
-    if (this.locked) this.lockedAtMs = nowMs;
+    const { locked } = this;
+    if (locked && this.phase !== "peaking") {
+      this.lockedAtMs = nowMs;
+      this.upSinceMs = Math.min(this.upSinceMs, nowMs);
+    }
+    if (locked || bothSeeLight(this.ends)) for (const end of this.terminals) if (end.arrived && end.lit) end.vouch(0);
     if (this.dithering) terminal.powerFilter.interrupt();
     else terminal.powerFilter.sample(light, this.context.network.ladder.kbps.indexOf(light.rate), nowMs);
   }

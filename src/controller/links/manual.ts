@@ -9,7 +9,7 @@ import type { SavedState } from "../saved-state.js";
 import type { ControllerState } from "../state.js";
 import type { Terminal } from "../units/terminal.js";
 
-export type ManualCommand = Extract<OperatorCommand, { terminal: string }>;
+export type ManualCommand = Exclude<Extract<OperatorCommand, { terminal: string }>, { do: "home" }>;
 
 const done = (message: string): Outcome => ({ ok: true, message });
 export const refused = (why: string): Outcome => ({ ok: false, message: `Refused: ${why}.` });
@@ -82,8 +82,7 @@ export class Manual {
       return refused(`there is no terminal "${command.terminal}". Names look like ${terminals.at(-1)?.name}`);
     // A beam may always be shut.
     if (command.do === "beam" && !command.on) return this.#beam(terminal, false);
-    const unready = [terminal.transceiver, terminal.gimbal].find((unit) => !unit.ready);
-    if (unready) return refused(`${unready.spec.name} is ${unready.state}`);
+    if (terminal.problem) return refused(terminal.problem);
     switch (command.do) {
       case "point":
         return this.#point(terminal, command.at);

@@ -111,6 +111,8 @@ export class UsablePaths {
 
   #unfit(a: Terminal, b: Terminal): string | undefined {
     const { testbed, ladder } = this.context.network;
+    const unreachable = a.cannotReach(b) ?? b.cannotReach(a);
+    if (unreachable) return unreachable;
     const shareRate = ladder.kbps.some((_, level) => a.offers(level) && b.offers(level));
     return cannotLink(testbed, a.name, b.name) ?? (shareRate ? undefined : `${a.name} and ${b.name} share no rate`);
   }

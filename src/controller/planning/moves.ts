@@ -27,7 +27,8 @@ export interface Move {
 /** As parts of the top rate: what it is worth to be served at all, and the least that a better plan is worth. */
 const SERVICE_WORTH = 0.6;
 const MIN_GAIN = 1 / 12;
-const LOCK_S = 1.2;
+/** From a lock until traffic flows. */
+const START_S = 0.2;
 /** To search in vain, and to turn back. */
 const FAILED_TRY_S = 12;
 
@@ -112,7 +113,7 @@ class MoveEvaluator {
     return Math.max(
       0,
       ...this.#newPaths(nodes, to).map(
-        (path) => LOCK_S + Math.max(endS(path, path.a, path.b), endS(path, path.b, path.a)),
+        (path) => START_S + Math.max(endS(path, path.a, path.b), endS(path, path.b, path.a)),
       ),
     );
   }

@@ -1,14 +1,26 @@
 /** Puts idle terminals to use: they learn their mounts, stand by where they will be needed, and probe the weather. */
 import type { Path } from "../../core/testbed/network.js";
 import type { Link } from "../links/link.js";
+import { radiusUradAt } from "../pointing/beam-shape.js";
 import type { ControllerState } from "../state.js";
 import type { Terminal } from "../units/terminal.js";
 import { pathsOf } from "./trees.js";
 
-/** A mount known no better than this loses more on its next link than a plan allows for. */
-const STALE_MOUNT_URAD = 60;
+/** An aim that is expected to lose this much loses more on its next link than a plan allows for. */
+const STALE_DB = 0.13;
 /** A link with this much over its lowest rate locks and peaks without trouble. */
 const EASY_DB = 1;
+
+const MEASURED_MS = 15_000;
+
+function staleUrad({ learnt: { shape }, transceiver, motion }: Terminal): number {
+  return Math.max(
+    radiusUradAt(shape, STALE_DB),
+    shape.jitterUrad,
+    motion.stepUrad,
+    (transceiver.hello?.mirror ?? 0) / 4,
+  );
+}
 
 class Spares {
   readonly #idle: Set<Terminal>;
@@ -24,13 +36,33 @@ class Spares {
   calibrate(): void {
     const { linkManager, clock, estimator } = this.state;
     for (const terminal of this.#idle) {
-      const { mount, powerFilter, backoff } = terminal;
-      const stale = mount.varianceUrad2(clock.nowMs()) > STALE_MOUNT_URAD ** 2;
+      const { learnt, powerFilter, backoff } = terminal;
+      const stale = !learnt.model.found || learnt.model.sigmaUrad(clock.nowMs()) > staleUrad(terminal);
       const unmetered = !powerFilter.calibrated && estimator.clearAir.clear;
       if (!stale && !unmetered && backoff.failures === 0) continue;
       const link = linkManager.of(terminal);
       if (link && !linkManager.failing(link) && this.#easy(link.path)) this.#take(link.terminals);
       else this.#pairOff(terminal, "to learn its aim");
+    }
+  }
+
+  /** Where bases tilt or the map is off, each new peer shows more of that. A link is kept until it has been measured. */
+  explore(): void {
+    const { network, linkManager, clock, estimator } = this.state;
+    if (!estimator.clearAir.clear) return;
+    for (const link of linkManager.links) {
+      if (!linkManager.failing(link) && clock.nowMs() - link.upSinceMs < MEASURED_MS) this.#take(link.terminals);
+    }
+    for (const terminal of this.#idle) {
+      const isNew = (site: number): boolean =>
+        !terminal.learnt.model.knows(terminal.sightline(site)?.peer ?? "") &&
+        terminal.sigmaUrad(site) > 3 * staleUrad(terminal);
+      [...new Set([...this.#idle].map(({ site }) => site))]
+        .filter((site) => site !== terminal.site && isNew(site))
+        .map((site) => network.path(terminal.site, site))
+        .some(
+          (path) => this.#easy(path) && !linkManager.on(path) && this.#open(path, "to learn its aim there", terminal),
+        );
     }
   }
 
@@ -96,6 +128,7 @@ class Spares {
 export function employSpares(state: ControllerState, standby: readonly Path[]): void {
   const spares = new Spares(state);
   spares.calibrate();
+  spares.explore();
   for (const path of standby) spares.standBy(path);
   spares.probe();
 }

@@ -1,58 +1,84 @@
 /** The life of one link: slew, search, peak, lock, hold it on peak, and find it again when it goes dark. */
-import { pointingLossDb } from "../../core/model/loss.js";
+import { clockTime } from "../../core/base/text.js";
 import type { Context } from "../context.js";
-import { BLINK_MS, type Link } from "../links/link.js";
+import type { Link } from "../links/link.js";
 import type { Terminal } from "../units/terminal.js";
-import { peak } from "./peak.js";
+import { type PeakPlan, peak } from "./peak.js";
+import { PeakSchedule } from "./peak-schedule.js";
 import { type Script, until } from "./script.js";
-import { Search } from "./search.js";
-import { aim, look, readingDbm, seesLight, Unresponsive } from "./steps.js";
+import { Search, type SearchOutcome } from "./search.js";
+import { SpotFollower } from "./spot-follower.js";
+import { seesBeacon } from "./steer.js";
+import { aim, blink, bothSeeLight, type End, look, lookDark, setBeams, Unresponsive } from "./steps.js";
 
 /** What a tracker needs to know from, and tell to, the rest of the controller. */
 export interface TrackerContext extends Context {
   /** The power that the link should see, going by the other links. Undefined if nothing is known of the weather. */
   expectedDbm(link: Link): number | undefined;
+  clearAirDbm(link: Link): number;
   /** Whether its path has failed before, or the air is so clear that only a bad aim can explain darkness. */
   worthSearchingEverywhere(link: Link): boolean;
+  carriesTraffic(link: Link): boolean;
   onUp(link: Link): void;
   /** The tracker goes on trying for as long as the link exists. `culprit` is the terminal at fault, if one is. */
   onTrouble(link: Link, reason: string, culprit?: Terminal): void;
 }
 
-/** With less than this above the floor, darkness is no surprise and a search has no chance. */
+/** With less than this over what a meter can see, darkness is no surprise and a search has little chance. */
 const HEADROOM_DB = 4;
-const LOCK_TIMEOUT_MS = 5000;
-const RETRY_SEARCH_MS = 30_000;
-/** Peak when drift is expected to have cost this much and there is margin to spare; at some times that, regardless. */
-const DUE_DB = 0.03;
-const OVERDUE = 5;
-const ASYMMETRY_DB = 0.32;
-/** What a dither may cost: enough to stand out of the noise, and no more than is useful. */
-const MIN_DITHER_DB = 0.12;
-const FORCED_DITHER_DB = 0.4;
-const FULL_DITHER_DB = 1.2;
+/** For a receiver that has never been seen to lock. */
+const FIRST_LOCK_TIMEOUT_MS = 20_000;
+/** A link that goes dark from within this of what its meters can see has faded out. */
+const FADED_DB = 8;
+const FADED_WAIT_MS = 900_000;
+const RETRY_SEARCH_MS = 15_000;
+/** The dark is measured anew this often, since the light of a room changes. */
+const DARK_LIFE_MS = 600_000;
+const REPORT_AFTER_MS = 60_000;
+const REPORT_EVERY_MS = 300_000;
 
 export class LinkTracker {
-  #nextPeakAtMs = 0;
-  #fruitlessPeaks = 0;
-  #lopsidedPeaks = 0;
+  readonly #followers: readonly SpotFollower[];
+  #search: Search | undefined;
+  #holding = false;
   #waitingForWeather = false;
-  /** Pointing loss is this times the square of the error. */
-  readonly #dbPerUrad2: number;
-  /** A narrow beam on a coarse gimbal cannot be held as finely, or dithered as gently, as the usual figures ask. */
-  readonly #dueDb: number;
-  readonly #leastDitherDb: number;
-  readonly #lopsidedDb: number;
+  #retryNow = false;
+  #peakedAtMs = -Infinity;
+  /** When it last went dark little by little, as under weather. */
+  #fadedAtMs = -Infinity;
+  #reportAtMs: number;
+  #pace = { sinceMs: 0, looksLeft: 0 };
 
   constructor(
     private readonly context: TrackerContext,
     private readonly link: Link,
   ) {
-    this.#dbPerUrad2 = pointingLossDb(context.network.testbed.link, 1);
-    const finestDb = this.#dbPerUrad2 * Math.max(...link.terminals.map((end) => end.leastDitherUrad)) ** 2;
-    this.#dueDb = Math.max(DUE_DB, finestDb / 6);
-    this.#leastDitherDb = Math.max(MIN_DITHER_DB, finestDb);
-    this.#lopsidedDb = ASYMMETRY_DB + this.#dueDb;
+    this.#followers = link.ends.map((end) => new SpotFollower(context, end));
+    this.#reportAtMs = context.clock.nowMs() + REPORT_AFTER_MS;
+  }
+
+  /** What goes on beside the script, whatever that is waiting for. */
+  watch(): void {
+    const { link, context } = this;
+    const nowMs = context.clock.nowMs();
+    const lit = this.#holding && (link.locked || bothSeeLight(link.ends));
+    for (const follower of this.#followers) follower.hear(lit && !link.dithering);
+    if (link.up) this.#reportAtMs = nowMs + REPORT_AFTER_MS;
+    else if (nowMs >= this.#reportAtMs) this.#reportProgress(nowMs);
+    for (const { terminal, peer } of link.ends) {
+      const seen = lit || peer.locked || (link.dithering && peer.seesLight);
+      terminal.shortLooks.update(nowMs, terminal.lit, seen || this.#weatherExplainsDark(), peer.lagMs);
+    }
+    const resting = link.terminals.some(({ shortLooks }) => shortLooks.resting);
+    for (const terminal of link.terminals.filter((each) => each.resting !== resting)) {
+      terminal.resting = resting;
+      terminal.drive();
+    }
+  }
+
+  /** Cuts short the wait between two searches. */
+  retry(): void {
+    this.#retryNow = true;
   }
 
   *run(): Script {
@@ -62,7 +88,7 @@ export class LinkTracker {
         yield* this.#keep();
       } catch (error) {
         if (!(error instanceof Unresponsive)) throw error;
-        link.dithering = false;
+        link.dithering = this.#holding = false;
         context.onTrouble(link, error.message, error.terminal);
       }
       // A link that still has its lock carries on where it stands.
@@ -73,158 +99,230 @@ export class LinkTracker {
 
   *#keep(): Script {
     const { link, context } = this;
-    for (const end of link.ends) {
-      end.terminal.wanted.beam = true;
-      aim(end);
-    }
-    if (link.phase === "slewing") yield* look(context.clock, link.ends);
+    const { clock } = context;
+    const isNew = link.phase === "slewing";
+    const darkIsOld = link.terminals.some(({ learnt }) => clock.nowMs() - learnt.dark.measuredAtMs > DARK_LIFE_MS);
+    for (const end of link.ends) aim(end, isNew ? undefined : end.terminal.offsetFrom(end.peer), isNew ? undefined : 0);
+    if (isNew && darkIsOld) yield* lookDark(clock, link.ends);
+    setBeams(link.ends, true);
+    if (isNew) yield* look(clock, link.ends);
     for (;;) {
-      if (link.locked || this.#lit() || (yield* this.#search())) yield* this.#hold();
+      if (link.locked || bothSeeLight(link.ends) || (yield* this.#find())) yield* this.#hold();
       else {
         link.phase = "down";
-        yield* until(context.clock, RETRY_SEARCH_MS, () => this.#lit() || this.#newlyExpected());
+        const glimpsed = link.ends.filter((end) => this.#glimpses(end));
+        const isNews = (end: End): boolean => this.#glimpses(end) && !glimpsed.includes(end);
+        this.#retryNow = false;
+        yield* until(clock, RETRY_SEARCH_MS, () => this.#retryNow || link.ends.some(isNews) || this.#newlyExpected());
+        yield* look(clock, link.ends);
       }
     }
   }
 
-  #spendProofs(): void {
-    for (const { mount } of this.link.terminals) mount.proven = false;
-  }
-
-  #lit(): boolean {
-    return seesLight(this.link.terminals[0]) && seesLight(this.link.terminals[1]);
+  #glimpses(end: End): boolean {
+    return end.terminal.seesLight || seesBeacon(end, this.context.clock.nowMs());
   }
 
   #headroomDb(powerDbm: number): number {
-    return powerDbm - Math.max(...this.link.terminals.map((terminal) => terminal.floorDbm));
+    return powerDbm - Math.max(...this.link.terminals.map((terminal) => terminal.thresholdDbm));
+  }
+
+  #weatherExplainsDark(spareDb = 0): boolean {
+    const expectedDbm = this.link.up ? undefined : this.context.expectedDbm(this.link);
+    if (expectedDbm === undefined) return false;
+    return (
+      this.#headroomDb(expectedDbm) < HEADROOM_DB + spareDb && expectedDbm < this.context.clearAirDbm(this.link) - 1
+    );
+  }
+
+  /** With no other link to go by, a link that faded out is waited for where it stands, while its aim holds. */
+  #hasFaded(): boolean {
+    const { link, context } = this;
+    const isBright = link.terminals.some(
+      ({ lightDbm = -Infinity, thresholdDbm }) => lightDbm > thresholdDbm + FADED_DB,
+    );
+    const expectedDbm = context.expectedDbm(link) ?? -Infinity;
+    return (
+      context.clock.nowMs() - this.#fadedAtMs < FADED_WAIT_MS && !isBright && this.#headroomDb(expectedDbm) < FADED_DB
+    );
   }
 
   #newlyExpected(): boolean {
-    if (!this.#waitingForWeather) return false;
-    const expectedDbm = this.context.expectedDbm(this.link);
-    return expectedDbm !== undefined && this.#headroomDb(expectedDbm) > HEADROOM_DB + 2;
+    return (
+      this.#waitingForWeather &&
+      this.context.expectedDbm(this.link) !== undefined &&
+      !this.#weatherExplainsDark(2) &&
+      !this.#hasFaded()
+    );
   }
 
   /** Returns whether both ends have seen light. */
-  *#search(): Script<boolean> {
+  *#find(): Script<boolean> {
     const { link, context } = this;
-    const weakestDbm = context.network.receiver.sensitivityDbm[link.levels[0]];
-    const headroomDb = this.#headroomDb(context.expectedDbm(link) ?? weakestDbm);
-    this.#waitingForWeather = headroomDb < HEADROOM_DB;
+    this.#waitingForWeather = this.#weatherExplainsDark() || this.#hasFaded();
     if (this.#waitingForWeather) return false;
+    const clearDbm = context.clearAirDbm(link);
+    const weakestDbm = Math.min(clearDbm, context.network.receiver.sensitivityDbm[link.levels[0]]);
+    const headroomDb = Math.max(
+      HEADROOM_DB,
+      this.#headroomDb(context.expectedDbm(link) ?? (clearDbm + weakestDbm) / 2),
+    );
+    const names = link.terminals.map(({ name }) => name).join(" and ");
+    context.emit("link-searching", "detail", link.path.name, `${link.path.name}: searching with ${names}.`, {
+      headroomDb,
+    });
     link.phase = "searching";
     link.peaked = false;
-    // A search must not rest on a forecast that is a few dB out, so it counts on two thirds of the headroom.
-    const search = new Search(context, link.ends, Math.sqrt((headroomDb * 2) / 3 / this.#dbPerUrad2));
-    const message = `${link.path.name}: searching with ${search.unseen.map((end) => end.terminal.name).join(" and ")}.`;
-    context.emit("link-searching", "detail", link.path.name, message, { headroomDb });
-    yield* search.nearby();
-    if (search.unseen.length === 1 || (search.unseen.length === 2 && context.worthSearchingEverywhere(link))) {
-      yield* search.everywhere();
+    const search = new Search(context, link.ends, headroomDb);
+    this.#search = search;
+    let outcome = yield* search.nearby();
+    if (!outcome.found && !outcome.mute && context.worthSearchingEverywhere(link)) {
+      outcome = yield* search.everywhere(Math.min(...link.terminals.map(({ learnt }) => learnt.failedSearches)));
     }
+    this.#search = undefined;
+    for (const terminal of link.terminals) {
+      terminal.learnt.failedSearches = outcome.found ? 0 : terminal.learnt.failedSearches + 1;
+      terminal.proven = false;
+    }
+    if (outcome.found) return true;
     for (const end of link.ends) aim(end);
     yield* look(context.clock, link.ends);
-    this.#spendProofs();
-    // Light at the very edge of a beam comes and goes, and is no failure.
-    if (this.#lit() || search.unseen.length === 0) return true;
-    const [first, second] = search.unseen;
-    if (first && !second) context.onTrouble(link, `no light comes from ${first.terminal.name}`, first.terminal);
-    else context.onTrouble(link, "no light passes either way");
+    if (!bothSeeLight(link.ends)) this.#reportFailure(outcome, this.#headroomDb(clearDbm));
     return false;
+  }
+
+  #reportFailure(outcome: SearchOutcome & { found: false }, clearHeadroomDb: number): void {
+    const { link, context } = this;
+    const [a, b] = link.terminals;
+    const barred = link.terminals.map((terminal) => terminal.cannotLight(terminal.offset));
+    if (outcome.mute) {
+      const { terminal, peer } = outcome.mute;
+      const why = terminal.cannotLight(terminal.offset) && terminal.lit ? "" : `, or ${peer.name} cannot read it`;
+      context.onTrouble(link, `no light comes from ${terminal.name}${why}`, terminal);
+    } else if (barred.every(Boolean)) {
+      const remedy = "Each is found again through another terminal, or by fso calibrate --teach";
+      context.onTrouble(
+        link,
+        `neither ${a.name} nor ${b.name} is sure enough of its aim to be lit first. ${remedy}`,
+        a,
+      );
+    } else if (clearHeadroomDb < HEADROOM_DB) {
+      context.onTrouble(
+        link,
+        `no light passes either way, and even on peak it would be ${clearHeadroomDb.toFixed(1)} dB over what the meters can see`,
+      );
+    } else context.onTrouble(link, "no light passes either way");
   }
 
   /** Returns once the link has been dark for longer than a blink. */
   *#hold(): Script {
     const { link, context } = this;
     const { clock } = context;
-    let [litAtMs, hopelessAtMs] = [clock.nowMs(), clock.nowMs()];
-    this.#nextPeakAtMs = 0;
-    this.#fruitlessPeaks = 0;
-    this.#spendProofs();
-    for (let wasUp = link.phase === "up"; ; ) {
+    const schedule = new PeakSchedule(context, link, () => context.carriesTraffic(link));
+    let [litAtMs, hopefulSinceMs, provenAtMs] = [clock.nowMs(), clock.nowMs(), -Infinity];
+    let lockIsLate = false;
+    for (const terminal of link.terminals) terminal.proven = false;
+    this.#holding = true;
+    for (let [wasUp, wasLocked] = [link.phase === "up", link.locked]; ; ) {
       const nowMs = clock.nowMs();
       const { locked } = link;
-      if (locked || this.#lit()) litAtMs = nowMs;
-      if (locked || !this.#shouldLock()) hopelessAtMs = nowMs;
-      link.phase = locked ? "up" : hopelessAtMs === nowMs ? "down" : "locking";
+      if (locked || bothSeeLight(link.ends)) litAtMs = nowMs;
+      if (locked && !wasLocked && hopefulSinceMs > this.#peakedAtMs && this.#shouldLock(1))
+        link.noteLockTime(nowMs - hopefulSinceMs);
+      if (locked || !this.#shouldLock()) [hopefulSinceMs, lockIsLate] = [nowMs, false];
+      if (locked) provenAtMs = nowMs;
+      link.phase = locked ? "up" : hopefulSinceMs === nowMs && !this.#shouldLock() ? "down" : "locking";
       if (locked && !wasUp) context.onUp(link);
       if (wasUp && !locked && !link.up) this.#reportDown();
-      wasUp = locked || (wasUp && link.up);
-      if (!wasUp && nowMs - litAtMs >= BLINK_MS) return;
-      if (nowMs - hopelessAtMs > LOCK_TIMEOUT_MS) {
-        context.onTrouble(link, "there is light enough, but no lock");
-        hopelessAtMs = Infinity;
+      [wasUp, wasLocked] = [locked || (wasUp && link.up), locked];
+      if (!wasUp && nowMs - litAtMs >= link.graceMs) break;
+
+      const due = litAtMs === nowMs ? schedule.due(nowMs) : undefined;
+      const overdue: boolean =
+        !lockIsLate &&
+        nowMs - hopefulSinceMs > (link.lockMs === undefined ? FIRST_LOCK_TIMEOUT_MS : 2 * link.lockMs + 3000);
+      if ((overdue || (due && due[1].maxRounds > 4)) && nowMs - provenAtMs > 60_000) {
+        // Light that brings no lock may be the room's.
+        if ((yield* this.#undisturbed(blink(clock, link.ends))).length < 2) break;
+        provenAtMs = clock.nowMs();
       }
-      const ditherDb = litAtMs === nowMs ? this.#ditherDueDb(nowMs) : 0;
-      if (ditherDb > 0) yield* this.#peak(ditherDb);
-      yield () => link.locked !== locked || clock.nowMs() >= nowMs + (locked ? 1000 : 200);
+      if (overdue) context.onTrouble(link, "there is light enough, but no lock");
+      lockIsLate ||= overdue;
+      if (due) {
+        yield* this.#peak(schedule, ...due);
+        if (due[1].maxRounds > 4) [hopefulSinceMs, litAtMs, wasLocked] = [clock.nowMs(), clock.nowMs(), link.locked];
+      } else yield () => link.locked !== locked || clock.nowMs() >= nowMs + (locked ? 1000 : 200);
     }
+    this.#holding = false;
+    const wasFaint = link.terminals.every(
+      ({ powerFilter: { trend } }) => this.#headroomDb(trend.levelDb) < FADED_DB && trend.atMs > -Infinity,
+    );
+    if (wasFaint && this.#headroomDb(context.clearAirDbm(link)) > FADED_DB) this.#fadedAtMs = clock.nowMs();
   }
 
-  #shouldLock(): boolean {
-    const sensitivityDbm = this.context.network.receiver.sensitivityDbm[this.link.level];
+  /** By readings that may be as far out as the testbed file allows. */
+  #shouldLock(spareDb = 0): boolean {
+    const { receiver, testbed } = this.context.network;
+    const sensitivityDbm = receiver.sensitivityDbm[this.link.level] + testbed.control.readingErrorDb + spareDb;
     return this.link.terminals.every(
-      (terminal) => terminal.ready && (readingDbm(terminal) ?? -Infinity) > sensitivityDbm,
+      ({ ready, lightDbm = -Infinity, powerFilter }) => ready && lightDbm - powerFilter.errorDb > sensitivityDbm,
     );
+  }
+
+  /** Runs something that takes the light off its aim or shuts it, so that the readings say nothing about the air. */
+  *#undisturbed<T>(script: Script<T>): Script<T> {
+    this.link.dithering = true;
+    const result = yield* script;
+    this.link.dithering = false;
+    return result;
+  }
+
+  *#peak(schedule: PeakSchedule, end: End, plan: PeakPlan): Script {
+    const { link, context } = this;
+    if (!link.up) link.phase = "peaking";
+    if (plan.maxRounds > 4) this.#peakedAtMs = context.clock.nowMs();
+    const result = yield* this.#undisturbed(peak(context, link.ends, end, plan));
+    const { movedUrad, gainDb } = result;
+    if (gainDb > 0.3) for (const terminal of link.terminals) terminal.powerFilter.reset();
+    schedule.done(end, plan, result, context.clock.nowMs());
+    const message = `${link.path.name}: ${end.terminal.name} peaked, moving ${movedUrad.toFixed(0)} µrad for ${gainDb.toFixed(2)} dB.`;
+    context.emit("link-peaked", "detail", link.path.name, message, { movedUrad, gainDb, ditherDb: plan.ditherDb });
   }
 
   #reportDown(): void {
     const { link, context } = this;
     const { name } = link.path;
     const expectedDbm = context.expectedDbm(link);
-    const blind = link.terminals.every((terminal) => terminal.transceiver.ready && !seesLight(terminal));
-    const why = this.#lit() ? "too little light for a lock" : blind ? "dark both ways" : "dark one way";
+    const blind = link.terminals.every((terminal) => terminal.transceiver.ready && !terminal.seesLight);
+    const why = bothSeeLight(link.ends) ? "too little light for a lock" : blind ? "dark both ways" : "dark one way";
     context.emit("link-down", "info", name, `${name} is down: ${why}.`);
     if (blind && expectedDbm !== undefined && this.#headroomDb(expectedDbm) > HEADROOM_DB) {
       context.onTrouble(link, `it went dark where ${expectedDbm.toFixed(1)} dBm is expected`);
     }
   }
 
-  /** How many dB to spend on a dither now; 0 if none is due, or if it would cost service and can wait. */
-  #ditherDueDb(nowMs: number): number {
-    const { link } = this;
-    const [a, b] = link.terminals;
-    if (nowMs < this.#nextPeakAtMs || !a.usable || !b.usable) return 0;
-    const driftDb = 2 * this.#dbPerUrad2 * Math.max(a.mount.varianceUrad2(nowMs), b.mount.varianceUrad2(nowMs));
-    const lopsided = link.asymmetryDb > link.weakDb + this.#lopsidedDb;
-    link.peaked ||= driftDb < OVERDUE * this.#dueDb || this.#fruitlessPeaks > 0;
-    if (driftDb < this.#dueDb && !lopsided) return 0;
-    if (!link.locked) return FULL_DITHER_DB;
-    const marginDb = (link.powerDbm(1500, 2) ?? -Infinity) - this.context.network.receiver.sensitivityDbm[link.level];
-    // A beam that is already off centre loses more than the dither's own share on its far side.
-    const spareDb = Math.max(0, Math.sqrt(Math.max(0, marginDb) + driftDb) - Math.sqrt(driftDb)) ** 2;
-    if (spareDb >= this.#leastDitherDb) return Math.min(spareDb, FULL_DITHER_DB);
-    return lopsided || driftDb > OVERDUE * this.#dueDb ? FORCED_DITHER_DB : 0;
-  }
-
-  *#peak(ditherDb: number): Script {
+  /** Says what is being tried for a link that the weather does not keep down, and how long that may take. */
+  #reportProgress(nowMs: number): void {
     const { link, context } = this;
-    const { clock } = context;
-    if (!link.locked) link.phase = "peaking";
-    link.dithering = true;
-    const movedUrad = yield* peak(context, link.ends, Math.sqrt(ditherDb / this.#dbPerUrad2));
-    link.dithering = false;
-    const gainDb = this.#dbPerUrad2 * movedUrad ** 2;
-    if (gainDb > 0.3) for (const terminal of link.terminals) terminal.powerFilter.reset();
-    // Peaks that find nothing come ever less often, so a flat beam or a coarse gimbal is not shaken for ever.
-    this.#fruitlessPeaks = gainDb > this.#dueDb ? 0 : Math.min(this.#fruitlessPeaks + 1, 7);
-    this.#nextPeakAtMs = clock.nowMs() + (gainDb > 1 ? 0 : 1000 * 2 ** this.#fruitlessPeaks);
-    const message = `${link.path.name}: peaked, moving ${movedUrad.toFixed(0)} µrad for ${gainDb.toFixed(2)} dB.`;
-    context.emit("link-peaked", "detail", link.path.name, message, { movedUrad, gainDb, ditherDb });
-    this.#lopsidedPeaks = gainDb <= this.#dueDb && link.asymmetryDb > this.#lopsidedDb ? this.#lopsidedPeaks + 1 : 0;
-    if (this.#lopsidedPeaks >= 2 || link.asymmetryDb < link.weakDb) this.#noteWeakness();
-  }
-
-  /** A lopsided link that peaking does not mend has a weak unit. */
-  #noteWeakness(): void {
-    const { link } = this;
-    const weakDb = link.asymmetryDb > this.#lopsidedDb ? link.asymmetryDb : 0;
-    if (weakDb > link.weakDb + 2) {
-      const [dim] = link.ends.toSorted((x, y) => x.peer.powerFilter.trend.levelDb - y.peer.powerFilter.trend.levelDb);
-      const { name } = dim.terminal;
-      const message = `Light from ${name} to ${dim.peer.name} is ${weakDb.toFixed(1)} dB weaker than the other way, on peak.`;
-      this.context.emit("unit-faulty", "warning", name, message, { weakDb });
+    const { progress } = this.#search ?? {};
+    if (progress && (this.#pace.looksLeft < progress.looksLeft || nowMs - this.#pace.sinceMs > 30_000)) {
+      this.#pace = { sinceMs: nowMs, looksLeft: progress.looksLeft };
     }
-    link.weakDb = weakDb;
+    const looks = progress && this.#pace.looksLeft - progress.looksLeft;
+    if (looks === 0 || (progress && nowMs - this.#pace.sinceMs < 1000)) return;
+    this.#reportAtMs = nowMs + REPORT_EVERY_MS;
+    const powerDbm = link.powerDbm();
+    const isWeather = this.#waitingForWeather || (this.#holding && link.upSinceMs < Infinity && !this.#shouldLock());
+    if (!progress && isWeather) return;
+    const limited = link.terminals.some(({ shortLooks }) => shortLooks.limited(nowMs));
+    const slowing = limited && nowMs - this.#pace.sinceMs < 10_000 ? 6 : 1;
+    const doing =
+      progress && looks
+        ? `It is ${progress.doing}, which may take ${clockTime((slowing * progress.looksLeft * (nowMs - this.#pace.sinceMs)) / looks)} more`
+        : this.#holding
+          ? `Light passes${powerDbm === undefined ? "" : `, at ${powerDbm.toFixed(1)} dBm`}, but there is no lock. It peaks, and waits for more`
+          : `It searches again within ${RETRY_SEARCH_MS / 1000} s, or once the weather allows`;
+    const message = `${link.path.name} has not come up for a minute or more. ${doing}.${limited ? " Its beams are lit for short looks only." : ""}`;
+    context.emit("link-searching", "warning", link.path.name, message);
   }
 }

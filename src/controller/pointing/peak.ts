@@ -1,87 +1,256 @@
-/** Centres beams on their peers. A Gaussian beam is a parabola in dB, so a look to each side says where its top is. */
-import type { Direction } from "../../core/model/geometry.js";
-import { apartUrad, shifted } from "../../core/model/geometry.js";
-import { pointingLossDb } from "../../core/model/loss.js";
+/**
+ * Centres one end of a link while the other holds still. It looks to each side, fits a beam to all that it has seen,
+ * moves to the top, and repeats until that stays put. Then it checks that it has gained, and goes back if not.
+ */
+import { apartUrad, type Direction, NO_OFFSET, shifted } from "../../core/model/geometry.js";
 import type { Context } from "../context.js";
-import { PEAKING_REACH_URAD } from "../safety/safe-cone.js";
+import { type BeamFit, type BeamSample, fitBeam } from "./beam-fit.js";
+import { type BeamShape, lossDbAt, radiusUradAt } from "./beam-shape.js";
 import type { Script } from "./script.js";
-import { aim, type End, look, readingDbm } from "./steps.js";
+import { aim, type End, look } from "./steps.js";
+
+export interface PeakPlan {
+  /** What a look to one side may cost. */
+  readonly ditherDb: number;
+  readonly maxRounds: number;
+  /** How far off the top may be, if that is more than the pointing model believes. */
+  readonly doubtUrad?: number;
+  /** Whether to measure the beam's shape and the gimbal's backlash too. The link may lose its lock meanwhile. */
+  readonly survey?: boolean;
+}
+
+export interface PeakResult {
+  readonly movedUrad: number;
+  readonly gainDb: number;
+  /** The readings fell off to every side of one place, and the end now points there. */
+  readonly onTop: boolean;
+}
+
+interface Reading {
+  readonly offset: Direction;
+  readonly atMs: number;
+  readonly peerDbm: number | undefined;
+  readonly ownDbm: number | undefined;
+}
 
 const CROSS = [
-  [0, 0],
   [1, 0],
-  [-1, 0],
   [0, 1],
+  [-1, 0],
   [0, -1],
 ] as const;
+/** An aim that is known to cost no more than this is good enough. */
+export const GOOD_ENOUGH_DB = 0.03;
+const MAX_MISFIT = 5;
+/** The most backlash that a survey expects of a gimbal, unless it is told of more. */
+const SURVEY_TAKE_UP_URAD = 1000;
 
-interface Sample {
-  /** From the centre of the cross, on the sample's axis. */
-  readonly urad: number;
-  readonly dbm: number | undefined;
-}
-
-interface Top {
-  readonly urad: number;
-  readonly sigmaUrad: number;
-}
-
-/** Where the top lies on one axis. Undefined if too little was seen, or if what was seen is no beam's shape. */
-function topOf(samples: readonly Sample[], dbPerUrad2: number, noiseDb: number, backlashUrad: number): Top | undefined {
-  // With the known curvature added back, the samples lie on a line whose slope gives the top.
-  const line = samples.flatMap(({ urad, dbm }) =>
-    dbm === undefined ? [] : [{ urad, db: dbm + dbPerUrad2 * urad ** 2 }],
+/** Whether what an end receives rises and falls with what it sends, as it does through a fibre. */
+function isCoupled(readings: readonly Reading[]): boolean {
+  const pairs = readings.flatMap(({ peerDbm, ownDbm }) =>
+    peerDbm === undefined || ownDbm === undefined ? [] : [[peerDbm, ownDbm]],
   );
-  if (line.length < 2) return undefined;
-  const [first, last] = [line[0], line[line.length - 1]];
-  const spanUrad = last.urad - first.urad;
-  if (spanUrad <= 0) return undefined;
-  const slope = (last.db - first.db) / spanUrad;
-  const bendDb = line[1].db - first.db - slope * (line[1].urad - first.urad);
-  const mechanicalDb = Math.abs(slope) * (0.15 * spanUrad + 2 * backlashUrad);
-  if (Math.abs(bendDb) > 6 * noiseDb + mechanicalDb + (dbPerUrad2 * spanUrad ** 2) / 8) return undefined;
-  const urad = slope / (2 * dbPerUrad2);
-  const noiseUrad = (Math.SQRT2 * noiseDb) / (2 * dbPerUrad2 * spanUrad);
-  return { urad, sigmaUrad: Math.hypot(noiseUrad, backlashUrad / 4, urad / 8) };
+  const means = [0, 1].map((side) => pairs.reduce((sum, pair) => sum + pair[side], 0) / pairs.length);
+  const moment = (a: number, b: number): number =>
+    pairs.reduce((sum, pair) => sum + (pair[a] - means[a]) * (pair[b] - means[b]), 0) / pairs.length;
+  const [sent, own, both] = [moment(0, 0), moment(1, 1), moment(0, 1)];
+  return pairs.length >= 5 && sent > 0.2 && own > 0.4 && both > 0.8 * Math.sqrt(sent * own);
 }
 
-/** Dithers both ends by an angle and moves them to their tops. Returns the largest correction. */
-export function* peak({ clock, network }: Context, ends: readonly End[], ditherUrad: number): Script<number> {
-  const { link, control } = network.testbed;
-  const startMs = clock.nowMs();
-  const crosses = ends.map((end) => ({
-    end,
-    centre: end.terminal.mount.offset,
-    armUrad: Math.min(Math.max(ditherUrad, end.terminal.leastDitherUrad), 0.8 * PEAKING_REACH_URAD),
-    weatherDbPerS: end.peer.powerFilter.fresh(startMs) ? end.peer.powerFilter.trend.slopeDbPerS : 0,
-    seen: [] as { at: Direction; dbm: number | undefined }[],
-  }));
-  for (const [right, up] of CROSS) {
-    for (const { end, centre, armUrad } of crosses) aim(end, shifted(centre, right * armUrad, up * armUrad));
-    yield* look(clock, ends);
-    for (const { end, weatherDbPerS, seen } of crosses) {
-      const dbm = end.peer.powerFilter.doubted(clock.nowMs()) ? undefined : readingDbm(end.peer);
-      const at = end.terminal.offsetFrom(end.peer.site) ?? end.terminal.offset;
-      seen.push({ at, dbm: dbm === undefined ? dbm : dbm - (weatherDbPerS * (clock.nowMs() - startMs)) / 1000 });
-    }
-  }
-  let largestUrad = 0;
-  for (const { end, centre, seen } of crosses) {
+/** One walk up a beam, always coming to each place from the same side. */
+class Climb {
+  top: Direction;
+  fit: BeamFit | undefined;
+  shape: BeamShape;
+  converged = false;
+  readonly #readings: Reading[] = [];
+  readonly #startMs: number;
+  readonly #weatherDbPerS: number;
+  /** An azimuth moves the beam by this much of itself. */
+  readonly #cosine: number;
+
+  constructor(
+    private readonly context: Context,
+    private readonly ends: readonly End[],
+    private readonly end: End,
+    private readonly start: Direction,
+    private readonly prior: { shape: BeamShape; sigmaUrad: number; learn: boolean; takeUpUrad: number | undefined },
+  ) {
     const { terminal, peer } = end;
-    const along = (axis: keyof Direction, places: number[], foreshortening: number): Top | undefined => {
-      const samples = places.map((place) => ({ urad: seen[place].at[axis] - centre[axis], dbm: seen[place].dbm }));
-      return topOf(samples, pointingLossDb(link, foreshortening), peer.powerFilter.noiseDb, control.backlashUrad);
-    };
-    const right = along("azimuthUrad", [2, 0, 1], Math.cos((terminal.bearingTo(peer.site)?.elevationUrad ?? 0) / 1e6));
-    const up = along("elevationUrad", [4, 0, 3], 1);
-    if (right && up) {
-      const within = Math.min(1, (0.8 * PEAKING_REACH_URAD) / Math.hypot(right.urad, up.urad));
-      const top = shifted(centre, right.urad * within, up.urad * within);
-      terminal.mount.refine(top, Math.max(right.sigmaUrad, up.sigmaUrad), clock.nowMs());
-      largestUrad = Math.max(largestUrad, apartUrad(terminal.mount.offset, centre));
-    }
-    aim(end);
+    this.top = start;
+    this.shape = prior.shape;
+    this.#startMs = context.clock.nowMs();
+    this.#weatherDbPerS = peer.powerFilter.fresh(this.#startMs) ? peer.powerFilter.trend.slopeDbPerS : 0;
+    this.#cosine = Math.cos((terminal.sightline(peer)?.bearing.elevationUrad ?? 0) / 1e6);
   }
+
+  *run(ditherDb: number, maxRounds: number): Script {
+    const { learn } = this.prior;
+    let nearRounds = 0;
+    yield* this.#read(this.top);
+    for (let round = 0; round < maxRounds && !this.converged; round++) {
+      // Looks at two distances tell a flat top from a round one.
+      const armUrad = this.#armUrad(learn && round % 2 === 0 ? ditherDb / 3 : ditherDb);
+      const centre = this.top;
+      for (const [right, up] of CROSS)
+        yield* this.#read(shifted(centre, (right * armUrad) / this.#cosine, up * armUrad));
+      if (!this.#refit(armUrad, learn && nearRounds > 0)) return;
+      yield* this.#read(this.top);
+      const { sigmaUrad = Infinity } = this.fit ?? {};
+      const isNear = apartUrad(this.top, centre) < Math.max(armUrad / 2, 2 * sigmaUrad);
+      nearRounds = isNear ? nearRounds + 1 : 0;
+      const sharpUrad = Math.max(radiusUradAt(this.shape, GOOD_ENOUGH_DB / 2), this.end.terminal.motion.stepUrad);
+      this.converged = nearRounds >= (learn ? 2 : 1) && sigmaUrad < Math.max(sharpUrad, this.shape.jitterUrad / 2.5);
+    }
+    this.converged ||= nearRounds > 0;
+  }
+
+  /** Whether the last place is clearly darker than the first. It looks again before it says so. */
+  *hasLost(): Script<boolean> {
+    const isDarker = (): boolean => {
+      const samples = this.#samples();
+      const [first, last] = [samples[0], samples[samples.length - 1]];
+      const allowedDb = 3.5 * Math.hypot(first.sigmaDb, last.sigmaDb) + lossDbAt(this.shape, 2 * this.shape.jitterUrad);
+      return !first.dark && (last.dark || last.db - this.#weatherDbPerS * last.seconds < first.db - allowedDb);
+    };
+    if (!isDarker()) return false;
+    yield* this.#read(this.top);
+    return isDarker();
+  }
+
+  #armUrad(ditherDb: number): number {
+    const { terminal } = this.end;
+    const { fieldOfViewMrad } = this.context.network.testbed.control;
+    const minUrad = 2 * terminal.motion.stepUrad;
+    // A receiver with a hard edge loses all at once, and with it the lock.
+    const viewUrad = terminal.locked && terminal.learnt.shape.measured ? 600 * fieldOfViewMrad : Infinity;
+    let armUrad = Math.max(minUrad, Math.min(viewUrad, radiusUradAt(this.shape, ditherDb)));
+    const isBarred = ([right, up]: readonly number[]): boolean => {
+      const offset = shifted(this.top, right * armUrad, up * armUrad);
+      return (terminal.cannotLight(offset) ?? terminal.beyondTravel(offset)) !== undefined;
+    };
+    for (let tries = 0; tries < 6 && armUrad > minUrad && CROSS.some(isBarred); tries++) armUrad *= 0.7;
+    return armUrad;
+  }
+
+  *#read(offset: Direction): Script {
+    const { terminal, peer } = this.end;
+    aim(this.end, offset, this.prior.takeUpUrad);
+    yield* look(this.context.clock, this.ends);
+    const atMs = this.context.clock.nowMs();
+    if (!terminal.lit || peer.powerFilter.doubted(atMs)) return;
+    if (peer.seesLight) terminal.vouch(0);
+    const ownDbm = peer.lit ? terminal.lightDbm : undefined;
+    this.#readings.push({ offset: terminal.offsetFrom(peer) ?? offset, atMs, peerDbm: peer.lightDbm, ownDbm });
+  }
+
+  /** In both directions together, if the aim bears on both. */
+  #samples(): BeamSample[] {
+    const { terminal, peer } = this.end;
+    const both = this.#isBoth();
+    const noiseDb = (meter: typeof peer, dbm: number): number =>
+      meter.powerFilter.noiseDb * meter.learnt.dark.noiseGain(dbm);
+    return this.#readings.map(({ offset, atMs, peerDbm, ownDbm }) => {
+      const [sentDbm, gotDbm] = [peerDbm ?? peer.thresholdDbm, ownDbm ?? terminal.thresholdDbm];
+      return {
+        rightUrad: (offset.azimuthUrad - this.start.azimuthUrad) * this.#cosine,
+        upUrad: offset.elevationUrad - this.start.elevationUrad,
+        seconds: (atMs - this.#startMs) / 1000,
+        db: sentDbm + (both ? gotDbm : 0),
+        dark: peerDbm === undefined || (both && ownDbm === undefined),
+        sigmaDb: Math.hypot(noiseDb(peer, sentDbm), both ? noiseDb(terminal, gotDbm) : 0),
+      };
+    });
+  }
+
+  #isBoth(): boolean {
+    return this.shape.coupled && this.#readings.some(({ ownDbm }) => ownDbm !== undefined);
+  }
+
+  /** Returns false if the readings show no beam. */
+  #refit(armUrad: number, learnShape: boolean): boolean {
+    const { prior, start } = this;
+    if (prior.learn && !this.shape.coupled) this.shape = { ...this.shape, coupled: isCoupled(this.#readings) };
+    const { coupled } = this.shape;
+    const known = { ...prior.shape, coupled };
+    const widthHolds = prior.shape.coupled === this.#isBoth();
+    const samples = this.#samples();
+    const fit = fitBeam(
+      samples,
+      {
+        shape: widthHolds ? known : { ...known, widthDoubt: 1 },
+        sigmaUrad: Math.max(3 * prior.sigmaUrad, armUrad),
+        weatherDbPerS: this.#weatherDbPerS * (this.#isBoth() ? 2 : 1),
+        weatherSigmaDbPerS: 0.02 + Math.abs(this.#weatherDbPerS) / 2,
+      },
+      learnShape,
+    );
+    this.fit = fit;
+    if (!fit) return false;
+    if (widthHolds || prior.learn) this.shape = fit.shape;
+    const brightest = samples.filter(({ dark }) => !dark).reduce((a, b) => (b.db > a.db ? b : a));
+    // A fit says little of places far from where it has looked.
+    const [right, up] = [fit.rightUrad - brightest.rightUrad, fit.upUrad - brightest.upUrad];
+    const trust = Math.min(1, (2 * armUrad) / Math.max(1, Math.hypot(right, up)));
+    this.top = shifted(start, (brightest.rightUrad + trust * right) / this.#cosine, brightest.upUrad + trust * up);
+    return true;
+  }
+}
+
+/** The top seems to lie lower by the backlash when each place is come to from above. */
+function* measureBacklash(
+  context: Context,
+  ends: readonly End[],
+  end: End,
+  upward: Climb,
+  plan: PeakPlan,
+  takeUpUrad: number,
+): Script {
+  const { top, shape, fit } = upward;
+  const toldUrad = context.network.testbed.control.backlashUrad;
+  const prior = { shape, sigmaUrad: takeUpUrad / 4, learn: false, takeUpUrad: -takeUpUrad };
+  const downward = new Climb(context, ends, end, shifted(top, -toldUrad, -toldUrad), prior);
+  yield* downward.run(plan.ditherDb, plan.maxRounds);
+  if (!fit || !downward.fit || !downward.converged) return;
+  const [right, up] = [top.azimuthUrad - downward.top.azimuthUrad, top.elevationUrad - downward.top.elevationUrad];
+  // Too much costs a little light for a moment, and too little spoils every aim.
+  const doubtUrad = 1.5 * Math.hypot(fit.sigmaUrad, downward.fit.sigmaUrad);
+  end.terminal.learnt.backlashUrad = Math.max(0, Math.round(Math.max(right, up) + doubtUrad));
+}
+
+export function* peak(context: Context, ends: readonly End[], end: End, plan: PeakPlan): Script<PeakResult> {
+  const { clock, network } = context;
+  const { terminal, peer } = end;
+  const { learnt } = terminal;
+  const { survey = false, doubtUrad = 0 } = plan;
+  const [start, line] = [terminal.offset, terminal.sightline(peer)];
+  const needsBacklash = survey && learnt.backlashUrad === undefined;
+  const surveyTakeUpUrad = Math.max(SURVEY_TAKE_UP_URAD, 2 * network.testbed.control.backlashUrad);
+  const climb = new Climb(context, ends, end, start, {
+    shape: survey ? { ...learnt.shape, widthDoubt: 0.5 } : learnt.shape,
+    sigmaUrad: Math.max(terminal.sigmaUrad(peer), doubtUrad),
+    learn: survey,
+    takeUpUrad: needsBacklash ? surveyTakeUpUrad : undefined,
+  });
+  yield* climb.run(plan.ditherDb, plan.maxRounds);
+  const { fit, top, shape, converged } = climb;
+  const gained = !!line && !!fit && fit.misfit < MAX_MISFIT && !(yield* climb.hasLost());
+  const isTop = gained && converged && fit.sigmaUrad < shape.halfWidthUrad / 2;
+  if (gained) {
+    const sigmaUrad = Math.hypot(
+      fit.sigmaUrad,
+      terminal.motion.stepUrad / 3,
+      converged ? 0 : apartUrad(top, start) / 3,
+    );
+    if (doubtUrad > 0) learnt.model.relocate(line, top, sigmaUrad, clock.nowMs());
+    else learnt.model.refine(line, top, sigmaUrad, clock.nowMs());
+    if (isTop && (survey || shape.measured)) {
+      learnt.shape = { ...shape, measured: true, widthDoubt: Math.max(0.04, shape.widthDoubt) };
+    }
+    if (isTop && needsBacklash) yield* measureBacklash(context, ends, end, climb, plan, surveyTakeUpUrad);
+  }
+  aim(end, gained ? undefined : start);
   yield* look(clock, ends);
-  return largestUrad;
+  const movedUrad = apartUrad(shifted(terminal.offset, -start.azimuthUrad, -start.elevationUrad), NO_OFFSET);
+  return { movedUrad, gainDb: lossDbAt(learnt.shape, movedUrad), onTop: isTop };
 }

@@ -1,128 +1,264 @@
 /**
- * Finds a peer despite unknown mounting errors. The light that one end receives depends on the other end's aim, and
- * hardly on its own, so both ends can search at once.
+ * Finds a peer despite unknown mounting errors. Both ends look about until either sees light. From then on there is a
+ * signal to go by, and the other direction is found from it.
  */
-import type { Direction } from "../../core/model/geometry.js";
-import { apartUrad, NO_OFFSET, shifted } from "../../core/model/geometry.js";
+import { apartUrad, type Direction, NO_OFFSET } from "../../core/model/geometry.js";
+import { worstAimErrorMrad } from "../../core/testbed/settings/control.js";
 import type { Context } from "../context.js";
+import { safeDiscUrad } from "../safety/safe-cone.js";
+import { searchCoverUrad } from "./beam-shape.js";
+import { peak } from "./peak.js";
 import type { Script } from "./script.js";
-import { aim, type End, look, readingDbm, seesLight } from "./steps.js";
+import { scattered, scatteredLooks, spiral, spiralLooks, widening } from "./search-patterns.js";
+import { seesBeacon, steerOnto } from "./steer.js";
+import { aim, blink, bothSeeLight, type End, look } from "./steps.js";
+import { centreOfView } from "./view-centre.js";
 
-/** Two looks at the same light agree this well. */
-const SAME_LIGHT_DB = 3;
-/** A search of more rings than this would take over ten minutes, so its outer part is left out. */
-const MAX_RINGS = 40;
+/** `mute` is an end that sees its peer, and yet is not seen wherever it points. */
+export type SearchOutcome = { found: true } | { found: false; mute?: End };
 
-/** Points such that all of a disc is within `coverUrad` of one, ring by ring from the centre of a hexagonal grid. */
-export function* spiral(centre: Direction, radiusUrad: number, coverUrad: number): Generator<Direction> {
-  const pitchUrad = coverUrad * Math.sqrt(3);
-  yield centre;
-  for (let ring = 1; ring <= MAX_RINGS && 1.5 * ring * coverUrad < radiusUrad + coverUrad; ring++) {
-    let point = shifted(centre, ring * pitchUrad, 0);
-    for (let step = 0; step < 6 * ring; step++) {
-      if (apartUrad(point, centre) < radiusUrad + coverUrad) yield point;
-      const heading = (Math.PI / 3) * (2 + Math.floor(step / ring));
-      point = shifted(point, pitchUrad * Math.cos(heading), pitchUrad * Math.sin(heading));
-    }
-  }
-}
+const NOTHING: SearchOutcome = { found: false };
+/** A stage of a round looks this often at most, times the round's widening. */
+const STAGE_LOOKS = 80;
+/** A first search goes on for this many times the looks that it should need, before it counts as failed. */
+const FAIR_CHANCE = 5;
+const MAX_LOOKS = 2000;
+const MAX_CLOSER_LOOKS = 4;
+const TURN_LOOKS = 8;
+/** Darkness may have been a passing thing, so a search comes back to a known aim this often. */
+const RETURN_MS = 3000;
+/** A spiral of more looks than this is slower than finding the middle of the receiver's view. */
+const SHORT_SPIRAL_LOOKS = 45;
 
 export class Search {
-  /** The ends whose beam has not been seen by their peer. */
-  unseen: End[];
+  /** What it is doing, and how many more looks that may take. */
+  progress = { doing: "looking where the peer should be", looksLeft: 1 };
+  #closerLooks = 0;
+  readonly #viewUrad: number;
+  readonly #newMountUrad: number;
 
-  /** `beamUrad` is how far off its aim a beam can still be seen. */
+  /** `headroomDb` is how far under its top a beam should still be seen. */
   constructor(
     private readonly context: Context,
     private readonly ends: readonly End[],
-    private readonly beamUrad: number,
+    private readonly headroomDb: number,
   ) {
-    this.unseen = ends.filter(({ peer }) => !seesLight(peer));
+    const { fieldOfViewMrad, mountErrorMrad } = context.network.testbed.control;
+    this.#viewUrad = fieldOfViewMrad * 1000;
+    this.#newMountUrad = mountErrorMrad * 1000;
   }
 
-  /** Looks where the mounts should be, given how well they are known. */
-  *nearby(): Script {
-    const { clock, network } = this.context;
-    const newMountUrad = network.testbed.control.mountErrorMrad * 1000 * Math.SQRT2;
-    yield* this.#scan(this.unseen, ({ terminal: { mount } }) => {
-      const radiusUrad = mount.found ? 4 * Math.sqrt(mount.varianceUrad2(clock.nowMs())) : newMountUrad;
-      return spiral(mount.offset, radiusUrad, this.beamUrad);
-    });
+  /** Looks where the peers should be, given how well that is known. */
+  *nearby(): Script<SearchOutcome> {
+    const first = yield* this.#follow();
+    if (first) return first;
+    const halfSidesUrad = this.ends.map((end) => this.#halfSideUrad(end));
+    const centres = this.ends.map(({ terminal, peer }) => terminal.expected(peer));
+    const spirals = this.ends.map((end, index) =>
+      this.#litSpiral(end, centres[index], halfSidesUrad[index] * Math.SQRT2),
+    );
+    const inView = halfSidesUrad.some((urad) => urad < 2 * this.#viewUrad);
+    const swept = inView
+      ? yield* this.#scan("sweeping the beams", this.#keepingInView(spirals, centres), MAX_LOOKS)
+      : undefined;
+    if (swept || halfSidesUrad.every((urad, index) => urad < this.#coverUrad(this.ends[index])))
+      return swept ?? NOTHING;
+    const looks = scatteredLooks(halfSidesUrad, this.#coverUrad(this.ends[0]), this.#viewUrad);
+    return (yield* this.#scatter(centres, halfSidesUrad, (inView ? 1 : FAIR_CHANCE) * looks)) ?? NOTHING;
   }
 
-  /** Looks wherever a mount could be, after a knock or a rebuild. */
-  *everywhere(): Script {
-    const { mountErrorMrad } = this.context.network.testbed.control;
-    const unproven = this.unseen.filter(({ terminal }) => !terminal.mount.proven);
-    if (unproven.length === 2) {
-      yield* this.#scan(unproven, () => spiral(NO_OFFSET, mountErrorMrad * 1000 * Math.SQRT2, this.beamUrad));
+  /** Looks wherever a mount could be, after a knock or a rebuild. Later rounds look further. */
+  *everywhere(round: number): Script<SearchOutcome> {
+    const { control } = this.context.network.testbed;
+    const [looks, worstUrad] = [STAGE_LOOKS * widening(round), worstAimErrorMrad(control) * 1000];
+    const suspects = this.ends.filter(({ terminal }) => !terminal.proven);
+    for (const end of suspects) {
+      const listening = this.ends.map((other) => (other === end ? this.#listeningPlaces(end, worstUrad, looks) : []));
+      const outcome = yield* this.#scan(`sweeping the receiver of ${end.terminal.name}`, listening, looks);
+      if (outcome) return outcome;
     }
-    // Once the other end has been found, an end that saw nothing gets a second turn.
-    const [suspects, unseenAtFirst] = [this.unseen.length === 2 ? unproven : this.unseen, this.unseen.length];
-    for (const end of suspects) if (yield* this.#failsFromSighting(end)) return;
-    if (this.unseen.length < unseenAtFirst) for (const end of this.unseen) yield* this.#failsFromSighting(end);
+    if (suspects.length < 2) return NOTHING;
+    const discUrad = safeDiscUrad(control);
+    const spirals = this.ends.map((end) => this.#litSpiral(end, NO_OFFSET, discUrad));
+    const swept = yield* this.#scan("sweeping both beams as far as is safe", spirals, looks);
+    if (swept || round === 0) return swept ?? NOTHING;
+    // One end may be too far off to light, and the other too far off for it to be seen without a search.
+    const litUrad = Math.min(discUrad, this.#newMountUrad * widening(round >> 1));
+    const halfSidesUrad = this.ends.map((_, index) => (index === round % 2 ? worstUrad : litUrad));
+    return (yield* this.#scatter([NO_OFFSET, NO_OFFSET], halfSidesUrad, 2 * looks)) ?? NOTHING;
   }
 
-  /** Returns true if the end sees its peer, and yet is not seen wherever it points. */
-  *#failsFromSighting(end: End): Script<boolean> {
-    const { mount } = end.terminal;
-    const sighting = this.unseen.includes(end) ? yield* this.#listen(end) : undefined;
-    if (!sighting) return false;
-    const viewUrad = this.context.network.testbed.control.fieldOfViewMrad * 1000;
-    mount.sighting = sighting;
-    yield* this.#scan([end], () => spiral(sighting, viewUrad, this.beamUrad));
-    mount.sighting = undefined;
-    return this.unseen.includes(end);
+  #coverUrad({ terminal }: End): number {
+    return Math.max(terminal.motion.stepUrad / 2, searchCoverUrad(terminal.learnt.shape, this.headroomDb));
   }
 
-  /** Sweeps lit beams over points until their peers see them. An end that is seen stays there. */
-  *#scan(ends: readonly End[], pointsOf: (end: End) => Generator<Direction>): Script {
+  /** Of the square in which an end's peer should lie. */
+  #halfSideUrad({ terminal, peer }: End): number {
+    return terminal.learnt.model.found
+      ? Math.min(2.8 * terminal.sigmaUrad(peer), 2 * this.#newMountUrad + 500)
+      : this.#newMountUrad;
+  }
+
+  #litSpiral(end: End, centre: Direction, radiusUrad: number): Direction[] {
+    const places: Direction[] = [];
+    for (const place of spiral(centre, radiusUrad, this.#coverUrad(end))) {
+      if (!end.terminal.cannotLight(place) && places.push(place) >= MAX_LOOKS) break;
+    }
+    return places;
+  }
+
+  /** A receiver's view is as a rule far wider than a beam, and needs no light of its own. If not, the beam is used. */
+  #listeningPlaces(end: End, worstUrad: number, looks: number): Direction[] {
+    const { terminal, peer } = end;
+    const viewUrad =
+      0.9 * Math.max(this.#viewUrad, terminal.learnt.sensor.viewUrad(terminal, this.context.clock.nowMs()));
+    const expected = terminal.expected(peer);
+    if (viewUrad < this.#coverUrad(end)) return this.#litSpiral(end, expected, worstUrad).slice(0, looks);
+    return [...spiral(NO_OFFSET, worstUrad, viewUrad)].sort((a, b) => apartUrad(a, expected) - apartUrad(b, expected));
+  }
+
+  /** Both ends sweep at once only while each is sure to keep the other in its view. Further out they take turns. */
+  #keepingInView(spirals: readonly Direction[][], centres: readonly Direction[]): Direction[][] {
+    const nearUrad = Math.max(this.#viewUrad - this.#newMountUrad, this.#viewUrad / 3);
+    const near = spirals.map((places, end) => places.filter((place) => apartUrad(place, centres[end]) <= nearUrad));
+    const far = spirals.map((places, end) => places.filter((place) => !near[end].includes(place)));
+    const together = Math.max(...near.map(({ length }) => length));
+    const lists = near.map((places, end) =>
+      Array.from({ length: together }, (_, step) => places[step] ?? centres[end]),
+    );
+    for (let turn = 0; far.some(({ length }) => length > 0); turn++) {
+      for (const place of far[turn % 2].splice(0, TURN_LOOKS)) {
+        for (const [end, list] of lists.entries()) list.push(end === turn % 2 ? place : centres[end]);
+      }
+    }
+    return lists;
+  }
+
+  #scatter(
+    centres: readonly Direction[],
+    halfSidesUrad: readonly number[],
+    looks: number,
+  ): Script<SearchOutcome | undefined> {
+    const { learnt } = this.ends[0].terminal;
+    const [first, count] = [learnt.scatteredLooks + 1, Math.min(MAX_LOOKS, looks)];
+    learnt.scatteredLooks += count;
+    const places = this.ends.map((_, end) =>
+      Array.from({ length: count }, (_, step) => scattered(first + step, end, centres[end], halfSidesUrad[end])),
+    );
+    return this.#scan("trying pairs of aims, as both ends must be right at once", places, count);
+  }
+
+  /** Takes each end through its places. One that has run out waits where it expects its peer. */
+  *#scan(
+    doing: string,
+    places: readonly (readonly Direction[])[],
+    maxLooks: number,
+  ): Script<SearchOutcome | undefined> {
+    const looks = Math.min(maxLooks, Math.max(...places.map(({ length }) => length)));
     const { clock } = this.context;
-    const scans = new Map(ends.map((end) => [end, pointsOf(end)]));
-    while (scans.size > 0) {
-      for (const [end, points] of scans) {
-        let point = points.next().value;
-        while (point && end.terminal.cannotLight(point)) point = points.next().value;
-        aim(end, point);
-        if (!point) scans.delete(end);
-      }
+    const hasAim = this.ends.every(({ terminal }) => terminal.learnt.model.found);
+    let returnedAtMs = clock.nowMs();
+    for (let step = 0; step < looks; ) {
+      this.progress = { doing, looksLeft: looks - step };
+      const returning = hasAim && clock.nowMs() - returnedAtMs > RETURN_MS;
+      this.ends.forEach((end, index) => {
+        const place = returning ? undefined : places[index].at(step);
+        aim(end, place, place && 0);
+      });
       yield* look(clock, this.ends);
-      for (const end of this.unseen.filter(({ peer }) => seesLight(peer))) {
-        const { terminal } = end;
-        terminal.mount.set(terminal.offset, this.beamUrad / 2, clock.nowMs());
-        scans.delete(end);
-        this.unseen = this.unseen.filter((other) => other !== end);
-      }
+      const outcome = yield* this.#follow();
+      if (outcome) return outcome;
+      if (returning) returnedAtMs = clock.nowMs();
+      else step++;
     }
-  }
-
-  /** Sweeps a receiver, whose view is far wider than a beam, for the peer's light. Its own beam is off where it must be. */
-  *#listen(end: End): Script<Direction | undefined> {
-    const { clock, network } = this.context;
-    const { knockMrad, fieldOfViewMrad } = network.testbed.control;
-    const points = [end.terminal.mount.offset, ...spiral(NO_OFFSET, knockMrad * 1000, fieldOfViewMrad * 900)];
-    for (const point of points) {
-      aim(end, point);
-      yield* look(clock, this.ends);
-      if (!seesLight(end.terminal)) continue;
-      if (yield* this.#blinks(end)) return point;
-      break;
-    }
-    aim(end);
     return undefined;
   }
 
-  /** Whether the light goes and comes with the peer's beam. A faulty meter must not vouch for a lit search. */
-  *#blinks({ terminal, peer }: End): Script<boolean> {
-    const firstDbm = readingDbm(terminal) ?? Number.NaN;
-    let obeys = true;
-    for (const lit of [false, true, false, true]) {
-      peer.wanted.beam = lit;
-      peer.drive();
-      yield* look(this.context.clock, this.ends);
-      const nowDbm = readingDbm(terminal);
-      obeys &&= lit ? Math.abs((nowDbm ?? Number.NaN) - firstDbm) < SAME_LIGHT_DB : nowDbm === undefined;
+  /** A glimpse at the very edge of a beam does not come again. Half a step further in, it may. */
+  *#lookCloser(glimpsing: readonly End[]): Script<End[]> {
+    const { clock } = this.context;
+    const senders = this.ends.filter((end) => glimpsing.some(({ peer }) => peer === end.terminal));
+    const rings = senders.map((end) =>
+      [...spiral(end.terminal.offset, this.#coverUrad(end) / 2, this.#coverUrad(end) / 3)].slice(1, 7),
+    );
+    for (let step = 0; step < 6; step++) {
+      for (const [index, end] of senders.entries()) aim(end, rings[index][step], 0);
+      yield* look(clock, this.ends);
+      const isBright = ({ terminal }: End): boolean => (terminal.lightDbm ?? -Infinity) > terminal.thresholdDbm + 6;
+      if (glimpsing.some(isBright)) return yield* blink(clock, this.ends);
     }
-    return obeys;
+    return [];
+  }
+
+  /** Goes on from whatever the last look has shown. Undefined if that was nothing, or not the peer's light. */
+  *#follow(): Script<SearchOutcome | undefined> {
+    const { context, ends } = this;
+    if (ends.some((end) => seesBeacon(end, context.clock.nowMs()))) yield* steerOnto(context, ends);
+    const glimpsing = ends.filter(
+      ({ terminal }) => terminal.seesLight && !terminal.powerFilter.doubted(context.clock.nowMs()),
+    );
+    if (glimpsing.length === 0 && !bothSeeLight(ends)) return undefined;
+    let seeing = yield* blink(context.clock, ends);
+    if (seeing.length === 0 && this.#closerLooks++ < MAX_CLOSER_LOOKS) seeing = yield* this.#lookCloser(glimpsing);
+    if (seeing.length === 0) return undefined;
+    for (const { terminal, peer } of seeing) {
+      terminal.vouch(this.#viewUrad);
+      peer.vouch(0);
+    }
+    const [mute] = seeing;
+    const seen = ends.find((end) => end !== mute) as End;
+    this.#note(seen);
+    if (seeing.length === 1 && !(yield* this.#answer(mute, seen))) return { found: false, mute };
+    this.#note(mute);
+    return { found: true };
+  }
+
+  /** Tells the pointing model where an end's beam has been seen, unless that is where it was expected. */
+  #note(end: End): void {
+    const { terminal, peer } = end;
+    const [line, { model }] = [terminal.sightline(peer), terminal.learnt];
+    if (!line || (model.found && apartUrad(terminal.offset, terminal.expected(peer)) < 1)) return;
+    model.relocate(line, terminal.offset, this.#coverUrad(end) / 2, this.context.clock.nowMs());
+  }
+
+  /** An end sees its peer. Returns whether its own beam could be brought onto that peer. */
+  *#answer(end: End, other: End): Script<boolean> {
+    const { context, ends } = this;
+    const { terminal, peer } = end;
+    const [sighting, coverUrad] = [terminal.offset, this.#coverUrad(end)];
+    this.progress = { doing: `looking for ${peer.name} with ${terminal.name}, which sees its light`, looksLeft: 80 };
+    if (yield* this.#isSeenAt(end, [sighting])) return true;
+    if (this.#viewUrad < 3 * this.#coverUrad(other)) {
+      // The peer's beam is wider than its view, so it may be seen and yet be looking elsewhere.
+      yield* peak(context, ends, other, { ditherDb: 3, maxRounds: 5, doubtUrad: coverUrad });
+      if (bothSeeLight(ends)) return true;
+    } else {
+      const radiusUrad = this.#halfSideUrad(end) * Math.SQRT2;
+      const near = spiralLooks(radiusUrad, coverUrad) < SHORT_SPIRAL_LOOKS;
+      if (near && (yield* this.#isSeenAt(end, [...spiral(terminal.expected(peer), radiusUrad, coverUrad)])))
+        return true;
+    }
+    const withinUrad = Math.min(coverUrad / 2, this.#viewUrad / 4);
+    const centre = yield* centreOfView(context.clock, ends, end, sighting, { viewUrad: this.#viewUrad, withinUrad });
+    const radiusUrad = centre ? Math.min(this.#viewUrad + coverUrad, 3 * coverUrad) : this.#viewUrad;
+    const places = [...spiral(centre ?? sighting, Math.min(radiusUrad, 30 * coverUrad), coverUrad)];
+    return yield* this.#isSeenAt(end, places, centre && 2 * withinUrad);
+  }
+
+  /** The light that an end still sees at each place is its reason to be lit there. */
+  *#isSeenAt(end: End, places: readonly Direction[], doubtUrad = this.#viewUrad): Script<boolean> {
+    const { terminal, peer } = end;
+    for (const place of places) {
+      aim(end, place, 0);
+      yield* look(this.context.clock, this.ends);
+      if (terminal.seesLight) {
+        terminal.vouch(Math.min(this.#viewUrad, doubtUrad + apartUrad(place, places[0])));
+        peer.vouch(0);
+        terminal.drive();
+        if (!terminal.lit) yield* look(this.context.clock, this.ends);
+      }
+      if (terminal.lit && bothSeeLight(this.ends)) return true;
+    }
+    return false;
   }
 }

@@ -1,5 +1,4 @@
-/** The steps that searching and peaking are made of: move, wait until still, read the light afresh. */
-
+/** The steps that searching, steering and peaking are made of: move, wait until still, read the light afresh. */
 import type { Clock } from "../../core/base/clock.js";
 import type { Direction } from "../../core/model/geometry.js";
 import type { Terminal } from "../units/terminal.js";
@@ -22,38 +21,41 @@ export class Unresponsive extends Error {
 }
 
 const TIMEOUT_MS = 3000;
+/** For a gimbal that reports its goal, but not yet that it has settled. */
+const SETTLE_TIMEOUT_MS = 20_000;
 const POLL_AGAIN_MS = 240;
 
-export function aim({ terminal, peer }: End, offset: Direction = terminal.mount.offset): void {
-  terminal.pointAt(peer.site, offset);
+export function aim({ terminal, peer }: End, offset?: Direction, takeUpUrad?: number): void {
+  terminal.pointAt(peer, offset, takeUpUrad);
 }
 
-/** Waits until both gimbals have arrived, and both beams are as they should be. */
+export const bothSeeLight = (ends: readonly End[]): boolean => ends.every(({ terminal }) => terminal.seesLight);
+
+export function setBeams(ends: readonly End[], on: boolean): void {
+  for (const { terminal } of ends) {
+    terminal.wanted.beam = on;
+    terminal.drive();
+  }
+}
+
+/** Waits until both gimbals have arrived, and both beams are as they should be. A gimbal has time while it gets on. */
 export function* settle(clock: Clock, ends: readonly End[]): Script {
-  const slewMs = 1500 * Math.max(...ends.map(({ terminal, peer }) => terminal.secondsTo(peer.site)));
-  yield* until(clock, slewMs + TIMEOUT_MS, () => ends.every(({ terminal }) => terminal.settled));
-  const late = ends.find(({ terminal }) => !terminal.settled)?.terminal;
+  const startMs = clock.nowMs();
+  const isLate = ({ settled, arrived, motion }: Terminal): boolean => {
+    const timeoutMs = !arrived && motion.atGoal ? SETTLE_TIMEOUT_MS : TIMEOUT_MS + 1000 * motion.overheadS;
+    return !settled && clock.nowMs() - Math.max(startMs, motion.progressAtMs) > timeoutMs;
+  };
+  const terminals = ends.map(({ terminal }) => terminal);
+  yield () => terminals.every(({ settled }) => settled) || terminals.some(isLate);
+  const late = terminals.find(isLate);
   if (!late) return;
   const { gimbal, transceiver } = late;
   const why = late.arrived ? `${transceiver.spec.name} does not obey` : `${gimbal.spec.name} does not reach its aim`;
-  throw new Unresponsive(late, why);
+  throw new Unresponsive(late, late.problem ?? why);
 }
 
-/** Whether a terminal's latest status shows any light. A lock counts, in case its meter is broken. */
-export function seesLight({ transceiver }: Terminal): boolean {
-  return transceiver.ready && (transceiver.status?.rx !== undefined || transceiver.status?.lock === 1);
-}
-
-export function readingDbm({ transceiver }: Terminal): number | undefined {
-  const centiDbm = transceiver.status?.rx;
-  return centiDbm === undefined ? undefined : centiDbm / 100;
-}
-
-/** Settles, then waits for a status from each transceiver that was measured after that. */
-export function* look(clock: Clock, ends: readonly End[]): Script {
-  yield* settle(clock, ends);
-  let waiting = ends.map(({ terminal }) => terminal);
-  yield* pause(clock, Math.max(...waiting.map(({ transceiver }) => transceiver.hello?.lag ?? 0)));
+function* poll(clock: Clock, terminals: readonly Terminal[]): Script {
+  let waiting = terminals;
   const firstPolls = new Map(waiting.map((terminal) => [terminal, terminal.transceiver.order({ t: "poll" })]));
   const answered = (terminal: Terminal): boolean =>
     (terminal.transceiver.status?.ack ?? 0) >= (firstPolls.get(terminal) ?? 0);
@@ -64,4 +66,43 @@ export function* look(clock: Clock, ends: readonly End[]): Script {
     if (clock.nowMs() > deadlineMs) throw new Unresponsive(silent, `${silent.transceiver.spec.name} does not answer`);
     for (const { transceiver } of waiting) transceiver.order({ t: "poll" });
   }
+}
+
+/** Settles, then waits for a status from each transceiver that was measured after that, and not during a rest. */
+export function* look(clock: Clock, ends: readonly End[]): Script {
+  const terminals = ends.map(({ terminal }) => terminal);
+  const resting = (): boolean => terminals.some((terminal) => terminal.resting);
+  do {
+    yield () => !resting();
+    yield* settle(clock, ends);
+    yield* pause(clock, Math.max(...terminals.map(({ lagMs }) => lagMs)));
+    yield* poll(clock, terminals);
+  } while (resting());
+}
+
+/** Reads both meters with both beams off. Gives the ends whose meter read what it did before in the dark. */
+export function* lookDark(clock: Clock, ends: readonly End[]): Script<End[]> {
+  setBeams(ends, false);
+  try {
+    yield* look(clock, ends);
+  } finally {
+    setBeams(ends, true);
+  }
+  return ends.filter(({ terminal: { learnt, readingDbm, floorDbm } }) =>
+    learnt.dark.learn(readingDbm, floorDbm, clock.nowMs()),
+  );
+}
+
+/**
+ * Gives the ends whose light goes and comes with the peer's beam, twice. Room light, a stuck meter and a wild one all
+ * fail that, and so cannot lead a search astray or vouch for a beam.
+ */
+export function* blink(clock: Clock, ends: readonly End[]): Script<End[]> {
+  let proven = [...ends];
+  for (let turn = 0; turn < 2 && proven.length > 0; turn++) {
+    const steady = yield* lookDark(clock, ends);
+    yield* look(clock, ends);
+    proven = proven.filter((end) => end.terminal.seesLight && (turn === 0 || steady.includes(end)));
+  }
+  return proven;
 }

@@ -4,7 +4,12 @@ import { terminalsOf } from "../../core/testbed/unit-names.js";
 import { BEAT_MS, LEASE_MS, WRAP, wireText } from "../../protocol/messages.js";
 import type { Transport } from "../../protocol/transport.js";
 import type { Context } from "../context.js";
-import { StopLatch, type StopMemory } from "../safety/stop-latch.js";
+import { AimScatter } from "../pointing/aim-scatter.js";
+import { StopLatch } from "../safety/stop-latch.js";
+import { usableState } from "../safety/stored-state.js";
+import { safetyWarnings } from "../safety/warnings.js";
+import type { SavedState } from "../saved-state.js";
+import { restoreTerminal, saveTerminal } from "./saved-terminal.js";
 import { Terminal } from "./terminal.js";
 import { ORDER_LIFE_MS, type Session, type UnitClient } from "./unit-client.js";
 
@@ -13,7 +18,7 @@ export interface FleetOptions {
   readonly random: Random;
   readonly holder: string;
   /** From an earlier run. */
-  readonly savedState?: StopMemory;
+  readonly savedState?: SavedState;
   onForeignStop(unit: string, token: number): void;
 }
 
@@ -32,6 +37,8 @@ export class Fleet {
   readonly terminalsAt: readonly (readonly Terminal[])[];
   readonly units: readonly UnitClient[];
   readonly stop: StopLatch;
+  /** The part of the saved state that holds for this testbed. */
+  readonly usableState: SavedState;
   phase: "gathering" | "gathered" | "refused" = "gathering";
   /** When no unit at all could last be heard. */
   cutOffAtMs = 0;
@@ -55,7 +62,16 @@ export class Fleet {
       mayClaim: () => this.#mayClaim(),
       onForeignStop: options.onForeignStop,
     };
-    this.terminals = terminalsOf(network.testbed).map((spec) => new Terminal(spec, session));
+    const { state, warnings } = usableState(network, options.savedState);
+    const scatter = new AimScatter(network.testbed.control);
+    this.usableState = state;
+    this.terminals = terminalsOf(network.testbed).map(
+      (spec) => new Terminal(spec, session, scatter, state.terminals[spec.name]),
+    );
+    for (const terminal of this.terminals)
+      restoreTerminal(network, terminal, state.terminals[terminal.name] ?? {}, clock.nowMs());
+    for (const warning of [...warnings, ...safetyWarnings(network, state)])
+      context.emit("notice", "warning", "", warning);
     this.terminalsAt = network.sites.map((_, site) => this.terminals.filter((terminal) => terminal.site === site));
     this.units = this.terminals.flatMap((terminal) => [terminal.transceiver, terminal.gimbal]);
   }
@@ -89,6 +105,14 @@ export class Fleet {
       const timer = clock.every(RELEASE_LOOK_MS, look);
       if (this.phase !== "refused") for (const unit of this.units) unit.release();
     });
+  }
+
+  saveTerminals(earlier: SavedState | undefined): SavedState["terminals"] {
+    const terminals = { ...earlier?.terminals };
+    for (const terminal of this.terminals) {
+      terminals[terminal.name] = saveTerminal(this.context.network, terminal, terminals[terminal.name]);
+    }
+    return terminals;
   }
 
   async close(): Promise<void> {

@@ -2,29 +2,32 @@
  * A transceiver on a gimbal. The rest of the controller says what it wants of a terminal; this alone orders the two
  * units about, and asks the guards in `safety/` before each order.
  */
-import { clamp } from "../../core/base/clamp.js";
-import { bearing, type Direction, FULL_TURN_URAD, NO_OFFSET, shifted } from "../../core/model/geometry.js";
+import { apartUrad, bearing, type Direction, NO_OFFSET, shifted } from "../../core/model/geometry.js";
 import type { Level } from "../../core/model/ladder.js";
+import { isReal } from "../../core/testbed/reach.js";
 import type { TerminalSpec } from "../../core/testbed/unit-names.js";
 import { type MessageOf, offersRate } from "../../protocol/messages.js";
 import { PowerFilter } from "../estimation/power-filter.js";
-import { Mount } from "../pointing/mount.js";
+import type { AimScatter } from "../pointing/aim-scatter.js";
+import type { Sightline } from "../pointing/pointing-model.js";
 import { mayBeLit, mayMove } from "../safety/interlock.js";
 import { PointingLimits } from "../safety/pointing-limits.js";
-import { mayLight } from "../safety/safe-cone.js";
+import { PositionGuard } from "../safety/position-guard.js";
+import { SafeCone, safeDiscUrad } from "../safety/safe-cone.js";
+import { ShortLooks } from "../safety/short-looks.js";
+import type { SavedTerminal } from "../saved-state.js";
 import { Backoff } from "./backoff.js";
+import { GimbalDrive } from "./gimbal-drive.js";
+import { LearntTraits } from "./learnt-traits.js";
 import { type Session, UnitClient } from "./unit-client.js";
 
-/** Time for a gimbal to speed up, slow down and settle, beyond its travel at top speed. */
-const MOVE_OVERHEAD_S = 1;
+/** A site, or one terminal of it. */
+export type Target = number | { readonly site: number; readonly name: string };
 
 interface Aim {
   readonly site: number;
-  readonly bearing: Direction;
+  readonly line: Sightline;
   readonly offset: Direction;
-  readonly order: { t: "point"; az: number; el: number };
-  /** The order as one number, to compare. */
-  readonly key: number;
 }
 
 export class Terminal {
@@ -32,14 +35,23 @@ export class Terminal {
   readonly site: number;
   readonly transceiver: UnitClient<MessageOf<"light">>;
   readonly gimbal: UnitClient<MessageOf<"pose">>;
-  readonly mount: Mount;
+  readonly motion: GimbalDrive;
+  readonly learnt: LearntTraits;
   readonly powerFilter: PowerFilter;
+  readonly position: PositionGuard;
+  readonly cone: SafeCone;
+  readonly shortLooks = new ShortLooks();
   /** Keeps a terminal that does not work out of the plans for a while. */
   readonly backoff = new Backoff();
-  /** By site id: calibrated bearings, which stand in for those of the map. */
-  bearings: Record<string, Direction> = {};
+  /** By site id or terminal name: taught bearings, which stand in for those of the map. */
+  bearings: Record<string, Direction>;
   /** What is wanted of the transceiver. `drive` makes it so. */
   readonly wanted = { beam: false, channel: 0, rateKbps: 0, shareKbps: 0 };
+  /** Its link rests between two short looks. */
+  resting = false;
+  /** It came from a link that was locked, so that darkness on the next is unlikely to be its fault. */
+  proven = false;
+  movedByHand = false;
   /** Until this is set, the units are left as they were found. */
   driven = false;
   /** Called after each status of either unit. */
@@ -48,29 +60,40 @@ export class Terminal {
   readonly #limits: PointingLimits;
 
   constructor(
-    spec: TerminalSpec,
+    readonly spec: TerminalSpec,
     private readonly session: Session,
+    scatter: AimScatter,
+    saved: SavedTerminal = {},
   ) {
+    const { network, clock } = session;
+    const { testbed } = network;
     this.name = spec.name;
     this.site = spec.site;
-    this.#limits = new PointingLimits(session.network.testbed, spec, () => this.gimbal.hello);
-    this.mount = new Mount(session.network.testbed.control);
-    this.powerFilter = new PowerFilter(session, spec.units.transceiver);
-    const heard = (unit: UnitClient): void => {
-      this.onStatus(unit);
-      this.drive();
-    };
+    this.bearings = { ...saved.bearings };
     const unit = <K extends "transceiver" | "gimbal">(kind: K) => ({ name: spec.units[kind], kind, terminal: spec });
-    this.transceiver = new UnitClient(unit("transceiver"), session, () => heard(this.transceiver));
-    this.gimbal = new UnitClient(unit("gimbal"), session, () => heard(this.gimbal));
+    this.transceiver = new UnitClient(unit("transceiver"), session, () => this.#hearLight());
+    this.gimbal = new UnitClient(unit("gimbal"), session, () => this.#hearPose());
+    this.position = new PositionGuard(saved.gimbal, ({ homes }) => homes === 1 || !isReal(testbed, spec.units.gimbal));
+    this.motion = new GimbalDrive(this.gimbal, this.position, clock);
+    this.cone = new SafeCone(testbed.control, () => this.transceiver.hello?.mirror ?? 0);
+    this.#limits = new PointingLimits(testbed, spec, this);
+    this.learnt = new LearntTraits(testbed, scatter);
+    this.powerFilter = new PowerFilter(session, spec.units.transceiver, this.learnt.dark);
   }
 
   get ready(): boolean {
-    return this.transceiver.ready && this.gimbal.ready;
+    return this.transceiver.ready && this.gimbal.ready && this.position.doubt === undefined;
   }
 
   get usable(): boolean {
     return this.ready && !this.backoff.waiting(this.session.clock.nowMs());
+  }
+
+  /** Why it is not ready, if it is not. */
+  get problem(): string | undefined {
+    const unit = [this.transceiver, this.gimbal].find(({ ready }) => !ready);
+    if (unit) return `${unit.spec.name} is ${unit.state}`;
+    return this.position.doubt && `${this.gimbal.spec.name} does not know where it is: ${this.position.doubt}`;
   }
 
   /** The site that it points at, or is turning to. */
@@ -79,29 +102,53 @@ export class Terminal {
   }
 
   get offset(): Direction {
-    return this.#aim?.offset ?? this.mount.offset;
+    return this.#aim?.offset ?? this.learnt.model.zero;
   }
 
-  get stepUrad(): number {
-    return this.gimbal.hello?.step ?? 1;
-  }
-
-  /** A smaller move may be lost in the gimbal's steps and play. */
-  get leastDitherUrad(): number {
-    return Math.max(2 * this.stepUrad, 1.5 * this.session.network.testbed.control.backlashUrad);
+  get lagMs(): number {
+    return this.transceiver.hello?.lag ?? 0;
   }
 
   get floorDbm(): number {
     return (this.transceiver.hello?.floor ?? -6500) / 100;
   }
 
+  /** What its meter last read, the dark included. */
+  get readingDbm(): number | undefined {
+    const centiDbm = this.transceiver.status?.rx;
+    return centiDbm === undefined ? undefined : centiDbm / 100;
+  }
+
+  /** The same without the dark. Undefined if it sees no beam. */
+  get lightDbm(): number | undefined {
+    return this.learnt.dark.lightDbm(this.readingDbm);
+  }
+
+  /** The least light that it can see. */
+  get thresholdDbm(): number {
+    return this.learnt.dark.thresholdDbm(this.floorDbm);
+  }
+
+  /** A lock counts, in case its meter is broken. */
+  get seesLight(): boolean {
+    return this.transceiver.ready && (this.locked || this.lightDbm !== undefined);
+  }
+
   get locked(): boolean {
     return this.transceiver.ready && this.transceiver.status?.lock === 1;
   }
 
+  get lit(): boolean {
+    return this.transceiver.status?.beam === 1;
+  }
+
+  /** Whether its mount is so far off that it may be lit only with light to go by. */
+  get isFarOff(): boolean {
+    return apartUrad(this.learnt.model.zero, NO_OFFSET) > safeDiscUrad(this.session.network.testbed.control);
+  }
+
   get arrived(): boolean {
-    const aim = this.#aim;
-    return aim !== undefined && this.gimbal.status?.moving === 0 && this.gimbal.holds("point", aim.key, this.#at(aim));
+    return this.motion.arrived;
   }
 
   /** Whether the gimbal has arrived, and the beam is as it should be there. */
@@ -120,116 +167,179 @@ export class Terminal {
     return rates === undefined || offersRate(rates, this.session.network.ladder.kbps[level]);
   }
 
-  /** The gimbal's angles for a site, by the shorter way round; undefined if they are beyond its travel. */
-  bearingTo(site: number): Direction | undefined {
+  /** The gimbal's angles for a target, by the shorter way round; undefined if they are beyond its travel. */
+  sightline(target: Target): Sightline | undefined {
     const { sites } = this.session.network;
-    const taught = Object.hasOwn(this.bearings, sites[site].id) ? this.bearings[sites[site].id] : undefined;
-    const { azimuthUrad, elevationUrad } = taught ?? bearing(sites[this.site], sites[site]);
-    const { min, max } = this.#limits.travel;
-    if (clamp(elevationUrad, min.elevationUrad, max.elevationUrad) !== elevationUrad) return undefined;
-    const fromUrad = this.gimbal.status?.az ?? 0;
-    const [nearest] = [azimuthUrad, azimuthUrad - FULL_TURN_URAD, azimuthUrad + FULL_TURN_URAD]
-      .filter((turn) => clamp(turn, min.azimuthUrad, max.azimuthUrad) === turn)
-      .sort((a, b) => Math.abs(a - fromUrad) - Math.abs(b - fromUrad));
-    return nearest === undefined ? undefined : { azimuthUrad: nearest, elevationUrad };
+    const { site, peer } = this.#resolve(target);
+    if (this.#aim?.line.peer === peer) return this.#aim.line;
+    const direction = Object.hasOwn(this.bearings, peer) ? this.bearings[peer] : bearing(sites[this.site], sites[site]);
+    const nearest = this.#limits.nearestTurn(direction, this.motion.direction ?? NO_OFFSET);
+    return nearest && { peer, bearing: nearest };
   }
 
-  /** Why it can never point a beam at a site, if it cannot. */
-  cannotReach(site: number): string | undefined {
-    const { id } = this.session.network.sites[site];
-    return this.#limits.cannotReach(id, this.bearingTo(site), Object.hasOwn(this.bearings, id));
+  /** Why it can never point a beam at a target, if it cannot. */
+  cannotReach(target: Target): string | undefined {
+    const { peer } = this.#resolve(target);
+    return this.#limits.cannotReach(peer, this.sightline(target)?.bearing, Object.hasOwn(this.bearings, peer));
   }
 
-  /** Roughly how long until it could pass light to a site. */
-  secondsTo(site: number): number {
-    const [to, pose] = [this.bearingTo(site), this.gimbal.status];
-    if (!to || !pose) return Infinity;
-    if (this.target === site && this.arrived) return 0;
-    const { azimuthUrad, elevationUrad } = this.offset;
-    const travelUrad = Math.max(
-      Math.abs(to.azimuthUrad + azimuthUrad - pose.az),
-      Math.abs(to.elevationUrad + elevationUrad - pose.el),
-    );
-    return MOVE_OVERHEAD_S + travelUrad / (this.gimbal.hello?.speed ?? Infinity);
+  /** Where it expects a target, as an offset from its bearing. */
+  expected(target: Target): Direction {
+    const line = this.sightline(target);
+    return line ? this.learnt.model.offset(line) : this.learnt.model.zero;
   }
 
-  pointAt(site: number, offset = this.mount.offset): void {
-    const toward = this.#aim?.site === site ? this.#aim.bearing : this.bearingTo(site);
-    if (!toward) throw new Error(`${this.name} was pointed beyond its travel`);
-    const to = this.#limits.clamped(shifted(toward, offset.azimuthUrad, offset.elevationUrad));
-    const [az, el] = [Math.round(to.azimuthUrad), Math.round(to.elevationUrad)];
-    this.#aim = { site, bearing: toward, offset, order: { t: "point", az, el }, key: az * 2 ** 24 + el };
+  /** How far off that may be (one sigma). */
+  sigmaUrad(target: Target): number {
+    return this.learnt.model.sigmaUrad(this.session.clock.nowMs(), this.sightline(target));
+  }
+
+  /** Roughly how long until it could pass light to a target. */
+  secondsTo(target: Target): number {
+    const line = this.sightline(target);
+    if (!line || !this.gimbal.status) return Infinity;
+    if (this.#aim?.line === line && this.arrived) return 0;
+    return this.motion.overheadS + this.motion.travelS(line.bearing);
+  }
+
+  pointAt(
+    target: Target,
+    offset = this.expected(target),
+    takeUpUrad = this.learnt.takeUpUrad(this.motion.stepUrad),
+  ): void {
+    const line = this.sightline(target);
+    if (!line) throw new Error(`${this.name} was pointed beyond its travel`);
+    this.movedByHand = false;
+    if (line !== this.#aim?.line) this.cone.turnTo(this.expected(target));
+    this.#aim = { site: this.#resolve(target).site, line, offset };
+    const direction = shifted(line.bearing, offset.azimuthUrad, offset.elevationUrad);
+    this.motion.goTo(direction, takeUpUrad, (place) => this.#limits.clamped(place));
     this.drive();
   }
 
-  /** Where the gimbal says that it is, as an offset from the bearing of a site. */
-  offsetFrom(site: number): Direction | undefined {
-    const toward = this.#aim?.site === site ? this.#aim.bearing : this.bearingTo(site);
-    const pose = this.gimbal.status;
-    if (!toward || !pose) return undefined;
-    return { azimuthUrad: pose.az - toward.azimuthUrad, elevationUrad: pose.el - toward.elevationUrad };
+  /**
+   * Turns with the beam off, because a person has asked. That homes a gimbal that is waiting to be. Gives the reason if
+   * it may not go there. The file's travel cannot be told in the count of a gimbal that has lost its home.
+   */
+  turnByHand(direction: Direction): string | undefined {
+    const { unhomed, relative } = this.gimbal.status ?? {};
+    const isLost = this.position.doubt !== undefined && (!unhomed || relative);
+    const why = isLost ? undefined : this.#limits.beyondTravel(direction);
+    this.rest();
+    if (why) return why;
+    this.movedByHand = true;
+    this.motion.goTo(direction, 0, (place) => place);
+    this.drive();
+    return undefined;
   }
 
-  /** Why the beam may not be lit at an offset from the present target, if it may not. */
-  cannotLight(offset: Direction): string | undefined {
+  /** Where a gimbal is sent to be homed. */
+  get middle(): Direction {
+    const { min, max } = this.#limits.travel;
+    return shifted(NO_OFFSET, (min.azimuthUrad + max.azimuthUrad) / 2, (min.elevationUrad + max.elevationUrad) / 2);
+  }
+
+  /** Where the gimbal says that it is, as an offset from the bearing of a target. */
+  offsetFrom(target: Target): Direction | undefined {
+    const [line, direction] = [this.sightline(target), this.motion.direction];
+    return line && direction && shifted(direction, -line.bearing.azimuthUrad, -line.bearing.elevationUrad);
+  }
+
+  /** Light has just passed at the present aim, so the peer is within `doubtUrad` of it. */
+  vouch(doubtUrad: number, offset = this.offset): void {
+    this.cone.vouch(offset, doubtUrad, this.session.clock.nowMs(), this.lagMs);
+  }
+
+  /** Why the beam may not be lit at some offsets from the present target, or between them, if it may not. */
+  cannotLight(...offsets: Direction[]): string | undefined {
+    const { clock, network } = this.session;
     if (!this.#aim) return `${this.name} does not point at a node`;
-    const direction = shifted(this.#aim.bearing, offset.azimuthUrad, offset.elevationUrad);
-    return mayLight(this.session.network.testbed.control, this.mount, offset)
-      ? this.#limits.keptOut(direction)
-      : `${this.name} could then be more than 20 mrad from its peer`;
+    if (!this.cone.allows(offsets, clock.nowMs(), this.motion.stepUrad)) {
+      return `${this.name} could then be more than ${network.testbed.control.safeConeMrad} mrad from its peer`;
+    }
+    return this.#limits.keptOut(this.#aim.line.bearing, offsets, () => this.cone.evidenceFor(offsets, clock.nowMs()));
   }
 
   /** Why the gimbal cannot go to an offset from the present target, if it cannot. */
   beyondTravel(offset: Direction): string | undefined {
-    return this.#limits.beyondTravel(
-      shifted(this.#aim?.bearing ?? NO_OFFSET, offset.azimuthUrad, offset.elevationUrad),
-    );
+    const from = this.#aim?.line.bearing ?? NO_OFFSET;
+    return this.#limits.beyondTravel(shifted(from, offset.azimuthUrad, offset.elevationUrad));
   }
 
   /** Beam off, no share, and no further moves. */
   rest(): void {
     this.wanted.beam = false;
     this.wanted.shareKbps = 0;
-    this.mount.sighting = undefined;
+    this.resting = this.movedByHand = false;
+    if (this.#aim) this.cone.leave(this.session.clock.nowMs(), this.locked);
     this.#aim = undefined;
+    this.motion.release();
     this.drive();
   }
 
   /** Sends whatever orders bring the units nearer to what is wanted, in a safe sequence. */
   drive(): void {
-    const { transceiver, gimbal, wanted } = this;
+    const { transceiver, gimbal, wanted, motion } = this;
     const light = transceiver.status;
+    if (gimbal.state === "held") this.position.forgetPlaces();
     if (!this.driven || !light) return;
     const lit = Number(this.#shouldBeLit());
     transceiver.ensure({ t: "beam", on: lit }, lit, light.beam);
     transceiver.ensure({ t: "share", kbps: wanted.shareKbps }, wanted.shareKbps, light.share);
-    if (wanted.beam) {
+    if (wanted.beam || (this.#aim && wanted.rateKbps > 0)) {
       transceiver.ensure({ t: "rate", kbps: wanted.rateKbps }, wanted.rateKbps, light.rate);
       transceiver.ensure({ t: "channel", ch: wanted.channel }, wanted.channel, light.ch);
     }
-    const aim = this.#aim;
-    if (!aim || !gimbal.ready || this.arrived) return;
-    if (mayMove(this, this.#staysInCone())) {
-      // On its way, a gimbal does not say where to.
-      gimbal.ensure(aim.order, aim.key, gimbal.status?.moving ? gimbal.lastOrdered("point") : this.#at(aim));
+    if (motion.legs.length > 0 && gimbal.ready && !motion.arrived && mayMove(this, this.#wayIsSafe())) motion.push();
+  }
+
+  /** The name under which a target's bearing is kept: a terminal's own if that was taught, and else its site's. */
+  #resolve(target: Target): { site: number; peer: string } {
+    const site = typeof target === "number" ? target : target.site;
+    const { id } = this.session.network.sites[site];
+    if (typeof target !== "number") return { site, peer: Object.hasOwn(this.bearings, target.name) ? target.name : id };
+    if (this.#aim?.site === site) return { site, peer: this.#aim.line.peer };
+    if (Object.hasOwn(this.bearings, id)) return { site, peer: id };
+    return { site, peer: Object.keys(this.bearings).find((name) => name.startsWith(`${id}/`)) ?? id };
+  }
+
+  #hearLight(): void {
+    if (this.lit && this.arrived) this.cone.noteLit(this.session.clock.nowMs(), this.lagMs);
+    this.learnt.dark.bound(this.readingDbm, this.floorDbm);
+    this.onStatus(this.transceiver);
+    this.drive();
+  }
+
+  #hearPose(): void {
+    const { doubt } = this.position;
+    this.motion.hear();
+    const { name } = this.gimbal.spec;
+    if (doubt === undefined && this.position.doubt !== undefined) {
+      const remedy = this.gimbal.status?.relative ? "" : `homed (fso ctl home ${this.name}) or `;
+      const message = `${this.problem}. ${this.name} stays dark and still until it is ${remedy}taught again (fso calibrate --teach).`;
+      this.session.emit("home-lost", "error", name, message);
+    } else if (doubt !== undefined && this.position.doubt === undefined) {
+      this.session.emit("home-found", "info", name, `${name} knows where it is.`);
     }
+    this.onStatus(this.gimbal);
+    this.drive();
   }
 
-  /** The aim's key if the gimbal is there, as near as its steps allow. */
-  #at({ order, key }: Aim): number {
-    const pose = this.gimbal.status;
-    const near = pose && Math.max(Math.abs(pose.az - order.az), Math.abs(pose.el - order.el)) <= this.stepUrad;
-    return near ? key : Number.NaN;
-  }
-
-  /** Whether both ends of the move to the aim are safe for a lit beam, and with them all that lies between. */
-  #staysInCone(): boolean {
-    const aim = this.#aim;
-    const from = aim && this.offsetFrom(aim.site);
-    return !!aim && !!from && !this.cannotLight(aim.offset) && !this.cannotLight(from);
+  /** The axes move each on its own, so the way lies within the box round where it is and where it has yet to go. */
+  #wayIsSafe(): boolean {
+    const [aim, from] = [this.#aim, this.motion.direction];
+    if (!aim || !from) return false;
+    if (this.arrived) return !this.cannotLight(aim.offset);
+    const places = [from, ...this.motion.legs];
+    const extremes = (axis: keyof Direction): number[] =>
+      [Math.min, Math.max].map((pick) => pick(...places.map((place) => place[axis])) - aim.line.bearing[axis]);
+    const ups = extremes("elevationUrad");
+    return !this.cannotLight(
+      ...extremes("azimuthUrad").flatMap((right) => ups.map((up) => shifted(NO_OFFSET, right, up))),
+    );
   }
 
   #shouldBeLit(): boolean {
-    return this.wanted.beam && mayBeLit(this, this.#staysInCone());
+    return this.wanted.beam && !this.resting && mayBeLit(this, this.#wayIsSafe());
   }
 }

@@ -1,6 +1,7 @@
 /** Where a terminal may point, and which terminals can link, as far as the testbed file tells. */
 import { bearing, type Direction, URAD_PER_DEGREE } from "../model/geometry.js";
 import { type Level, ladderOf, levelNamed } from "../model/ladder.js";
+import { DRIFT_ALLOWANCE_MRAD, worstAimErrorMrad } from "./settings/control.js";
 import { fixedRateOf } from "./settings/hardware.js";
 import type { TerminalSettings } from "./settings/terminals.js";
 import type { Site, Testbed } from "./testbed.js";
@@ -50,28 +51,50 @@ export function allowedTravel(testbed: Testbed, terminal: string, own: Travel): 
   return { min, max };
 }
 
-/** Whether an angle, on any of its turns, lies within a span that is widened at both ends. */
-function within(angleDeg: number, span: Span | undefined, widenedDeg = 0): boolean {
+/** Whether a range of angles, on any of its turns, meets a span that is widened at both ends. */
+function meets([fromDeg, toDeg]: Span, span: Span | undefined, widenedDeg = 0): boolean {
   if (!span) return true;
   const [low, high] = [span[0] - widenedDeg, span[1] + widenedDeg];
-  return angleDeg + 360 * Math.ceil((low - angleDeg) / 360) <= high;
+  return fromDeg + 360 * Math.ceil((low - toDeg) / 360) <= high;
 }
 
-/** Why a terminal may not point a lit beam in a direction: a travel limit, or a keep-out zone that the beam touches. */
-export function keptOut(testbed: Testbed, terminal: string, direction: Direction): string | undefined {
-  const [azimuth, elevation] = [direction.azimuthUrad / URAD_PER_DEGREE, direction.elevationUrad / URAD_PER_DEGREE];
-  const beamDeg = (testbed.link.divergenceMrad * 1000) / URAD_PER_DEGREE;
+/**
+ * Why a terminal may not point a lit beam in a direction, or within the box round several: a travel limit, or a keep-out
+ * zone. A zone is widened by the beam, and by all that a knocked mount may be off.
+ */
+export function keptOut(
+  testbed: Testbed,
+  terminal: string,
+  directions: Direction | readonly Direction[],
+  { extraUrad = 0, travel: withTravel = true } = {},
+): string | undefined {
+  const all = [directions].flat();
+  const rangeOf = (axis: keyof Direction): Span => {
+    const degrees = all.map((direction) => direction[axis] / URAD_PER_DEGREE);
+    return [Math.min(...degrees), Math.max(...degrees)];
+  };
+  const [azimuth, elevation] = [rangeOf("azimuthUrad"), rangeOf("elevationUrad")];
+  const beamMrad = testbed.link.divergenceMrad + extraUrad / 1000;
+  const errorMrad = worstAimErrorMrad(testbed.control) + DRIFT_ALLOWANCE_MRAD;
   const barred = (why: string): string =>
-    `${terminal} would point at azimuth ${azimuth.toFixed(1)}°, elevation ${elevation.toFixed(1)}°, ${why}`;
+    `${terminal} would point at azimuth ${azimuth[0].toFixed(1)}°, elevation ${elevation[0].toFixed(1)}°, ${why}`;
   for (const { travel, keepOut } of settingsOf(testbed, terminal)) {
-    if (!within(azimuth, travel?.azimuthDeg) || !within(elevation, travel?.elevationDeg)) {
+    if (withTravel && !(meets(azimuth, travel?.azimuthDeg) && meets(elevation, travel?.elevationDeg))) {
       return barred("beyond its travel limits");
     }
-    const zone = keepOut.find(
-      ({ azimuthDeg, elevationDeg }) =>
-        within(azimuth, azimuthDeg, beamDeg) && within(elevation, elevationDeg, beamDeg),
-    );
-    if (zone) return barred(`into the keep-out zone "${zone.name}"`);
+    const zoneWithin = (mrad: number): string | undefined => {
+      const degrees = (mrad * 1000) / URAD_PER_DEGREE;
+      const sideways = degrees / Math.max(0.01, Math.cos((Math.max(...elevation.map(Math.abs)) * Math.PI) / 180));
+      return keepOut.find(
+        (zone) => meets(azimuth, zone.azimuthDeg, sideways) && meets(elevation, zone.elevationDeg, degrees),
+      )?.name;
+    };
+    const [near, inside] = [zoneWithin(beamMrad + errorMrad), zoneWithin(beamMrad)];
+    if (inside) return barred(`into the keep-out zone "${inside}"`);
+    if (near)
+      return barred(
+        `where a mount that is ${errorMrad.toFixed(0)} mrad off (control.knockMrad) would light the keep-out zone "${near}"`,
+      );
   }
   return undefined;
 }
@@ -80,11 +103,13 @@ export function hasRealLight(testbed: Testbed, terminal: string): boolean {
   return isReal(testbed, unitOf(terminal, "transceiver"));
 }
 
+export const onBenchAsWritten = (testbed: Testbed, terminal: string): boolean | undefined =>
+  settingsOf(testbed, terminal).find(({ onBench }) => onBench !== undefined)?.onBench;
+
 /** Whether real optics turn on a table whose layout is not the map's. A beam along the map would then go astray. */
 export function isOnBench(testbed: Testbed, terminal: string): boolean {
   if (!hasRealLight(testbed, terminal) || !isReal(testbed, unitOf(terminal, "gimbal"))) return false;
-  const said = settingsOf(testbed, terminal).find(({ onBench }) => onBench !== undefined)?.onBench;
-  return said ?? unitOf(terminal, "attenuator") in testbed.hardware;
+  return onBenchAsWritten(testbed, terminal) ?? unitOf(terminal, "attenuator") in testbed.hardware;
 }
 
 /** Real optics without a real gimbal stay as they were aimed by hand, so they have one peer only. */

@@ -24,3 +24,10 @@ export const controlSchema = z.strictObject({
 });
 
 export type ControlSettings = z.output<typeof controlSchema>;
+
+/** What drift may add to an aim's error unnoticed. */
+export const DRIFT_ALLOWANCE_MRAD = 1;
+
+/** The safer reading of two settings that may disagree: a knock cannot make a mount better than a new one. */
+export const worstAimErrorMrad = ({ knockMrad, mountErrorMrad }: ControlSettings): number =>
+  Math.max(knockMrad, mountErrorMrad * Math.SQRT2);

@@ -1,0 +1,178 @@
+/** When each end of a link is due to be peaked, and what that may cost. */
+import { clamp } from "../../core/base/clamp.js";
+import type { Context } from "../context.js";
+import type { Link } from "../links/link.js";
+import { lossDbAt, radiusUradAt } from "./beam-shape.js";
+import { GOOD_ENOUGH_DB, type PeakPlan, type PeakResult } from "./peak.js";
+import { hasSensor } from "./steer.js";
+import type { End } from "./steps.js";
+
+/** At this many times the loss at which a peak is due, it is made even if it costs service. */
+const OVERDUE = 5;
+/** A change in the balance of the two directions that is more than noise. Weather takes the same from both. */
+const LOPSIDED_DB = 0.35;
+/** What a dither may cost, in the meter's noise: enough to stand out of it, and no more than is useful. */
+const [MIN_DITHER, FORCED_DITHER, FULL_DITHER] = [1.2, 4, 12];
+const WIDE_DITHER_DB = 6;
+const WIDE_ROUNDS = 8;
+const MAX_SURVEYS = 2;
+/** The filters need this long after a peak, to say how the two directions stand. */
+const SETTLE_MS = 3000;
+/** A difference that good optics can have, beyond the errors of the two meters. */
+const PLAUSIBLE_BALANCE_DB = 6;
+
+class EndState {
+  nextAtMs = 0;
+  fruitless = 0;
+  surveys = 0;
+  /** Whether it has found its top since the link was last seen to turn lopsided. */
+  checked = false;
+  thorough = false;
+}
+
+export class PeakSchedule {
+  readonly #states = new Map<End, EndState>();
+  #peakedAtMs = -Infinity;
+
+  constructor(
+    private readonly context: Context,
+    private readonly link: Link,
+    private readonly carriesTraffic: () => boolean,
+  ) {
+    for (const end of link.ends) this.#states.set(end, new EndState());
+  }
+
+  /** Also keeps `link.peaked`, which says whether a loss may be laid to the air. */
+  due(nowMs: number): [End, PeakPlan] | undefined {
+    const { link } = this;
+    const shiftDb = this.#balanceShiftDb(nowMs);
+    if (shiftDb === 0) for (const state of this.#states.values()) state.checked = false;
+    const isCentred = (end: End): boolean =>
+      this.#expectedLossDb(end) < OVERDUE * this.#dueDb(end) || this.#state(end).fruitless > 0;
+    link.peaked =
+      (link.peaked || link.ends.every(isCentred)) && !(Math.abs(shiftDb) > 1 && link.ends.some(this.#isCoupled));
+    if (!link.terminals.every(({ usable }) => usable)) return undefined;
+    // The direction that has weakened is that of the end to try first.
+    for (const end of shiftDb > 0 ? link.ends : link.ends.toReversed()) {
+      const plan = nowMs >= this.#state(end).nextAtMs ? this.#planFor(end, nowMs, Math.abs(shiftDb)) : undefined;
+      if (plan) return [end, plan];
+    }
+    return undefined;
+  }
+
+  done(end: End, plan: PeakPlan, { gainDb, onTop }: PeakResult, nowMs: number): void {
+    const state = this.#state(end);
+    const { learnt } = end.terminal;
+    const fruitful = gainDb > this.#dueDb(end);
+    this.#peakedAtMs = nowMs;
+    state.surveys += Number(plan.survey === true);
+    state.checked = onTop && gainDb < LOPSIDED_DB;
+    state.thorough = plan.maxRounds > 1;
+    // Peaks that find nothing come ever less often, so a flat beam or a coarse gimbal is not shaken for ever.
+    state.fruitless = fruitful ? 0 : Math.min(state.fruitless + 1, 7);
+    state.nextAtMs = nowMs + (gainDb > 1 ? 0 : 1000 * 2 ** state.fruitless);
+    if (onTop) learnt.sensor.noteTop();
+    // An end that was surveyed while it saw little could not tell whether its own aim bears on that.
+    const { shape } = end.peer.learnt;
+    if (plan.survey && learnt.shape.coupled && !shape.coupled) end.peer.learnt.shape = { ...shape, measured: false };
+  }
+
+  #state(end: End): EndState {
+    return this.#states.get(end) as EndState;
+  }
+
+  readonly #isCoupled = ({ terminal }: End): boolean => terminal.learnt.shape.coupled;
+
+  #expectedLossDb({ terminal, peer }: End): number {
+    return terminal.transceiver.status?.hold
+      ? 0
+      : lossDbAt(terminal.learnt.shape, Math.SQRT2 * terminal.sigmaUrad(peer));
+  }
+
+  /** A coarse gimbal or a swaying mast cannot be held as finely as others. */
+  #dueDb({ terminal: { learnt, motion } }: End): number {
+    return Math.max(GOOD_ENOUGH_DB, lossDbAt(learnt.shape, Math.max(motion.stepUrad, learnt.shape.jitterUrad)));
+  }
+
+  #planFor(end: End, nowMs: number, shiftDb: number): PeakPlan | undefined {
+    const { link } = this;
+    const { terminal, peer } = end;
+    const { shape, sensor } = terminal.learnt;
+    const state = this.#state(end);
+    const steered = hasSensor(end, nowMs);
+    const headroomDb = (peer.lightDbm ?? -Infinity) - peer.thresholdDbm;
+    if (terminal.transceiver.status?.hold || headroomDb === -Infinity) return undefined;
+
+    const [lossDb, dueDb] = [this.#expectedLossDb(end), this.#dueDb(end)];
+    const lopsided = shiftDb > 0 && !state.checked;
+    const doubtUrad = lopsided ? radiusUradAt(shape, shiftDb) : undefined;
+    const wide = { ditherDb: clamp(headroomDb / 2, 2, WIDE_DITHER_DB), maxRounds: WIDE_ROUNDS, doubtUrad };
+    const isFree = !link.up || !this.carriesTraffic();
+    const needsSurvey = !shape.measured && !steered && state.surveys < MAX_SURVEYS;
+    if (needsSurvey && (isFree || (lopsided && state.fruitless > 1))) return { ...wide, survey: true };
+    const needsZero = steered && !sensor.zero && !sensor.onTop;
+    if (!lopsided && !needsZero && (lossDb < dueDb || (steered && sensor.zero))) return undefined;
+
+    const { sensitivityDbm } = this.context.network.receiver;
+    const noiseDb = Math.max(0.05, peer.powerFilter.noiseDb);
+    const fullDb = Math.min(WIDE_DITHER_DB, Math.max(FULL_DITHER * noiseDb, lossDbAt(shape, 3 * shape.jitterUrad)));
+    const readingsDbm = link.terminals.map(({ lightDbm = -Infinity, powerFilter }) => lightDbm - powerFilter.errorDb);
+    const marginDb = (link.powerDbm(1500, 2) ?? Math.min(...readingsDbm)) - sensitivityDbm[link.level];
+    if (!link.locked && (marginDb < 0 || lossDb > 1))
+      return lossDb > 1 || lopsided ? wide : { ditherDb: fullDb, maxRounds: 1 };
+    // A beam that is off centre, or shakes, loses more than the dither's own share on its far side.
+    const offUrad = radiusUradAt(shape, lossDb) + 1.4 * shape.jitterUrad;
+    const spareUrad = Math.max(0, radiusUradAt(shape, marginDb - 2 * link.flickerDb + lossDb) - offUrad);
+    const spareDb = isFree ? fullDb : Math.min(fullDb, lossDbAt(shape, spareUrad));
+    const leastDb = Math.max(MIN_DITHER * noiseDb, lossDbAt(shape, 2 * terminal.motion.stepUrad));
+    if (spareDb >= leastDb) return { ditherDb: spareDb, maxRounds: spareDb < fullDb ? 1 : 4, doubtUrad };
+    const urgent = lopsided || lossDb > OVERDUE * dueDb;
+    return urgent
+      ? { ditherDb: Math.max(FORCED_DITHER * noiseDb, Math.min(shiftDb, fullDb)), maxRounds: 1, doubtUrad }
+      : undefined;
+  }
+
+  /**
+   * How much more the first end reads than the second, beyond what it did with both on their tops; 0 if that is noise.
+   * Once both have been found on their tops again, pointing is ruled out, and the new balance stands.
+   */
+  #balanceShiftDb(nowMs: number): number {
+    const { link, context } = this;
+    const [a, b] = link.terminals;
+    const balanceDb = link.balanceDb;
+    if (balanceDb === undefined || nowMs - this.#peakedAtMs < SETTLE_MS) return this.#lastShiftDb;
+    const knownDb = a.learnt.balancesDb.get(b.name);
+    const noiseDb = 3 * Math.hypot(a.powerFilter.trend.sigmaDb, b.powerFilter.trend.sigmaDb) + link.flickerDb;
+    const plausibleDb = PLAUSIBLE_BALANCE_DB + 2 * context.network.testbed.control.readingErrorDb;
+    const slackDb =
+      Math.max(LOPSIDED_DB, noiseDb) + Math.max(...link.ends.map((end) => 2 * (this.#dueDb(end) - GOOD_ENOUGH_DB)));
+    const shiftDb = balanceDb - (knownDb ?? 0);
+    const isCentred = link.ends.every((end) => this.#expectedLossDb(end) < 2 * this.#dueDb(end));
+    const ruledOut = link.ends.every((end) => this.#state(end).checked || end.terminal.transceiver.status?.hold);
+    const isFirst = knownDb === undefined && Math.abs(shiftDb) < plausibleDb;
+    if (ruledOut || (isFirst && isCentred)) {
+      const isSure =
+        link.locked && link.ends.every((end) => this.#state(end).thorough || end.terminal.transceiver.status?.hold);
+      const isWeak = Math.abs(shiftDb) > (knownDb === undefined ? plausibleDb : 2 + slackDb);
+      if (isWeak && !isSure) {
+        for (const state of this.#states.values()) state.checked &&= state.thorough;
+        return this.#lastShiftDb;
+      }
+      if (isWeak) this.#reportWeakness(balanceDb, knownDb);
+      if (Math.abs(shiftDb) > slackDb || knownDb === undefined) a.learnt.balancesDb.set(b.name, balanceDb);
+    }
+    this.#lastShiftDb = ruledOut || isFirst || Math.abs(shiftDb) < slackDb ? 0 : shiftDb;
+    return this.#lastShiftDb;
+  }
+
+  #lastShiftDb = 0;
+
+  #reportWeakness(balanceDb: number, knownDb = 0): void {
+    // A unit that has recovered is no news.
+    if (Math.abs(balanceDb) < Math.abs(knownDb)) return;
+    const { terminal, peer } = this.link.ends[balanceDb > knownDb ? 0 : 1];
+    const weakDb = Math.abs(balanceDb);
+    const message = `Light from ${terminal.name} to ${peer.name} is ${weakDb.toFixed(1)} dB weaker than the other way, on peak: a laser, a window or a meter.`;
+    this.context.emit("unit-faulty", "warning", terminal.name, message, { weakDb });
+  }
+}
