@@ -52,7 +52,7 @@ export class FileLimits {
     return `${this.#terminal} has keep-out zones, and ${transceiver} is not known to be dark and free`;
   }
 
-  /** A beam is lit only where its gimbal is known to rest, clear of every zone by the error of a new mount. */
+  /** A beam is lit only where its gimbal is known to rest, clear of every zone by all that its mount may be off. */
   async cannotLight(): Promise<string | undefined> {
     const gimbal = this.#terminal.replace("/", "/gimbal-");
     const hasTravel = [this.travel.min.azimuthUrad, this.travel.min.elevationUrad].some(Number.isFinite);
@@ -61,11 +61,6 @@ export class FileLimits {
     if (hello?.unit !== gimbal || status?.t !== "pose" || status.unhomed || status.fault)
       return `${this.#terminal} has limits, and where ${gimbal} points is not known`;
     if (status.moving || hello.holder) return `${this.#terminal} has limits, and ${gimbal} is moving or in use`;
-    const errorUrad = this.#hasZones ? 1000 * this.testbed.control.mountErrorMrad : 0;
-    const errors = [0, -errorUrad, errorUrad];
-    return errors
-      .flatMap((right) => errors.map((up) => ({ azimuthUrad: status.az + right, elevationUrad: status.el + up })))
-      .map((direction) => keptOut(this.testbed, this.#terminal, direction))
-      .find(Boolean);
+    return keptOut(this.testbed, this.#terminal, { azimuthUrad: status.az, elevationUrad: status.el });
   }
 }

@@ -140,6 +140,9 @@ export function define(ctl: Command): void {
   verb("scheme", "switch scheme")
     .addArgument(new Argument("<scheme>").choices(SCHEMES))
     .action((scheme: Scheme) => send({ do: "scheme", scheme }));
+  verb("home", "home a gimbal that does not know where it is, or say that it has been")
+    .argument("<terminal>", "such as n4/1")
+    .action((terminal: string) => send({ do: "home", terminal }));
   verb("manual", "stop re-pointing and tracking").action(() => send({ do: "manual" }));
   verb("automatic", "leave manual mode").action(() => send({ do: "automatic" }));
   manual("point", "turn a terminal to a node")
