@@ -32,6 +32,7 @@ export class Estimator {
   readonly #gainDb: Float64Array;
   readonly #longestKm: number;
   #observations: readonly Observation[] = [];
+  readonly #leftDb = new WeakMap<Link, number>();
   #flickerDbPerKm = 0;
   #updatedAtMs = 0;
   #steady = { smoothDb: 0, anchorDb: 0, sinceMs: 0, worsening: true };
@@ -141,8 +142,15 @@ export class Estimator {
     if (!this.clearAir.unitErrors.lasersDiffer) return;
     const meansDb = terminalsAt.map((all) => all.reduce((sum, { learnt }) => sum + learnt.txGainDb, 0) / all.length);
     for (const { index, a, b } of this.context.network.paths) this.#gainDb[index] = Math.min(meansDb[a], meansDb[b]);
-    for (const { path, terminals } of links)
+    for (const link of links) {
+      const { path, terminals } = link;
       this.#gainDb[path.index] = Math.min(...terminals.map(({ learnt }) => learnt.txGainDb));
+      // What is left of the units' errors is the link's own, and its own readings show it.
+      const [measuredDbm, knownDb = 0] = [link.peaked ? link.powerDbm() : undefined, this.#leftDb.get(link)];
+      const leftDb = measuredDbm === undefined ? knownDb : knownDb + (measuredDbm - this.powerDbm(path) - knownDb) / 8;
+      this.#leftDb.set(link, leftDb);
+      this.#gainDb[path.index] += leftDb;
+    }
   }
 
   #setApart({ path, dbPerKm, sigmaDbPerKm }: Observation): void {

@@ -6,16 +6,20 @@ const MEMORY = 50;
 const MAX_SURPRISE = 9;
 /** The variance of a quiet meter stays under this many times its true value. */
 const QUIET = 2.5;
+/** Over this longer memory, a far smaller excess is no chance. */
+const LONG_MEMORY = 400;
+const LONG_QUIET = 1.3;
 
 export class Flicker {
   /** One sigma; 0 in still air. */
   db = 0;
   #variance: number;
+  #longVariance: number;
   #lastDb = Number.NaN;
   #lastChangeDb = Number.NaN;
 
   constructor(private readonly meterNoiseDb: number) {
-    this.#variance = meterNoiseDb ** 2;
+    this.#variance = this.#longVariance = meterNoiseDb ** 2;
   }
 
   /** NaN marks a gap. */
@@ -27,7 +31,10 @@ export class Flicker {
     this.#lastChangeDb = changeDb;
     if (Number.isNaN(variance)) return;
     const least = this.meterNoiseDb ** 2;
-    this.#variance += (Math.min(variance, MAX_SURPRISE * Math.max(least, this.#variance)) - this.#variance) / MEMORY;
-    this.db = Math.sqrt(Math.max(0, this.#variance - QUIET * least));
+    const bounded = Math.min(variance, MAX_SURPRISE * Math.max(least, this.#variance));
+    this.#variance += (bounded - this.#variance) / MEMORY;
+    this.#longVariance += (Math.min(this.#variance, 2 * QUIET * least) - this.#longVariance) / LONG_MEMORY;
+    const slight = this.#longVariance > LONG_QUIET * least ? this.#longVariance - least : 0;
+    this.db = Math.sqrt(Math.max(slight, this.#variance - QUIET * least));
   }
 }

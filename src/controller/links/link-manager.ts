@@ -10,6 +10,8 @@ import type { Pair, UsablePaths } from "./usable-paths.js";
 
 /** What it costs, in seconds, to use a terminal that has failed, and one whose mount must be searched for. */
 const FAILURE_S = 10;
+/** What a stronger laser is worth. */
+const GAIN_S_PER_DB = 4;
 const SEARCH_S = 4;
 /** With the weather known this well, darkness is worth a search of every place where a mount could be. */
 const SURE_DB = 2;
@@ -77,7 +79,11 @@ export class LinkManager {
     const costs = new Map<Terminal, number>();
     const costS = (terminal: Terminal, site: number): number => {
       const seconds =
-        costs.get(terminal) ?? takingS(terminal) + readyInS(terminal, site) + FAILURE_S * terminal.backoff.failures;
+        costs.get(terminal) ??
+        takingS(terminal) +
+          readyInS(terminal, site) +
+          FAILURE_S * terminal.backoff.failures -
+          GAIN_S_PER_DB * terminal.learnt.txGainDb;
       costs.set(terminal, seconds);
       return seconds;
     };

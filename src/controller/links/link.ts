@@ -24,6 +24,8 @@ export class Link {
   upSinceMs = Infinity;
   /** While set, the beams are off their aim on purpose, and the readings say nothing about the air. */
   dithering = false;
+  /** While set, its lock comes and goes with wide moves, and plans may not count on it. */
+  surveying = false;
   /** Whether both beams are known to be centred, so that what they lose is the air's doing. */
   peaked = false;
   /** Called whenever something has happened that the link's script may be waiting for. */
@@ -136,7 +138,7 @@ export class Link {
     const light = terminal.transceiver.status;
     if (light?.ch !== this.channel || this.phase === "slewing" || this.phase === "searching") return;
     const { locked } = this;
-    if (locked && this.phase !== "peaking") {
+    if (locked && !this.surveying) {
       this.lockedAtMs = nowMs;
       this.upSinceMs = Math.min(this.upSinceMs, nowMs);
     }

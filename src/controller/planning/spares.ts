@@ -5,6 +5,7 @@ import { radiusUradAt } from "../pointing/beam-shape.js";
 import type { ControllerState } from "../state.js";
 import type { Terminal } from "../units/terminal.js";
 import { pathsOf } from "./trees.js";
+import { upgradeLink } from "./upgrades.js";
 
 /** An aim that is expected to lose this much loses more on its next link than a plan allows for. */
 const STALE_DB = 0.13;
@@ -25,11 +26,16 @@ function staleUrad({ learnt: { shape }, transceiver, motion }: Terminal): number
 class Spares {
   readonly #idle: Set<Terminal>;
 
-  constructor(private readonly state: ControllerState) {
+  constructor(
+    private readonly state: ControllerState,
+    promised: Terminal | undefined,
+  ) {
     const { network, fleet, linkManager, allocator, target } = state;
     const planned = pathsOf(network, target);
     const busy = (link?: Link): boolean => !!link && (planned.has(link.path) || allocator.carries(link));
-    this.#idle = new Set(fleet.terminals.filter((terminal) => terminal.usable && !busy(linkManager.of(terminal))));
+    this.#idle = new Set(
+      fleet.terminals.filter((terminal) => terminal.usable && terminal !== promised && !busy(linkManager.of(terminal))),
+    );
   }
 
   /** A terminal that is new, has drifted or has failed gets a link, and keeps it until that has come up or failed. */
@@ -126,7 +132,7 @@ class Spares {
 }
 
 export function employSpares(state: ControllerState, standby: readonly Path[]): void {
-  const spares = new Spares(state);
+  const spares = new Spares(state, upgradeLink(state));
   spares.calibrate();
   spares.explore();
   for (const path of standby) spares.standBy(path);

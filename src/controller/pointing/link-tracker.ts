@@ -88,7 +88,7 @@ export class LinkTracker {
         yield* this.#keep();
       } catch (error) {
         if (!(error instanceof Unresponsive)) throw error;
-        link.dithering = this.#holding = false;
+        link.dithering = link.surveying = this.#holding = false;
         context.onTrouble(link, error.message, error.terminal);
       }
       // A link that still has its lock carries on where it stands.
@@ -218,16 +218,26 @@ export class LinkTracker {
   *#hold(): Script {
     const { link, context } = this;
     const { clock } = context;
-    const schedule = new PeakSchedule(context, link, () => context.carriesTraffic(link));
+    const schedule = new PeakSchedule(context, link, {
+      carried: () => context.carriesTraffic(link),
+      expectedDbm({ terminal }) {
+        const weakerDbm = context.expectedDbm(link);
+        return (
+          weakerDbm &&
+          weakerDbm + terminal.learnt.txGainDb - Math.min(...link.terminals.map(({ learnt }) => learnt.txGainDb))
+        );
+      },
+    });
     let [litAtMs, hopefulSinceMs, provenAtMs] = [clock.nowMs(), clock.nowMs(), -Infinity];
     let lockIsLate = false;
+    const startMs = clock.nowMs();
     for (const terminal of link.terminals) terminal.proven = false;
     this.#holding = true;
     for (let [wasUp, wasLocked] = [link.phase === "up", link.locked]; ; ) {
       const nowMs = clock.nowMs();
       const { locked } = link;
       if (locked || bothSeeLight(link.ends)) litAtMs = nowMs;
-      if (locked && !wasLocked && hopefulSinceMs > this.#peakedAtMs && this.#shouldLock(1))
+      if (locked && !wasLocked && hopefulSinceMs >= this.#peakedAtMs && this.#shouldLock(1))
         link.noteLockTime(nowMs - hopefulSinceMs);
       if (locked || !this.#shouldLock()) [hopefulSinceMs, lockIsLate] = [nowMs, false];
       if (locked) provenAtMs = nowMs;
@@ -237,11 +247,14 @@ export class LinkTracker {
       [wasUp, wasLocked] = [locked || (wasUp && link.up), locked];
       if (!wasUp && nowMs - litAtMs >= link.graceMs) break;
 
-      const due = litAtMs === nowMs ? schedule.due(nowMs) : undefined;
+      const due =
+        litAtMs === nowMs
+          ? schedule.due(nowMs, locked ? 0 : nowMs - Math.max(startMs, link.lockedAtMs, this.#peakedAtMs))
+          : undefined;
       const overdue: boolean =
         !lockIsLate &&
         nowMs - hopefulSinceMs > (link.lockMs === undefined ? FIRST_LOCK_TIMEOUT_MS : 2 * link.lockMs + 3000);
-      if ((overdue || (due && due[1].maxRounds > 4)) && nowMs - provenAtMs > 60_000) {
+      if ((overdue || due?.[1].survey) && nowMs - provenAtMs > 60_000) {
         // Light that brings no lock may be the room's.
         if ((yield* this.#undisturbed(blink(clock, link.ends))).length < 2) break;
         provenAtMs = clock.nowMs();
@@ -280,9 +293,11 @@ export class LinkTracker {
   *#peak(schedule: PeakSchedule, end: End, plan: PeakPlan): Script {
     const { link, context } = this;
     if (!link.up) link.phase = "peaking";
-    if (plan.maxRounds > 4) this.#peakedAtMs = context.clock.nowMs();
+    link.surveying = plan.survey === true;
     const result = yield* this.#undisturbed(peak(context, link.ends, end, plan));
     const { movedUrad, gainDb } = result;
+    link.surveying = false;
+    this.#peakedAtMs = context.clock.nowMs();
     if (gainDb > 0.3) for (const terminal of link.terminals) terminal.powerFilter.reset();
     schedule.done(end, plan, result, context.clock.nowMs());
     const message = `${link.path.name}: ${end.terminal.name} peaked, moving ${movedUrad.toFixed(0)} µrad for ${gainDb.toFixed(2)} dB.`;

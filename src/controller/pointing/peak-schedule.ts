@@ -14,6 +14,8 @@ const LOPSIDED_DB = 0.35;
 /** What a dither may cost, in the meter's noise: enough to stand out of it, and no more than is useful. */
 const [MIN_DITHER, FORCED_DITHER, FULL_DITHER] = [1.2, 4, 12];
 const WIDE_DITHER_DB = 6;
+/** Light that is this far under what is expected shows a poor aim. */
+const SHORT_DB = 2.5;
 const WIDE_ROUNDS = 8;
 const MAX_SURVEYS = 2;
 /** The filters need this long after a peak, to say how the two directions stand. */
@@ -33,18 +35,22 @@ class EndState {
 export class PeakSchedule {
   readonly #states = new Map<End, EndState>();
   #peakedAtMs = -Infinity;
+  #lockIsLate = false;
+  #lastShiftDb = 0;
 
   constructor(
     private readonly context: Context,
     private readonly link: Link,
-    private readonly carriesTraffic: () => boolean,
+    /** `expectedDbm` is what the peer of an end should receive from it. */
+    private readonly traffic: { carried(): boolean; expectedDbm(end: End): number | undefined },
   ) {
     for (const end of link.ends) this.#states.set(end, new EndState());
   }
 
   /** Also keeps `link.peaked`, which says whether a loss may be laid to the air. */
-  due(nowMs: number): [End, PeakPlan] | undefined {
+  due(nowMs: number, unlockedMs: number): [End, PeakPlan] | undefined {
     const { link } = this;
+    this.#lockIsLate = unlockedMs > link.graceMs;
     const shiftDb = this.#balanceShiftDb(nowMs);
     if (shiftDb === 0) for (const state of this.#states.values()) state.checked = false;
     const isCentred = (end: End): boolean =>
@@ -107,7 +113,7 @@ export class PeakSchedule {
     const lopsided = shiftDb > 0 && !state.checked;
     const doubtUrad = lopsided ? radiusUradAt(shape, shiftDb) : undefined;
     const wide = { ditherDb: clamp(headroomDb / 2, 2, WIDE_DITHER_DB), maxRounds: WIDE_ROUNDS, doubtUrad };
-    const isFree = !link.up || !this.carriesTraffic();
+    const isFree = !link.up || !this.traffic.carried();
     const needsSurvey = !shape.measured && !steered && state.surveys < MAX_SURVEYS;
     if (needsSurvey && (isFree || (lopsided && state.fruitless > 1))) return { ...wide, survey: true };
     const needsZero = steered && !sensor.zero && !sensor.onTop;
@@ -118,11 +124,18 @@ export class PeakSchedule {
     const fullDb = Math.min(WIDE_DITHER_DB, Math.max(FULL_DITHER * noiseDb, lossDbAt(shape, 3 * shape.jitterUrad)));
     const readingsDbm = link.terminals.map(({ lightDbm = -Infinity, powerFilter }) => lightDbm - powerFilter.errorDb);
     const marginDb = (link.powerDbm(1500, 2) ?? Math.min(...readingsDbm)) - sensitivityDbm[link.level];
-    if (!link.locked && (marginDb < 0 || lossDb > 1))
-      return lossDb > 1 || lopsided ? wide : { ditherDb: fullDb, maxRounds: 1 };
+    if (!link.locked && lossDb > 1) {
+      // An aim that the model doubts may be good all the same. Then the lock comes first, and the peak after it.
+      const shortDb =
+        (this.traffic.expectedDbm(end) ?? Infinity) - (peer.lightDbm ?? -Infinity) + peer.powerFilter.errorDb;
+      return shortDb > SHORT_DB || this.#lockIsLate || (marginDb < 0 && shortDb > 1)
+        ? { ...wide, quick: true }
+        : undefined;
+    }
+    if (!link.locked && marginDb < 0) return lopsided ? wide : { ditherDb: fullDb, maxRounds: 1 };
     // A beam that is off centre, or shakes, loses more than the dither's own share on its far side.
-    const offUrad = radiusUradAt(shape, lossDb) + 1.4 * shape.jitterUrad;
-    const spareUrad = Math.max(0, radiusUradAt(shape, marginDb - 2 * link.flickerDb + lossDb) - offUrad);
+    const offUrad = radiusUradAt(shape, Math.min(lossDb, 1)) + 1.4 * shape.jitterUrad;
+    const spareUrad = Math.max(0, radiusUradAt(shape, marginDb - 2 * link.flickerDb + Math.min(lossDb, 1)) - offUrad);
     const spareDb = isFree ? fullDb : Math.min(fullDb, lossDbAt(shape, spareUrad));
     const leastDb = Math.max(MIN_DITHER * noiseDb, lossDbAt(shape, 2 * terminal.motion.stepUrad));
     if (spareDb >= leastDb) return { ditherDb: spareDb, maxRounds: spareDb < fullDb ? 1 : 4, doubtUrad };
@@ -164,8 +177,6 @@ export class PeakSchedule {
     this.#lastShiftDb = ruledOut || isFirst || Math.abs(shiftDb) < slackDb ? 0 : shiftDb;
     return this.#lastShiftDb;
   }
-
-  #lastShiftDb = 0;
 
   #reportWeakness(balanceDb: number, knownDb = 0): void {
     // A unit that has recovered is no news.

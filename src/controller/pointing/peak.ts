@@ -17,6 +17,8 @@ export interface PeakPlan {
   readonly doubtUrad?: number;
   /** Whether to measure the beam's shape and the gimbal's backlash too. The link may lose its lock meanwhile. */
   readonly survey?: boolean;
+  /** Whether to stop as soon as the top is near, because a lock is waiting. */
+  readonly quick?: boolean;
 }
 
 export interface PeakResult {
@@ -54,7 +56,7 @@ function isCoupled(readings: readonly Reading[]): boolean {
   const moment = (a: number, b: number): number =>
     pairs.reduce((sum, pair) => sum + (pair[a] - means[a]) * (pair[b] - means[b]), 0) / pairs.length;
   const [sent, own, both] = [moment(0, 0), moment(1, 1), moment(0, 1)];
-  return pairs.length >= 5 && sent > 0.2 && own > 0.4 && both > 0.8 * Math.sqrt(sent * own);
+  return pairs.length >= 6 && sent > 0.2 && own > 0.4 && both > 0.85 * Math.sqrt(sent * own) && both > 0.25 * sent;
 }
 
 /** One walk up a beam, always coming to each place from the same side. */
@@ -84,7 +86,7 @@ class Climb {
     this.#cosine = Math.cos((terminal.sightline(peer)?.bearing.elevationUrad ?? 0) / 1e6);
   }
 
-  *run(ditherDb: number, maxRounds: number): Script {
+  *run({ ditherDb, maxRounds, quick }: PeakPlan): Script {
     const { learn } = this.prior;
     let nearRounds = 0;
     yield* this.#read(this.top);
@@ -99,6 +101,7 @@ class Climb {
       const { sigmaUrad = Infinity } = this.fit ?? {};
       const isNear = apartUrad(this.top, centre) < Math.max(armUrad / 2, 2 * sigmaUrad);
       nearRounds = isNear ? nearRounds + 1 : 0;
+      if (quick && sigmaUrad < radiusUradAt(this.shape, 0.3) && apartUrad(this.top, centre) < 1.2 * armUrad) break;
       const sharpUrad = Math.max(radiusUradAt(this.shape, GOOD_ENOUGH_DB / 2), this.end.terminal.motion.stepUrad);
       this.converged = nearRounds >= (learn ? 2 : 1) && sigmaUrad < Math.max(sharpUrad, this.shape.jitterUrad / 2.5);
     }
@@ -210,7 +213,7 @@ function* measureBacklash(
   const toldUrad = context.network.testbed.control.backlashUrad;
   const prior = { shape, sigmaUrad: takeUpUrad / 4, learn: false, takeUpUrad: -takeUpUrad };
   const downward = new Climb(context, ends, end, shifted(top, -toldUrad, -toldUrad), prior);
-  yield* downward.run(plan.ditherDb, plan.maxRounds);
+  yield* downward.run(plan);
   if (!fit || !downward.fit || !downward.converged) return;
   const [right, up] = [top.azimuthUrad - downward.top.azimuthUrad, top.elevationUrad - downward.top.elevationUrad];
   // Too much costs a little light for a moment, and too little spoils every aim.
@@ -232,7 +235,7 @@ export function* peak(context: Context, ends: readonly End[], end: End, plan: Pe
     learn: survey,
     takeUpUrad: needsBacklash ? surveyTakeUpUrad : undefined,
   });
-  yield* climb.run(plan.ditherDb, plan.maxRounds);
+  yield* climb.run(plan);
   const { fit, top, shape, converged } = climb;
   const gained = !!line && !!fit && fit.misfit < MAX_MISFIT && !(yield* climb.hasLost());
   const isTop = gained && converged && fit.sigmaUrad < shape.halfWidthUrad / 2;
