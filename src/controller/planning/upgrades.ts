@@ -1,11 +1,12 @@
 /** Where lasers differ, moves a link that carries traffic onto a clearly stronger terminal that is idle. */
+import { BACKBONE } from "../../core/testbed/network.js";
 import type { Link } from "../links/link.js";
 import type { ControllerState } from "../state.js";
 import type { Terminal } from "../units/terminal.js";
 import { pathsOf } from "./trees.js";
 
 /** A smaller gain is not worth the outage, and may be an error of the estimate. */
-const WORTH_DB = 0.6;
+const WORTH_DB = 0.5;
 /** A link is left alone for this long after it has come up. */
 const SETTLED_MS = 40_000;
 
@@ -18,7 +19,11 @@ export function upgradeLink(state: ControllerState): Terminal | undefined {
   const idle = fleet.terminals.filter(
     (terminal) => terminal.usable && terminal.learnt.shape.measured && !isBusy(linkManager.of(terminal)),
   );
-  const gainDb = (pair: readonly Terminal[]): number => Math.min(...pair.map(({ learnt }) => learnt.txGainDb));
+  // A node has few terminals, so its strongest is put on its uplink in clear air, before the backbone has one to match.
+  const gainDb = (pair: readonly Terminal[], { path }: Link): number => {
+    const ends = estimator.clearAir.clear && path.a === BACKBONE ? pair.filter(({ site }) => site !== BACKBONE) : pair;
+    return Math.min(...ends.map(({ learnt }) => learnt.txGainDb));
+  };
   const [best] = linkManager.links
     .filter((link) => planned.has(link.path) && link.up && clock.nowMs() - link.upSinceMs > SETTLED_MS)
     .flatMap((link) =>
@@ -29,7 +34,7 @@ export function upgradeLink(state: ControllerState): Terminal | undefined {
           link,
           pair,
           fresh: pair.find((terminal) => idle.includes(terminal)),
-          db: gainDb(pair) - gainDb(link.terminals),
+          db: gainDb(pair, link) - gainDb(link.terminals, link),
         })),
     )
     .filter(({ fresh, db }) => fresh && db > WORTH_DB)

@@ -253,7 +253,7 @@ export class LinkTracker {
           : undefined;
       const overdue: boolean =
         !lockIsLate &&
-        nowMs - hopefulSinceMs > (link.lockMs === undefined ? FIRST_LOCK_TIMEOUT_MS : 2 * link.lockMs + 3000);
+        nowMs - hopefulSinceMs > (link.lockMs === undefined ? FIRST_LOCK_TIMEOUT_MS : 2 * link.lockMs + 6000);
       if ((overdue || due?.[1].survey) && nowMs - provenAtMs > 60_000) {
         // Light that brings no lock may be the room's.
         if ((yield* this.#undisturbed(blink(clock, link.ends))).length < 2) break;
@@ -263,7 +263,7 @@ export class LinkTracker {
       lockIsLate ||= overdue;
       if (due) {
         yield* this.#peak(schedule, ...due);
-        if (due[1].maxRounds > 4) [hopefulSinceMs, litAtMs, wasLocked] = [clock.nowMs(), clock.nowMs(), link.locked];
+        [hopefulSinceMs, litAtMs, wasLocked] = [clock.nowMs(), clock.nowMs(), link.locked];
       } else yield () => link.locked !== locked || clock.nowMs() >= nowMs + (locked ? 1000 : 200);
     }
     this.#holding = false;

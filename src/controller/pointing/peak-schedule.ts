@@ -16,7 +16,7 @@ const [MIN_DITHER, FORCED_DITHER, FULL_DITHER] = [1.2, 4, 12];
 const WIDE_DITHER_DB = 6;
 /** Light that is this far under what is expected shows a poor aim. */
 const SHORT_DB = 2.5;
-const WIDE_ROUNDS = 8;
+const WIDE_ROUNDS = 10;
 const MAX_SURVEYS = 2;
 /** The filters need this long after a peak, to say how the two directions stand. */
 const SETTLE_MS = 3000;
@@ -134,7 +134,7 @@ export class PeakSchedule {
     }
     if (!link.locked && marginDb < 0) return lopsided ? wide : { ditherDb: fullDb, maxRounds: 1 };
     // A beam that is off centre, or shakes, loses more than the dither's own share on its far side.
-    const offUrad = radiusUradAt(shape, Math.min(lossDb, 1)) + 1.4 * shape.jitterUrad;
+    const offUrad = radiusUradAt(shape, Math.min(lossDb, 1)) + 2.5 * shape.jitterUrad;
     const spareUrad = Math.max(0, radiusUradAt(shape, marginDb - 2 * link.flickerDb + Math.min(lossDb, 1)) - offUrad);
     const spareDb = isFree ? fullDb : Math.min(fullDb, lossDbAt(shape, spareUrad));
     const leastDb = Math.max(MIN_DITHER * noiseDb, lossDbAt(shape, 2 * terminal.motion.stepUrad));

@@ -86,7 +86,7 @@ class Climb {
     this.#cosine = Math.cos((terminal.sightline(peer)?.bearing.elevationUrad ?? 0) / 1e6);
   }
 
-  *run({ ditherDb, maxRounds, quick }: PeakPlan): Script {
+  *run({ ditherDb, maxRounds, quick, survey }: PeakPlan): Script {
     const { learn } = this.prior;
     let nearRounds = 0;
     yield* this.#read(this.top);
@@ -103,7 +103,10 @@ class Climb {
       nearRounds = isNear ? nearRounds + 1 : 0;
       if (quick && sigmaUrad < radiusUradAt(this.shape, 0.3) && apartUrad(this.top, centre) < 1.2 * armUrad) break;
       const sharpUrad = Math.max(radiusUradAt(this.shape, GOOD_ENOUGH_DB / 2), this.end.terminal.motion.stepUrad);
-      this.converged = nearRounds >= (learn ? 2 : 1) && sigmaUrad < Math.max(sharpUrad, this.shape.jitterUrad / 2.5);
+      // A beam that shakes, or is no plain Gaussian, shows its shape and its backlash only in more looks.
+      const isPlain = this.shape.order === 2 && this.shape.jitterUrad === 0;
+      const neededRounds = (learn ? 2 : 1) + (survey && !isPlain ? 3 : 0);
+      this.converged = nearRounds >= neededRounds && sigmaUrad < Math.max(sharpUrad, this.shape.jitterUrad / 2.5);
     }
     this.converged ||= nearRounds > 0;
   }
@@ -216,9 +219,12 @@ function* measureBacklash(
   yield* downward.run(plan);
   if (!fit || !downward.fit || !downward.converged) return;
   const [right, up] = [top.azimuthUrad - downward.top.azimuthUrad, top.elevationUrad - downward.top.elevationUrad];
-  // Too much costs a little light for a moment, and too little spoils every aim.
-  const doubtUrad = 1.5 * Math.hypot(fit.sigmaUrad, downward.fit.sigmaUrad);
-  end.terminal.learnt.backlashUrad = Math.max(0, Math.round(Math.max(right, up) + doubtUrad));
+  // The axes count as alike unless they clearly differ.
+  const doubtUrad = Math.hypot(fit.sigmaUrad, downward.fit.sigmaUrad);
+  end.terminal.learnt.backlashUrad = Math.max(
+    0,
+    Math.round(Math.max((right + up) / 2, Math.max(right, up) - 2 * doubtUrad)),
+  );
 }
 
 export function* peak(context: Context, ends: readonly End[], end: End, plan: PeakPlan): Script<PeakResult> {
