@@ -221,11 +221,8 @@ export class LinkTracker {
     const schedule = new PeakSchedule(context, link, {
       carried: () => context.carriesTraffic(link),
       expectedDbm({ terminal }) {
-        const weakerDbm = context.expectedDbm(link);
-        return (
-          weakerDbm &&
-          weakerDbm + terminal.learnt.txGainDb - Math.min(...link.terminals.map(({ learnt }) => learnt.txGainDb))
-        );
+        const weakerDbm = context.expectedDbm(link) ?? context.clearAirDbm(link);
+        return weakerDbm + terminal.learnt.txGainDb - Math.min(...link.terminals.map(({ learnt }) => learnt.txGainDb));
       },
     });
     let [litAtMs, hopefulSinceMs, provenAtMs] = [clock.nowMs(), clock.nowMs(), -Infinity];
@@ -293,7 +290,7 @@ export class LinkTracker {
   *#peak(schedule: PeakSchedule, end: End, plan: PeakPlan): Script {
     const { link, context } = this;
     if (!link.up) link.phase = "peaking";
-    link.surveying = plan.survey === true;
+    link.surveying = plan.survey === true && !link.up;
     const result = yield* this.#undisturbed(peak(context, link.ends, end, plan));
     const { movedUrad, gainDb } = result;
     link.surveying = false;

@@ -4,6 +4,7 @@ import type { Context } from "../context.js";
 import type { Link } from "../links/link.js";
 import { lossDbAt, radiusUradAt } from "./beam-shape.js";
 import { GOOD_ENOUGH_DB, type PeakPlan, type PeakResult } from "./peak.js";
+import { slackStepUrad } from "./slack.js";
 import { hasSensor } from "./steer.js";
 import type { End } from "./steps.js";
 
@@ -17,6 +18,7 @@ const WIDE_DITHER_DB = 6;
 /** Light that is this far under what is expected shows a poor aim. */
 const SHORT_DB = 2.5;
 const WIDE_ROUNDS = 10;
+const MIN_SURVEY_DB = 2;
 const MAX_SURVEYS = 2;
 /** The filters need this long after a peak, to say how the two directions stand. */
 const SETTLE_MS = 3000;
@@ -42,7 +44,7 @@ export class PeakSchedule {
     private readonly context: Context,
     private readonly link: Link,
     /** `expectedDbm` is what the peer of an end should receive from it. */
-    private readonly traffic: { carried(): boolean; expectedDbm(end: End): number | undefined },
+    private readonly traffic: { carried(): boolean; expectedDbm(end: End): number },
   ) {
     for (const end of link.ends) this.#states.set(end, new EndState());
   }
@@ -109,33 +111,45 @@ export class PeakSchedule {
     const headroomDb = (peer.lightDbm ?? -Infinity) - peer.thresholdDbm;
     if (terminal.transceiver.status?.hold || headroomDb === -Infinity) return undefined;
 
+    const { receiver, testbed } = this.context.network;
     const [lossDb, dueDb] = [this.#expectedLossDb(end), this.#dueDb(end)];
     const lopsided = shiftDb > 0 && !state.checked;
+    const needsSurvey = !shape.measured && !steered && state.surveys < MAX_SURVEYS;
+    const needsZero = steered && !sensor.zero && !sensor.onTop;
+    const isDue = lopsided || needsZero || (lossDb >= dueDb && !(steered && sensor.zero));
+    if (!isDue && !needsSurvey) return undefined;
+
     const doubtUrad = lopsided ? radiusUradAt(shape, shiftDb) : undefined;
     const wide = { ditherDb: clamp(headroomDb / 2, 2, WIDE_DITHER_DB), maxRounds: WIDE_ROUNDS, doubtUrad };
     const isFree = !link.up || !this.traffic.carried();
-    const needsSurvey = !shape.measured && !steered && state.surveys < MAX_SURVEYS;
-    if (needsSurvey && (isFree || (lopsided && state.fruitless > 1))) return { ...wide, survey: true };
-    const needsZero = steered && !sensor.zero && !sensor.onTop;
-    if (!lopsided && !needsZero && (lossDb < dueDb || (steered && sensor.zero))) return undefined;
-
-    const { sensitivityDbm } = this.context.network.receiver;
     const noiseDb = Math.max(0.05, peer.powerFilter.noiseDb);
     const fullDb = Math.min(WIDE_DITHER_DB, Math.max(FULL_DITHER * noiseDb, lossDbAt(shape, 3 * shape.jitterUrad)));
     const readingsDbm = link.terminals.map(({ lightDbm = -Infinity, powerFilter }) => lightDbm - powerFilter.errorDb);
-    const marginDb = (link.powerDbm(1500, 2) ?? Math.min(...readingsDbm)) - sensitivityDbm[link.level];
+    const marginDb = (link.powerDbm(1500, 2) ?? Math.min(...readingsDbm)) - receiver.sensitivityDbm[link.level];
+    const sentDbm = readingsDbm[link.terminals.indexOf(peer)];
+    const shortDb = this.traffic.expectedDbm(end) - sentDbm;
+    // A beam that is off centre, or shakes, loses more than the dither's own share on its far side.
+    const offDb = Math.min(lossDb, Math.max(0, shortDb) + 0.5);
+    const offUrad = radiusUradAt(shape, offDb) + 2.5 * shape.jitterUrad;
+    const spareUrad = Math.max(0, radiusUradAt(shape, marginDb - 2 * link.flickerDb + offDb) - offUrad);
+
+    if (needsSurvey) {
+      // A survey is made in service where the margin allows. A narrow receiver could lose its lock, and so has it first.
+      const isNarrow = testbed.control.fieldOfViewMrad < 2 * testbed.link.divergenceMrad;
+      const isStuck = this.#lockIsLate || (lopsided && state.fruitless > 1);
+      if (isStuck || (isFree && (isNarrow || (link.up && lossDb < 1)))) return { ...wide, survey: true };
+      const ditherDb = Math.min(wide.ditherDb, lossDbAt(shape, Math.max(0, spareUrad - 2 * slackStepUrad(end))));
+      if (link.locked && lossDb < 1 && !isNarrow && ditherDb >= MIN_SURVEY_DB)
+        return { ...wide, ditherDb, survey: true };
+    }
+    if (!isDue) return undefined;
     if (!link.locked && lossDb > 1) {
-      // An aim that the model doubts may be good all the same. Then the lock comes first, and the peak after it.
-      const shortDb =
-        (this.traffic.expectedDbm(end) ?? Infinity) - (peer.lightDbm ?? -Infinity) + peer.powerFilter.errorDb;
-      return shortDb > SHORT_DB || this.#lockIsLate || (marginDb < 0 && shortDb > 1)
-        ? { ...wide, quick: true }
-        : undefined;
+      // An aim that the model doubts may be good enough all the same. Then the lock comes first, and the peak after it.
+      const isTooWeak = sentDbm < receiver.sensitivityDbm[link.level] + SHORT_DB && shortDb > 1;
+      const shakes = shape.jitterUrad > 0 && shortDb > SHORT_DB;
+      return isTooWeak || shakes || this.#lockIsLate ? { ...wide, quick: true } : undefined;
     }
     if (!link.locked && marginDb < 0) return lopsided ? wide : { ditherDb: fullDb, maxRounds: 1 };
-    // A beam that is off centre, or shakes, loses more than the dither's own share on its far side.
-    const offUrad = radiusUradAt(shape, Math.min(lossDb, 1)) + 2.5 * shape.jitterUrad;
-    const spareUrad = Math.max(0, radiusUradAt(shape, marginDb - 2 * link.flickerDb + Math.min(lossDb, 1)) - offUrad);
     const spareDb = isFree ? fullDb : Math.min(fullDb, lossDbAt(shape, spareUrad));
     const leastDb = Math.max(MIN_DITHER * noiseDb, lossDbAt(shape, 2 * terminal.motion.stepUrad));
     if (spareDb >= leastDb) return { ditherDb: spareDb, maxRounds: spareDb < fullDb ? 1 : 4, doubtUrad };

@@ -2,11 +2,12 @@
  * Centres one end of a link while the other holds still. It looks to each side, fits a beam to all that it has seen,
  * moves to the top, and repeats until that stays put. Then it checks that it has gained, and goes back if not.
  */
-import { apartUrad, type Direction, NO_OFFSET, shifted } from "../../core/model/geometry.js";
+import { apartUrad, type Direction, shifted } from "../../core/model/geometry.js";
 import type { Context } from "../context.js";
 import { type BeamFit, type BeamSample, fitBeam } from "./beam-fit.js";
 import { type BeamShape, lossDbAt, radiusUradAt } from "./beam-shape.js";
 import type { Script } from "./script.js";
+import { takeUpByWalking } from "./slack.js";
 import { aim, type End, look } from "./steps.js";
 
 export interface PeakPlan {
@@ -15,7 +16,7 @@ export interface PeakPlan {
   readonly maxRounds: number;
   /** How far off the top may be, if that is more than the pointing model believes. */
   readonly doubtUrad?: number;
-  /** Whether to measure the beam's shape and the gimbal's backlash too. The link may lose its lock meanwhile. */
+  /** Whether to measure the beam's shape and the gimbal's backlash too. */
   readonly survey?: boolean;
   /** Whether to stop as soon as the top is near, because a lock is waiting. */
   readonly quick?: boolean;
@@ -44,8 +45,6 @@ const CROSS = [
 /** An aim that is known to cost no more than this is good enough. */
 export const GOOD_ENOUGH_DB = 0.03;
 const MAX_MISFIT = 5;
-/** The most backlash that a survey expects of a gimbal, unless it is told of more. */
-const SURVEY_TAKE_UP_URAD = 1000;
 
 /** Whether what an end receives rises and falls with what it sends, as it does through a fibre. */
 function isCoupled(readings: readonly Reading[]): boolean {
@@ -228,16 +227,18 @@ function* measureBacklash(
 }
 
 export function* peak(context: Context, ends: readonly End[], end: End, plan: PeakPlan): Script<PeakResult> {
-  const { clock, network } = context;
+  const { clock } = context;
   const { terminal, peer } = end;
   const { learnt } = terminal;
   const { survey = false, doubtUrad = 0 } = plan;
-  const [start, line] = [terminal.offset, terminal.sightline(peer)];
+  const [before, line] = [terminal.offset, terminal.sightline(peer)];
   const needsBacklash = survey && learnt.backlashUrad === undefined;
-  const surveyTakeUpUrad = Math.max(SURVEY_TAKE_UP_URAD, 2 * network.testbed.control.backlashUrad);
+  const walkedUrad = needsBacklash ? yield* takeUpByWalking(clock, ends, end) : undefined;
+  const surveyTakeUpUrad = Math.max(walkedUrad ?? 0, learnt.takeUpUrad(terminal.motion.stepUrad));
+  const start = walkedUrad === undefined ? before : terminal.offset;
   const climb = new Climb(context, ends, end, start, {
     shape: survey ? { ...learnt.shape, widthDoubt: 0.5 } : learnt.shape,
-    sigmaUrad: Math.max(terminal.sigmaUrad(peer), doubtUrad),
+    sigmaUrad: Math.max(terminal.sigmaUrad(peer), doubtUrad, walkedUrad ?? 0),
     learn: survey,
     takeUpUrad: needsBacklash ? surveyTakeUpUrad : undefined,
   });
@@ -251,7 +252,7 @@ export function* peak(context: Context, ends: readonly End[], end: End, plan: Pe
       terminal.motion.stepUrad / 3,
       converged ? 0 : apartUrad(top, start) / 3,
     );
-    if (doubtUrad > 0) learnt.model.relocate(line, top, sigmaUrad, clock.nowMs());
+    if (doubtUrad > 0 || needsBacklash) learnt.model.relocate(line, top, sigmaUrad, clock.nowMs());
     else learnt.model.refine(line, top, sigmaUrad, clock.nowMs());
     if (isTop && (survey || shape.measured)) {
       learnt.shape = { ...shape, measured: true, widthDoubt: Math.max(0.04, shape.widthDoubt) };
@@ -260,6 +261,6 @@ export function* peak(context: Context, ends: readonly End[], end: End, plan: Pe
   }
   aim(end, gained ? undefined : start);
   yield* look(clock, ends);
-  const movedUrad = apartUrad(shifted(terminal.offset, -start.azimuthUrad, -start.elevationUrad), NO_OFFSET);
+  const movedUrad = apartUrad(terminal.offset, before);
   return { movedUrad, gainDb: lossDbAt(learnt.shape, movedUrad), onTop: isTop };
 }

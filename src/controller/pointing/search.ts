@@ -34,6 +34,8 @@ export class Search {
   /** What it is doing, and how many more looks that may take. */
   progress = { doing: "looking where the peer should be", looksLeft: 1 };
   #closerLooks = 0;
+  /** Whether the light that is being followed may vouch for a beam. */
+  #isSure = false;
   readonly #viewUrad: number;
   readonly #newMountUrad: number;
 
@@ -185,7 +187,7 @@ export class Search {
       for (const [index, end] of senders.entries()) aim(end, rings[index][step], 0);
       yield* look(clock, this.ends);
       const isBright = ({ terminal }: End): boolean => (terminal.lightDbm ?? -Infinity) > terminal.thresholdDbm + 6;
-      if (glimpsing.some(isBright)) return yield* blink(clock, this.ends);
+      if (glimpsing.some(isBright)) return yield* blink(clock, this.ends, false);
     }
     return [];
   }
@@ -198,19 +200,27 @@ export class Search {
       ({ terminal }) => terminal.seesLight && !terminal.powerFilter.doubted(context.clock.nowMs()),
     );
     if (glimpsing.length === 0 && !bothSeeLight(ends)) return undefined;
-    let seeing = yield* blink(context.clock, ends);
+    let seeing = yield* blink(context.clock, ends, false);
     if (seeing.length === 0 && this.#closerLooks++ < MAX_CLOSER_LOOKS) seeing = yield* this.#lookCloser(glimpsing);
+    this.#isSure = false;
+    if (seeing.length > 0 && ends.some(({ terminal }) => terminal.needsEvidence)) seeing = yield* this.#makeSure();
     if (seeing.length === 0) return undefined;
-    for (const { terminal, peer } of seeing) {
-      terminal.vouch(this.#viewUrad);
-      peer.vouch(0);
-    }
     const [mute] = seeing;
     const seen = ends.find((end) => end !== mute) as End;
     this.#note(seen);
     if (seeing.length === 1 && !(yield* this.#answer(mute, seen))) return { found: false, mute };
     this.#note(mute);
     return { found: true };
+  }
+
+  *#makeSure(): Script<End[]> {
+    const seeing = yield* blink(this.context.clock, this.ends);
+    this.#isSure = seeing.length > 0;
+    for (const { terminal, peer } of seeing) {
+      terminal.vouch(this.#viewUrad);
+      peer.vouch(0);
+    }
+    return seeing;
   }
 
   /** Tells the pointing model where an end's beam has been seen, unless that is where it was expected. */
@@ -251,7 +261,9 @@ export class Search {
     for (const place of places) {
       aim(end, place, 0);
       yield* look(this.context.clock, this.ends);
-      if (terminal.seesLight) {
+      if (terminal.seesLight && !terminal.lit && !this.#isSure && !(yield* this.#makeSure()).includes(end))
+        return false;
+      if (terminal.seesLight && this.#isSure) {
         terminal.vouch(Math.min(this.#viewUrad, doubtUrad + apartUrad(place, places[0])));
         peer.vouch(0);
         terminal.drive();

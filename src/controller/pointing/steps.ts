@@ -94,12 +94,14 @@ export function* lookDark(clock: Clock, ends: readonly End[]): Script<End[]> {
 }
 
 /**
- * Gives the ends whose light goes and comes with the peer's beam, twice. Room light, a stuck meter and a wild one all
- * fail that, and so cannot lead a search astray or vouch for a beam.
+ * Gives the ends whose light goes and comes with the peer's beam. Room light and a stuck meter fail that at once. A wild
+ * meter may pass by chance, so `toBeSure` goes on until the dark has been read alike so often that chance is ruled out.
  */
-export function* blink(clock: Clock, ends: readonly End[]): Script<End[]> {
+export function* blink(clock: Clock, ends: readonly End[], toBeSure = true): Script<End[]> {
   let proven = [...ends];
-  for (let turn = 0; turn < 2 && proven.length > 0; turn++) {
+  const turns = (): number =>
+    !toBeSure ? 1 : proven.every(({ terminal }) => terminal.learnt.dark.dbm === undefined) ? 2 : 4;
+  for (let turn = 0; turn < turns() && proven.length > 0; turn++) {
     const steady = yield* lookDark(clock, ends);
     yield* look(clock, ends);
     proven = proven.filter((end) => end.terminal.seesLight && (turn === 0 || steady.includes(end)));

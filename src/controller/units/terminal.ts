@@ -147,6 +147,11 @@ export class Terminal {
     return apartUrad(this.learnt.model.zero, NO_OFFSET) > safeDiscUrad(this.session.network.testbed.control);
   }
 
+  /** Whether it is aimed where it may be lit only with light to go by. */
+  get needsEvidence(): boolean {
+    return !this.cone.allows([this.offset], Infinity, this.motion.stepUrad);
+  }
+
   get arrived(): boolean {
     return this.motion.arrived;
   }

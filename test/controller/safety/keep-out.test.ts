@@ -3,8 +3,10 @@ import { coldBed, warmBed } from "../bed.js";
 import { azimuthDeg, isLit, jogRight, MAST, mastNetwork, setBeam } from "./mast.js";
 
 describe("a keep-out zone beside the peer", () => {
-  // The zone begins 3.5 mrad from the peer, and small knocks leave 14 mrad in which nothing else forbids a beam.
-  const EDGE_DEG = 90.2;
+  // The zone begins 10.5 mrad from the peer, and small knocks leave 14 mrad in which nothing else forbids a beam.
+  const EDGE_DEG = 90.6;
+  /** A mount that is 5 mrad off, drift and the beam's own width leave 3.5 mrad. */
+  const LIT_DEG = 90.2;
   const network = mastNetwork({
     terminals: { mast: { keepOut: [{ name: "door", azimuthDeg: [EDGE_DEG, 100] }] } },
     control: { knockMrad: 5 },
@@ -14,7 +16,7 @@ describe("a keep-out zone beside the peer", () => {
   test("is not entered by a lit beam that an operator jogs", () => {
     const bed = warmBed({ network });
     bed.perform({ do: "manual" });
-    const outcome = jogRight(bed, 8000);
+    const outcome = jogRight(bed, 13_000);
     bed.throughout(3, () => isLit(bed) && azimuthDeg(bed) < EDGE_DEG);
     expect(outcome).toEqual(refusal);
   });
@@ -23,7 +25,7 @@ describe("a keep-out zone beside the peer", () => {
     const bed = warmBed({ network });
     bed.perform({ do: "manual" });
     setBeam(bed, false);
-    jogRight(bed, 8000);
+    jogRight(bed, 13_000);
     bed.within(3, () => azimuthDeg(bed) > EDGE_DEG);
     const outcome = setBeam(bed, true);
     bed.throughout(3, () => !isLit(bed));
@@ -36,9 +38,29 @@ describe("a keep-out zone beside the peer", () => {
     const litAtDeg: number[] = [];
     bed.clock.every(10, () => isLit(bed) && litAtDeg.push(azimuthDeg(bed)));
     bed.wait(60);
-    expect(Math.max(...litAtDeg)).toBeLessThan(EDGE_DEG);
-    expect(Math.min(...litAtDeg), "the search goes further than that on the free side").toBeLessThan(180 - EDGE_DEG);
+    expect(Math.max(...litAtDeg)).toBeLessThan(LIT_DEG + 0.02);
+    expect(Math.min(...litAtDeg), "the search goes further than that on the free side").toBeLessThan(180 - LIT_DEG);
   });
+
+  test("is not entered by the true beam when the mount is knocked", () => {
+    for (const seed of [1, 2, 3, 4]) {
+      const emulation = { knock: { totalMrad: 5 } };
+      const bed = warmBed({ network: mastNetwork({ ...network.testbed, emulation }), seed });
+      for (let knocks = 0; knocks < 3; knocks++) {
+        bed.fault({ kind: "knock", target: "mast", mrad: 4 });
+        bed.wait(40);
+      }
+      expect(bed.messages("link-up")).not.toEqual([]);
+    }
+  });
+});
+
+test("a peer so near a zone that a knock could light it is never planned, and the reason names the setting", () => {
+  const bed = coldBed({
+    network: mastNetwork({ terminals: { mast: { keepOut: [{ name: "door", azimuthDeg: [90.4, 100] }] } } }),
+  });
+  bed.throughout(20, () => bed.litBeams.length === 0);
+  expect(bed.messages("link-ruled-out").join()).toMatch(/control.knockMrad.*"door"/);
 });
 
 describe.each([

@@ -19,18 +19,22 @@ async function rigWith(clock: VirtualClock, source: NonNullable<TestbedInput["ha
   const events: TestbedEvent[] = [];
   const onEvent = (event: TestbedEvent): unknown => events.push(event);
   const rig = new Rig({ network: new Network(testbed), clock, wiring: memoryWiring(clock), real: transport, onEvent });
-  return { pass, events, world: rig.emulation?.world as NonNullable<Rig["emulation"]>["world"] };
+  await pass(15);
+  const waitedToBeHomed = events.some(({ kind }) => kind === "home-lost");
+  rig.perform({ do: "home", terminal: "n1/1" });
+  return { pass, events, waitedToBeHomed, world: rig.emulation?.world as NonNullable<Rig["emulation"]>["world"] };
 }
 
 describe("a real gimbal under emulated optics", () => {
-  test("a KORUZA is homed with its beam off, and then finds its peer", async () => {
+  test("a KORUZA is homed with its beam off when a person asks, and then finds its peer", async () => {
     const clock = new VirtualClock();
-    const { pass, world } = await rigWith(
+    const { pass, world, waitedToBeHomed } = await rigWith(
       clock,
       { via: "koruza", path: "port", zero: { azimuthDeg: -90.3 } },
       new KoruzaBoard(clock),
     );
     await pass(120);
+    expect(waitedToBeHomed).toBe(true);
     expect([world.rateGbps("n1"), world.referee.violations]).toEqual([1, 0]);
   });
 
