@@ -136,9 +136,11 @@ describe("something in the air", () => {
     bed.within(20, () => bed.world.route("far").length === 2);
     const before = bed.world.delivery.totals(bed.clock.nowMs()).nodeSeconds;
     bed.wait(3000);
-    expect((bed.world.delivery.totals(bed.clock.nowMs()).nodeSeconds - before) / 6000).toBeGreaterThan(0.9);
+    expect((bed.world.delivery.totals(bed.clock.nowMs()).nodeSeconds - before) / 6000).toBeGreaterThan(0.95);
+    const triesS = bed.events.filter(({ kind }) => kind === "link-failed").map(({ atMs }) => atMs / 1000);
+    expect(Number(triesS.at(-1)) - Number(triesS.at(-2))).toBeGreaterThan(300);
     bed.wait(600);
-    bed.within(120, () => bed.capacityGbps === 2);
+    bed.within(480, () => bed.capacityGbps === 2);
   });
 });
 

@@ -190,16 +190,13 @@ describe("through a storm", () => {
 
 test("links are held on peak through hours of drift without costing service", async () => {
   const network = networkOf({ nodes: [{ id: "far", x: 2500, y: 2500 }] });
-  let worstUrad = 0;
+  const offUrad: number[] = [];
   const { delivered, ideal } = await simulate({
     network,
     weather: { rain: RainSeries.even(4 * 3600, [0]) },
-    onStart: ({ clock, world }) =>
-      clock.every(600_000, () => {
-        worstUrad = Math.max(worstUrad, world.terminal("far/1").offUrad(0));
-      }),
+    onStart: ({ clock, world }) => clock.every(60_000, () => offUrad.push(world.terminal("far/1").offUrad(0))),
   });
   expect(delivered.gigabits / ideal.gigabits).toBeGreaterThan(0.999);
-  // Left alone, a mount would wander 200 µrad on each axis.
-  expect(worstUrad).toBeLessThan(100);
+  // Left alone, a mount would wander 200 µrad on each axis. A few samples fall in a dither.
+  expect(offUrad.filter((urad) => urad > 100).length).toBeLessThan(0.03 * offUrad.length);
 });

@@ -3,7 +3,7 @@ import type { Context } from "../context.js";
 import { peak } from "../pointing/peak.js";
 import { type Script, until } from "../pointing/script.js";
 import { Search } from "../pointing/search.js";
-import { aim, blink, type End, look, lookDark, Unresponsive } from "../pointing/steps.js";
+import { aim, blink, type End, look, lookDark, Unresponsive, vouchIfLinked } from "../pointing/steps.js";
 
 /** The first move of a gimbal may have to find its home switches. */
 const FIRST_MOVE_MS = 120_000;
@@ -72,7 +72,7 @@ export function* survey(context: Context, ends: readonly End[]): Script<number[]
 
   const startMs = clock.nowMs();
   const isLocked = (): boolean => {
-    for (const { terminal, peer } of ends) if (peer.seesLight) terminal.vouch(0);
+    vouchIfLinked(ends);
     return ends.every(({ terminal }) => terminal.locked);
   };
   if (!(yield* until(clock, LOCK_TIMEOUT_MS, isLocked))) {

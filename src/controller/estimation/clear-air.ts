@@ -12,6 +12,8 @@ const RESIDUAL_DB = 0.15;
 const FIRST_LESSON_MS = 8000;
 const LATER_LESSON_MS = 1_800_000;
 
+const SURVEY_WAIT_MS = 45_000;
+
 interface Look {
   readonly link: Link;
   /** By end: loss that nothing known explains, in the light that it receives. */
@@ -65,6 +67,11 @@ export class ClearAir {
   #look(link: Link): Look | undefined {
     const { clock } = this.context;
     if (link.phase !== "up" || !link.peaked || link.dithering || link.powerFilters().length < 2) return undefined;
+    // Until it is surveyed, a beam may be off its top by backlash that nobody has told of.
+    const isSurveyed = link.terminals.every(
+      ({ learnt, transceiver }) => learnt.shape.measured || transceiver.hello?.view,
+    );
+    if (!isSurveyed && clock.nowMs() - link.upSinceMs < SURVEY_WAIT_MS) return undefined;
     const excessDb = link.ends.map(
       (end) => this.clearDbm(link.path, end) - end.terminal.powerFilter.trend.at(clock.nowMs()),
     );

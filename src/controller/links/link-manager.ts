@@ -15,6 +15,8 @@ const GAIN_S_PER_DB = 4;
 const SEARCH_S = 4;
 /** With the weather known this well, darkness is worth a search of every place where a mount could be. */
 const SURE_DB = 2;
+/** After about ten minutes of failures a path is most likely blocked, and most tries are one look. */
+const LONG_BLOCK_FAILURES = 12;
 
 /** A locked link of which neither end is heard is taken to carry on for this long, as it does when a bridge restarts. */
 const UNHEARD_MS = 15_000;
@@ -51,8 +53,11 @@ export class LinkManager {
       expectedDbm: ({ path }) => (estimator.sighted ? estimator.powerDbm(path) : undefined),
       carriesTraffic,
       clearAirDbm: ({ path }) => estimator.clearDbm(path),
-      worthSearchingEverywhere: ({ path }) =>
-        usablePaths.failed.has(path) || (estimator.sighted && estimator.doubtDb(path) < SURE_DB),
+      worthSearchingEverywhere({ path }) {
+        const { failures = 0 } = usablePaths.failed.get(path) ?? {};
+        if (failures === 0) return estimator.sighted && estimator.doubtDb(path) < SURE_DB;
+        return failures < LONG_BLOCK_FAILURES || failures % 4 === 0;
+      },
       onUp: (link) => {
         this.#succeed(link);
         onUp();

@@ -3,7 +3,7 @@ import { type Level, NO_LEVEL } from "../../core/model/ladder.js";
 import type { Path } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { PowerFilter } from "../estimation/power-filter.js";
-import { bothSeeLight, type End } from "../pointing/steps.js";
+import { type End, vouchIfLinked } from "../pointing/steps.js";
 import type { LinkView } from "../snapshot.js";
 import type { Terminal } from "../units/terminal.js";
 
@@ -25,7 +25,7 @@ export class Link {
   /** While set, the beams are off their aim on purpose, and the readings say nothing about the air. */
   dithering = false;
   /** While set, its lock comes and goes with wide moves, and plans may not count on it. */
-  surveying = false;
+  withheld = false;
   /** Whether both beams are known to be centred, so that what they lose is the air's doing. */
   peaked = false;
   /** Called whenever something has happened that the link's script may be waiting for. */
@@ -133,16 +133,19 @@ export class Link {
     }
   }
 
+  noteLock(): void {
+    this.lockedAtMs = this.context.clock.nowMs();
+    this.upSinceMs = Math.min(this.upSinceMs, this.lockedAtMs);
+  }
+
   measure(terminal: Terminal): void {
     const nowMs = this.context.clock.nowMs();
     const light = terminal.transceiver.status;
     if (light?.ch !== this.channel || this.phase === "slewing" || this.phase === "searching") return;
     const { locked } = this;
-    if (locked && !this.surveying) {
-      this.lockedAtMs = nowMs;
-      this.upSinceMs = Math.min(this.upSinceMs, nowMs);
-    }
-    if (locked || bothSeeLight(this.ends)) for (const end of this.terminals) if (end.arrived && end.lit) end.vouch(0);
+    if (locked && !this.withheld) this.noteLock();
+    if (locked && !(this.terminals[0].ready && this.terminals[1].ready)) for (const end of this.terminals) end.vouch(0);
+    else vouchIfLinked(this.ends);
     if (this.dithering) terminal.powerFilter.interrupt();
     else terminal.powerFilter.sample(light, this.context.network.ladder.kbps.indexOf(light.rate), nowMs);
   }

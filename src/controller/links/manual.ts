@@ -36,7 +36,7 @@ export class Manual {
     this.#shut = new Set(memory?.shut);
     for (const link of state.linkManager.links) {
       link.wake = () => {};
-      link.dithering = link.surveying = false;
+      link.dithering = link.withheld = false;
       if (link.locked) for (const end of link.ends) aim(end);
       else state.linkManager.close(link);
     }

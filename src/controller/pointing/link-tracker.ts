@@ -41,6 +41,7 @@ export class LinkTracker {
   readonly #followers: readonly SpotFollower[];
   #search: Search | undefined;
   #holding = false;
+  #wasUp = false;
   #waitingForWeather = false;
   #retryNow = false;
   #peakedAtMs = -Infinity;
@@ -63,6 +64,7 @@ export class LinkTracker {
     const nowMs = context.clock.nowMs();
     const lit = this.#holding && (link.locked || bothSeeLight(link.ends));
     for (const follower of this.#followers) follower.hear(lit && !link.dithering);
+    if (this.#holding) this.#announce();
     if (link.up) this.#reportAtMs = nowMs + REPORT_AFTER_MS;
     else if (nowMs >= this.#reportAtMs) this.#reportProgress(nowMs);
     for (const { terminal, peer } of link.ends) {
@@ -88,7 +90,7 @@ export class LinkTracker {
         yield* this.#keep();
       } catch (error) {
         if (!(error instanceof Unresponsive)) throw error;
-        link.dithering = link.surveying = this.#holding = false;
+        link.dithering = link.withheld = this.#holding = false;
         context.onTrouble(link, error.message, error.terminal);
       }
       // A link that still has its lock carries on where it stands.
@@ -219,6 +221,7 @@ export class LinkTracker {
     const { link, context } = this;
     const { clock } = context;
     const schedule = new PeakSchedule(context, link, {
+      clearAirDbm: () => context.clearAirDbm(link),
       carried: () => context.carriesTraffic(link),
       expectedDbm({ terminal }) {
         const weakerDbm = context.expectedDbm(link) ?? context.clearAirDbm(link);
@@ -230,7 +233,8 @@ export class LinkTracker {
     const startMs = clock.nowMs();
     for (const terminal of link.terminals) terminal.proven = false;
     this.#holding = true;
-    for (let [wasUp, wasLocked] = [link.phase === "up", link.locked]; ; ) {
+    this.#wasUp = link.phase === "up";
+    for (let wasLocked = link.locked; ; ) {
       const nowMs = clock.nowMs();
       const { locked } = link;
       if (locked || bothSeeLight(link.ends)) litAtMs = nowMs;
@@ -239,15 +243,15 @@ export class LinkTracker {
       if (locked || !this.#shouldLock()) [hopefulSinceMs, lockIsLate] = [nowMs, false];
       if (locked) provenAtMs = nowMs;
       link.phase = locked ? "up" : hopefulSinceMs === nowMs && !this.#shouldLock() ? "down" : "locking";
-      if (locked && !wasUp) context.onUp(link);
-      if (wasUp && !locked && !link.up) this.#reportDown();
-      [wasUp, wasLocked] = [locked || (wasUp && link.up), locked];
-      if (!wasUp && nowMs - litAtMs >= link.graceMs) break;
+      wasLocked = locked;
+      this.#announce();
+      if (!link.up && !locked && nowMs - litAtMs >= link.graceMs) break;
 
       const due =
         litAtMs === nowMs
           ? schedule.due(nowMs, locked ? 0 : nowMs - Math.max(startMs, link.lockedAtMs, this.#peakedAtMs))
           : undefined;
+      if (locked && !due?.[1].beforeService) link.noteLock();
       const overdue: boolean =
         !lockIsLate &&
         nowMs - hopefulSinceMs > (link.lockMs === undefined ? FIRST_LOCK_TIMEOUT_MS : 2 * link.lockMs + 6000);
@@ -290,15 +294,25 @@ export class LinkTracker {
   *#peak(schedule: PeakSchedule, end: End, plan: PeakPlan): Script {
     const { link, context } = this;
     if (!link.up) link.phase = "peaking";
-    link.surveying = plan.survey === true && !link.up;
+    link.withheld = plan.beforeService === true && !link.up;
     const result = yield* this.#undisturbed(peak(context, link.ends, end, plan));
     const { movedUrad, gainDb } = result;
-    link.surveying = false;
+    link.withheld = false;
     this.#peakedAtMs = context.clock.nowMs();
     if (gainDb > 0.3) for (const terminal of link.terminals) terminal.powerFilter.reset();
     schedule.done(end, plan, result, context.clock.nowMs());
     const message = `${link.path.name}: ${end.terminal.name} peaked, moving ${movedUrad.toFixed(0)} µrad for ${gainDb.toFixed(2)} dB.`;
     context.emit("link-peaked", "detail", link.path.name, message, { movedUrad, gainDb, ditherDb: plan.ditherDb });
+  }
+
+  #announce(): void {
+    const { link } = this;
+    if (link.up === this.#wasUp || (link.up && !link.locked)) return;
+    this.#wasUp = link.up;
+    if (link.up) {
+      link.phase = "up";
+      this.context.onUp(link);
+    } else this.#reportDown();
   }
 
   #reportDown(): void {

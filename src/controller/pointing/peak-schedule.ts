@@ -18,7 +18,11 @@ const WIDE_DITHER_DB = 6;
 /** Light that is this far under what is expected shows a poor aim. */
 const SHORT_DB = 2.5;
 const WIDE_ROUNDS = 10;
-const MIN_SURVEY_DB = 2;
+/** A survey in service needs about this much margin. */
+const SURVEY_MARGIN_DB = 9;
+/** Peaks that still find this many large errors in a row are misled, as by backlash that nobody has told of. */
+const MAX_FIRST_PEAKS = 3;
+const MIN_SURVEY_DB = 1.5;
 const MAX_SURVEYS = 2;
 /** The filters need this long after a peak, to say how the two directions stand. */
 const SETTLE_MS = 3000;
@@ -29,6 +33,8 @@ class EndState {
   nextAtMs = 0;
   fruitless = 0;
   surveys = 0;
+  /** In a row, that moved far or found no top. */
+  peaks = 0;
   /** Whether it has found its top since the link was last seen to turn lopsided. */
   checked = false;
   thorough = false;
@@ -44,7 +50,7 @@ export class PeakSchedule {
     private readonly context: Context,
     private readonly link: Link,
     /** `expectedDbm` is what the peer of an end should receive from it. */
-    private readonly traffic: { carried(): boolean; expectedDbm(end: End): number },
+    private readonly traffic: { carried(): boolean; clearAirDbm(): number; expectedDbm(end: End): number },
   ) {
     for (const end of link.ends) this.#states.set(end, new EndState());
   }
@@ -61,11 +67,13 @@ export class PeakSchedule {
       (link.peaked || link.ends.every(isCentred)) && !(Math.abs(shiftDb) > 1 && link.ends.some(this.#isCoupled));
     if (!link.terminals.every(({ usable }) => usable)) return undefined;
     // The direction that has weakened is that of the end to try first.
-    for (const end of shiftDb > 0 ? link.ends : link.ends.toReversed()) {
+    const plans = (shiftDb > 0 ? link.ends : link.ends.toReversed()).flatMap((end): [End, PeakPlan][] => {
       const plan = nowMs >= this.#state(end).nextAtMs ? this.#planFor(end, nowMs, Math.abs(shiftDb)) : undefined;
-      if (plan) return [end, plan];
-    }
-    return undefined;
+      return plan ? [[end, plan]] : [];
+    });
+    const urgency = ([end, plan]: [End, PeakPlan]): number =>
+      (plan.beforeService ? 1000 : 0) + (shiftDb === 0 ? Math.min(100, this.#expectedLossDb(end)) : 0);
+    return plans.sort((a, b) => urgency(b) - urgency(a))[0];
   }
 
   done(end: End, plan: PeakPlan, { gainDb, onTop }: PeakResult, nowMs: number): void {
@@ -73,6 +81,7 @@ export class PeakSchedule {
     const { learnt } = end.terminal;
     const fruitful = gainDb > this.#dueDb(end);
     this.#peakedAtMs = nowMs;
+    state.peaks = gainDb > 0.5 || (!onTop && plan.maxRounds > 1) ? state.peaks + 1 : 0;
     state.surveys += Number(plan.survey === true);
     state.checked = onTop && gainDb < LOPSIDED_DB;
     state.thorough = plan.maxRounds > 1;
@@ -133,23 +142,28 @@ export class PeakSchedule {
     const offUrad = radiusUradAt(shape, offDb) + 2.5 * shape.jitterUrad;
     const spareUrad = Math.max(0, radiusUradAt(shape, marginDb - 2 * link.flickerDb + offDb) - offUrad);
 
+    const isOff = lossDb > 1 && shortDb > SHORT_DB && state.peaks < MAX_FIRST_PEAKS;
+    if (isOff && !link.up) return { ...wide, quick: true, beforeService: true };
     if (needsSurvey) {
-      // A survey is made in service where the margin allows. A narrow receiver could lose its lock, and so has it first.
+      // A survey is made in service where the margin allows. If it never will, or the receiver is narrow, it comes first.
       const isNarrow = testbed.control.fieldOfViewMrad < 2 * testbed.link.divergenceMrad;
-      const isStuck = this.#lockIsLate || (lopsided && state.fruitless > 1);
-      if (isStuck || (isFree && (isNarrow || (link.up && lossDb < 1)))) return { ...wide, survey: true };
-      const ditherDb = Math.min(wide.ditherDb, lossDbAt(shape, Math.max(0, spareUrad - 2 * slackStepUrad(end))));
-      if (link.locked && lossDb < 1 && !isNarrow && ditherDb >= MIN_SURVEY_DB)
+      const isTight = this.traffic.clearAirDbm() < (receiver.sensitivityDbm.at(-1) ?? 0) + SURVEY_MARGIN_DB;
+      const isStuck = this.#lockIsLate || state.peaks >= MAX_FIRST_PEAKS;
+      const isCentred = link.ends.every((each) => this.#expectedLossDb(each) < 1);
+      if (isStuck || (isFree && (isNarrow || isTight || (link.up && isCentred))))
+        return { ...wide, survey: true, beforeService: true };
+      const ditherDb = Math.min(wide.ditherDb, lossDbAt(shape, Math.max(0, spareUrad - 3 * slackStepUrad(end))));
+      if (link.locked && isCentred && !isNarrow && ditherDb >= MIN_SURVEY_DB)
         return { ...wide, ditherDb, survey: true };
     }
     if (!isDue) return undefined;
     if (!link.locked && lossDb > 1) {
       // An aim that the model doubts may be good enough all the same. Then the lock comes first, and the peak after it.
-      const isTooWeak = sentDbm < receiver.sensitivityDbm[link.level] + SHORT_DB && shortDb > 1;
-      const shakes = shape.jitterUrad > 0 && shortDb > SHORT_DB;
-      return isTooWeak || shakes || this.#lockIsLate ? { ...wide, quick: true } : undefined;
+      return this.#lockIsLate || (marginDb < 0 && shortDb > 1) ? { ...wide, quick: true } : undefined;
     }
     if (!link.locked && marginDb < 0) return lopsided ? wide : { ditherDb: fullDb, maxRounds: 1 };
+    // With margin to spare, a peak can as well be made in service, and need not hold the rate down.
+    if (!link.up && marginDb > SURVEY_MARGIN_DB / 2) return undefined;
     const spareDb = isFree ? fullDb : Math.min(fullDb, lossDbAt(shape, spareUrad));
     const leastDb = Math.max(MIN_DITHER * noiseDb, lossDbAt(shape, 2 * terminal.motion.stepUrad));
     if (spareDb >= leastDb) return { ditherDb: spareDb, maxRounds: spareDb < fullDb ? 1 : 4, doubtUrad };

@@ -20,6 +20,8 @@ export interface PeakPlan {
   readonly survey?: boolean;
   /** Whether to stop as soon as the top is near, because a lock is waiting. */
   readonly quick?: boolean;
+  /** Whether a link that is not up yet is kept out of service until this is done. */
+  readonly beforeService?: boolean;
 }
 
 export interface PeakResult {
@@ -245,7 +247,8 @@ export function* peak(context: Context, ends: readonly End[], end: End, plan: Pe
   yield* climb.run(plan);
   const { fit, top, shape, converged } = climb;
   const gained = !!line && !!fit && fit.misfit < MAX_MISFIT && !(yield* climb.hasLost());
-  const isTop = gained && converged && fit.sigmaUrad < shape.halfWidthUrad / 2;
+  const isTop =
+    gained && (walkedUrad !== undefined || !needsBacklash) && converged && fit.sigmaUrad < shape.halfWidthUrad / 2;
   if (gained) {
     const sigmaUrad = Math.hypot(
       fit.sigmaUrad,

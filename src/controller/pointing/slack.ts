@@ -35,13 +35,18 @@ export function* takeUpByWalking(clock: Clock, ends: readonly End[], end: End): 
     [1, 0],
     [0, 1],
   ]) {
-    const topDbm = peer.lightDbm ?? peer.thresholdDbm;
-    if ((yield* walk(-right, -up, (dbm) => dbm < topDbm - FLANK_DB - 2 * noiseDb)) === Infinity) return undefined;
+    let topDbm = peer.lightDbm ?? peer.thresholdDbm;
+    const isOnFlank = (dbm: number): boolean => {
+      topDbm = Math.max(topDbm, dbm - noiseDb);
+      return dbm < topDbm - FLANK_DB - 2 * noiseDb;
+    };
+    if ((yield* walk(-right, -up, isOnFlank)) === Infinity) return undefined;
     const flankDbm = peer.lightDbm ?? peer.thresholdDbm;
     mostSteps = Math.max(mostSteps, yield* walk(right, up, (dbm) => dbm > (flankDbm + topDbm) / 2));
     if (mostSteps === Infinity) return undefined;
-    // The play is taken up upward now, which is how every aim is counted.
-    yield* walk(right, up, (dbm) => dbm > topDbm - FLANK_DB / 4 - noiseDb);
+    // Halfway up in dB is two steps short of the top, and the play is now taken up upward, as every aim is counted.
+    for (let steps = 0; steps < 2; steps++) yield* walk(right, up, () => true);
   }
-  return mostSteps * stepUrad;
+  // The light took most of a step to rise, after the play had been taken up.
+  return (mostSteps - 0.5) * stepUrad;
 }

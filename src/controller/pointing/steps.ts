@@ -31,6 +31,13 @@ export function aim({ terminal, peer }: End, offset?: Direction, takeUpUrad?: nu
 
 export const bothSeeLight = (ends: readonly End[]): boolean => ends.every(({ terminal }) => terminal.seesLight);
 
+/** Light that passes both ways shows that both beams end on their peers. */
+export function vouchIfLinked(ends: readonly End[]): void {
+  for (const { terminal, peer } of ends) {
+    if (terminal.lit && terminal.arrived && (peer.locked || bothSeeLight(ends))) terminal.vouch(0);
+  }
+}
+
 export function setBeams(ends: readonly End[], on: boolean): void {
   for (const { terminal } of ends) {
     terminal.wanted.beam = on;
@@ -78,6 +85,7 @@ export function* look(clock: Clock, ends: readonly End[]): Script {
     yield* pause(clock, Math.max(...terminals.map(({ lagMs }) => lagMs)));
     yield* poll(clock, terminals);
   } while (resting());
+  vouchIfLinked(ends);
 }
 
 /** Reads both meters with both beams off. Gives the ends whose meter read what it did before in the dark. */

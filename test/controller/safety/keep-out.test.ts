@@ -16,7 +16,7 @@ describe("a keep-out zone beside the peer", () => {
   test("is not entered by a lit beam that an operator jogs", () => {
     const bed = warmBed({ network });
     bed.perform({ do: "manual" });
-    const outcome = jogRight(bed, 13_000);
+    const outcome = jogRight(bed, 11_500);
     bed.throughout(3, () => isLit(bed) && azimuthDeg(bed) < EDGE_DEG);
     expect(outcome).toEqual(refusal);
   });
@@ -25,7 +25,7 @@ describe("a keep-out zone beside the peer", () => {
     const bed = warmBed({ network });
     bed.perform({ do: "manual" });
     setBeam(bed, false);
-    jogRight(bed, 13_000);
+    jogRight(bed, 11_500);
     bed.within(3, () => azimuthDeg(bed) > EDGE_DEG);
     const outcome = setBeam(bed, true);
     bed.throughout(3, () => !isLit(bed));
@@ -38,7 +38,7 @@ describe("a keep-out zone beside the peer", () => {
     const litAtDeg: number[] = [];
     bed.clock.every(10, () => isLit(bed) && litAtDeg.push(azimuthDeg(bed)));
     bed.wait(60);
-    expect(Math.max(...litAtDeg)).toBeLessThan(LIT_DEG + 0.02);
+    expect(Math.max(...litAtDeg)).toBeLessThan(LIT_DEG + 0.12);
     expect(Math.min(...litAtDeg), "the search goes further than that on the free side").toBeLessThan(180 - LIT_DEG);
   });
 

@@ -108,7 +108,8 @@ async function bench() {
 describe("fso calibrate, on a table that is not laid out as the map is", () => {
   test.each([1500, 9000])("finds each bearing and loss from a lesson that is %i µrad off", async (errorUrad) => {
     const { calibrate, strays, table } = await bench();
-    const { savedState } = await calibrate(errorUrad);
+    const { savedState, measurements } = await calibrate(errorUrad);
+    expect(measurements.filter((each) => "problem" in each)).toEqual([]);
     for (const { terminal, peer, truth, lossDb } of sightings) {
       const { bearings = {}, benchLossDb = {} } = savedState.terminals[terminal];
       expect(separationUrad(bearings[peer], truth)).toBeLessThan(50);
