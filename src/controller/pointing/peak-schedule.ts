@@ -26,6 +26,7 @@ const MIN_SURVEY_DB = 1.5;
 const MAX_SURVEYS = 2;
 /** The filters need this long after a peak, to say how the two directions stand. */
 const SETTLE_MS = 3000;
+const BREATHER_MS = 1000;
 /** A difference that good optics can have, beyond the errors of the two meters. */
 const PLAUSIBLE_BALANCE_DB = 6;
 
@@ -66,6 +67,8 @@ export class PeakSchedule {
     link.peaked =
       (link.peaked || link.ends.every(isCentred)) && !(Math.abs(shiftDb) > 1 && link.ends.some(this.#isCoupled));
     if (!link.terminals.every(({ usable }) => usable)) return undefined;
+    // Rates wait while a link dithers, and the next dither is sized by fresh readings.
+    if (link.up && nowMs - this.#peakedAtMs < BREATHER_MS) return undefined;
     // The direction that has weakened is that of the end to try first.
     const plans = (shiftDb > 0 ? link.ends : link.ends.toReversed()).flatMap((end): [End, PeakPlan][] => {
       const plan = nowMs >= this.#state(end).nextAtMs ? this.#planFor(end, nowMs, Math.abs(shiftDb)) : undefined;

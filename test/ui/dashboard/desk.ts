@@ -60,6 +60,6 @@ export async function deskAtRig(options?: DeskOptions): Promise<{ desk: Desk; ri
   desk.onWish = (wish) => {
     if (wish.type === "command") desk.view.receive({ type: "outcome", ...rig.perform(wish.command) });
   };
-  await rig.pass(15_000);
+  await rig.pass(30_000);
   return { desk, rig };
 }
