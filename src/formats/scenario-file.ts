@@ -31,6 +31,8 @@ function keysOf(file: string): string[] {
   return Object.keys(Object(readDocument(file, z.unknown()))).map((key) => key.toLowerCase());
 }
 
+export const isScenarioFile = (file: string): boolean => keysOf(file).includes("timeline");
+
 export async function readScenario(file: string): Promise<Scenario> {
   if (keysOf(file).includes("backbone")) {
     throw new InputError(`${file}: is a testbed, not a scenario. A scenario has a timeline; \`fso init\` writes one.`);

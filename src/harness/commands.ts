@@ -26,6 +26,7 @@ export const consoleCommandSchema = z.discriminatedUnion("do", [
 
 /** As it may be written, with a fault's defaults left out. */
 export type ConsoleCommand = z.input<typeof consoleCommandSchema>;
+export type CheckedCommand = z.output<typeof consoleCommandSchema>;
 type WorldCommand = z.output<typeof worldCommandSchema>;
 
 /** What those commands act on. */

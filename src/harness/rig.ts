@@ -16,7 +16,13 @@ import type { FeedHeader, FeedItem } from "../runtime/feed.js";
 import { Publisher } from "../runtime/publisher.js";
 import { type RunningController, Runtime, type RuntimeOptions } from "../runtime/runtime.js";
 import { routedAround } from "../transport/routed.js";
-import { type ConsoleCommand, consoleCommandSchema, isWorldCommand, performInWorld } from "./commands.js";
+import {
+  type CheckedCommand,
+  type ConsoleCommand,
+  consoleCommandSchema,
+  isWorldCommand,
+  performInWorld,
+} from "./commands.js";
 import { Emulation } from "./emulation.js";
 import { FaultyTransport } from "./faults/faulty-transport.js";
 import { Injector } from "./faults/injector.js";
@@ -131,6 +137,11 @@ export class Rig implements Console<ConsoleCommand> {
     return new Promise((resolve) => this.clock.after(durationMs, resolve));
   }
 
+  /** Why a command cannot be carried out on this testbed, if it cannot. */
+  whyNotDone(command: CheckedCommand): string | undefined {
+    return outOfReach(this.network, this.header.emulated, command);
+  }
+
   /** A person's command. A stop goes round every fault. */
   async send(command: ConsoleCommand): Promise<Outcome> {
     return this.#carryOut(command, "person");
@@ -161,7 +172,7 @@ export class Rig implements Console<ConsoleCommand> {
     this.#feed.flush();
     try {
       const command = validate(written, consoleCommandSchema, "command");
-      const why = outOfReach(this.network, this.header.emulated, command);
+      const why = this.whyNotDone(command);
       if (why) return { ok: false, message: why };
       const outcome = isWorldCommand(command) ? performInWorld(command, this) : this.#operate(command, from);
       this.#feed.publishState();

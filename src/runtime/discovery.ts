@@ -27,6 +27,8 @@ const noteSchema = z.object({
   ca: z.string().optional(),
   /** The files of its client certificate, which `fso stop` needs too. */
   certFiles: z.object({ cert: z.string(), key: z.string() }).optional(),
+  /** It is that of `fso emulate`, which has a console but controls nothing. */
+  emulator: z.boolean().optional(),
   stopPort: z.string().optional(),
   file: z.string().optional(),
   /** With traffic: the first process in the namespaces of its sites, and their ids. */
@@ -101,8 +103,7 @@ function readNote(path: string): FoundNote[] {
   return [];
 }
 
-/** Those of running controllers, and of killed ones whose units may still be lit. */
-export function localNotes(): FoundNote[] {
+export function allNotes(): FoundNote[] {
   try {
     const folder = notesFolder();
     return readdirSync(folder).flatMap((name) => readNote(join(folder, name)));
@@ -110,6 +111,9 @@ export function localNotes(): FoundNote[] {
     return [];
   }
 }
+
+/** Those of running controllers, and of killed ones whose units may still be lit. */
+export const localNotes = (): FoundNote[] => allNotes().filter(({ emulator }) => !emulator);
 
 export const localControllers = (): FoundNote[] => localNotes().filter(({ alive }) => alive);
 
@@ -141,12 +145,16 @@ export function announceController(about: Omit<Note, "version" | "pid" | "birth"
 
 export const NO_CONTROLLER = "No controller runs on this machine.";
 
-/** The broker of the one controller that this user runs here. */
-export function localBrokerUrl(): string {
-  const notes = localControllers();
+/** The broker of the one controller that this user runs here; with none, or if that is asked for, of the one emulator. */
+export function localBrokerUrl({ emulator = false } = {}): string {
+  const controllers = emulator ? [] : localControllers();
+  const notes = controllers.length > 0 ? controllers : allNotes().filter((note) => note.emulator);
   if (notes.length === 1) return notes[0].url;
+  if (notes.length === 0 && emulator) throw new RunError("No emulator runs on this machine. Start `fso emulate`.");
   if (notes.length === 0)
     throw new RunError(`${NO_CONTROLLER} Start \`fso run\` or \`fso demo\`, or give a broker's URL.`);
   const lines = notes.map(({ pid, url, title }) => printable(`  ${url}  ${title} (process ${pid})`));
-  throw new InputError(`${notes.length} controllers run on this machine. Give the URL of one:\n${lines.join("\n")}`);
+  throw new InputError(
+    `${notes.length} ${controllers.length > 0 ? "controllers" : "emulators"} run on this machine. Give the URL of one:\n${lines.join("\n")}`,
+  );
 }

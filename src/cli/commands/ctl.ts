@@ -11,12 +11,12 @@ import type { ConsoleCommand } from "../../harness/commands.js";
 import { FAULTS, faultSchema } from "../../harness/faults/kinds.js";
 import type { FeedHeader, Truth } from "../../runtime/feed.js";
 import type { RemoteConsole } from "../../runtime/remote/client.js";
-import { attach } from "../live/attach.js";
+import { type AttachOptions, attach, EMULATOR_OPTION } from "../live/attach.js";
 import { stopEverything } from "../live/stop.js";
 import { addBrokerOption, type BrokerOptions } from "../options/broker.js";
 import { examples, numberIn } from "../options/common.js";
 
-type Options = BrokerOptions & { json?: boolean };
+type Options = BrokerOptions & AttachOptions & { json?: boolean };
 
 interface Status {
   header?: FeedHeader;
@@ -124,7 +124,9 @@ function faultCommand(kind: string, target: string | undefined, settings: object
 }
 
 export function define(ctl: Command): void {
-  addBrokerOption(ctl).option("--json", "print a command's outcome as JSON");
+  addBrokerOption(ctl)
+    .option(...EMULATOR_OPTION)
+    .option("--json", "print a command's outcome as JSON");
   ctl.configureHelp({ showGlobalOptions: true });
   const send = (command?: ConsoleCommand): Promise<void> => perform(ctl.opts(), command);
   const verb = (name: string, about: string): Command => ctl.command(name).description(about);
@@ -134,7 +136,7 @@ export function define(ctl: Command): void {
 
   verb("status", "print all that the controller believes, as JSON").action(() => send());
   verb("stop", "as `fso stop`; with --broker, only the testbed on that broker").action(() =>
-    stopEverything({ ...ctl.opts(), brokerOnly: true }),
+    ctl.opts().emulator ? send({ do: "stop" }) : stopEverything({ ...ctl.opts(), brokerOnly: true }),
   );
   verb("resume", "lift a stop").action(() => send({ do: "resume" }));
   verb("scheme", "switch scheme")

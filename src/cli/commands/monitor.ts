@@ -8,11 +8,11 @@ import { showDashboard } from "../../ui/dashboard/show.js";
 import type { Source } from "../../ui/dashboard/source.js";
 import { canShowDashboard } from "../../ui/dashboard/terminal.js";
 import { writeEvent } from "../../ui/text/event-lines.js";
-import { attach } from "../live/attach.js";
-import { addLoginOptions, type LoginOptions } from "../options/broker.js";
+import { type AttachOptions, attach, EMULATOR_OPTION } from "../live/attach.js";
+import { addLoginOptions } from "../options/broker.js";
 import { examples } from "../options/common.js";
 
-interface Options extends LoginOptions {
+interface Options extends AttachOptions {
   operate?: boolean;
   headless?: boolean;
 }
@@ -55,6 +55,7 @@ async function monitor(url: string | undefined, options: Options): Promise<void>
 export function define(command: Command): void {
   command
     .argument("[url]", "the controller's broker (default: that of the controller on this machine)")
+    .option(...EMULATOR_OPTION)
     .option("--operate", "allow the keys that stop and steer the testbed")
     .option("--headless", "print event lines in place of the dashboard");
   addLoginOptions(command)

@@ -14,7 +14,7 @@ import { TRANSPORTS } from "../../runtime/connections.js";
 import { openPolicy } from "../../runtime/policy/program.js";
 import { untilQuit } from "../../runtime/quit.js";
 import { writeEvent } from "../../ui/text/event-lines.js";
-import { failureLines, scenarioLines } from "../../ui/text/scenario.js";
+import { scenarioLines, suiteOf } from "../../ui/text/scenario.js";
 import { coloursOf } from "../../ui/text/styled.js";
 import { openLiveRig } from "../live/rig.js";
 import { tlsOptionIn } from "../options/broker.js";
@@ -100,18 +100,6 @@ function repeatOf(
     value === undefined ? [] : [`--${name}`, String(value)],
   );
   return ["fso", "test", file, ...words, ...(remote ? ["--remote"] : []), "--events"].map(shellWord).join(" ");
-}
-
-function suiteOf({ name, file, steps, failure }: ScenarioResult, repeat: string): JunitSuite {
-  const details = failure && failureLines(failure, repeat).join("\n");
-  const cases = steps.map(({ title, outcome, reason: message, seconds }, index) => ({
-    name: `${index + 1}. ${title}`,
-    outcome,
-    message,
-    seconds,
-    details,
-  }));
-  return { name, file, cases };
 }
 
 /** All are read before any is run, and the faults of all are told at once. */

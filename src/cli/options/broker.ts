@@ -5,7 +5,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import { InputError } from "../../core/base/errors.js";
 import { readText } from "../../formats/text-file.js";
 import type { BrokerPlan } from "../../runtime/connections.js";
-import { localNotes } from "../../runtime/discovery.js";
+import { allNotes } from "../../runtime/discovery.js";
 import { type BrokerAddress, parseBrokerUrl } from "../../transport/mqtt/address.js";
 import type { Listener } from "../../transport/mqtt/broker.js";
 import { OWNER, ROLES } from "../../transport/mqtt/topics.js";
@@ -116,7 +116,7 @@ export function brokerAt(url: string, options: LoginOptions): BrokerAddress {
 /** As `brokerAt`, with what a controller of this user has noted of that broker: its owner's login, and its certificates. */
 export function loginAt(url: string, login: LoginOptions): BrokerAddress {
   const address = brokerAt(url, login);
-  const { ownerPassword, ca, certFiles = {} } = localNotes().find((note) => note.url === address.url) ?? {};
+  const { ownerPassword, ca, certFiles = {} } = allNotes().find((note) => note.url === address.url) ?? {};
   if (ownerPassword) return { ...address, user: OWNER, password: ownerPassword };
   return { ...address, ca: address.ca ?? ca, ...(address.cert ? {} : readClientCertificate(certFiles)) };
 }

@@ -1,13 +1,15 @@
 /** Holds a running testbed against the conditions of a scenario. */
 import type { TestbedEvent } from "../../controller/events.js";
 import type { Snapshot } from "../../controller/snapshot.js";
+import { pathNamed } from "../../core/testbed/path-names.js";
 import { isReal } from "../../core/testbed/reach.js";
 import { terminalsOf } from "../../core/testbed/unit-names.js";
 import type { World } from "../../devices/emulated/world.js";
+import { trueLight } from "../emulator/truth.js";
 import { unitsNamed } from "../faults/kinds.js";
-import type { Rig } from "../rig.js";
 import { type Bounds, boundsText, isWithin } from "./bounds.js";
 import type { Conditions, EventPattern, RouteWish } from "./schema.js";
+import type { Stage } from "./stage.js";
 import { subjectNamed } from "./steps.js";
 
 /** One condition at one moment. */
@@ -28,11 +30,23 @@ interface NodeService {
 const EVENTS_KEPT = 12;
 const UNKNOWN = "not known";
 
+function figureText(value: number): string {
+  if (value === -Infinity) return "no light";
+  return value !== 0 && Math.abs(value) < 0.001 ? value.toExponential(2) : String(Number(value.toFixed(4)));
+}
+
 function figure(about: string, bounds: Bounds | undefined, read: () => number | null | undefined): Finding[] {
   if (bounds === undefined) return [];
   const value = read() ?? Number.NaN;
-  const actual = Number.isFinite(value) ? String(Number(value.toFixed(4))) : UNKNOWN;
-  return [{ about, expected: boundsText(bounds), actual, holds: Number.isFinite(value) && isWithin(value, bounds) }];
+  const known = value < Infinity;
+  return [
+    {
+      about,
+      expected: boundsText(bounds),
+      actual: known ? figureText(value) : UNKNOWN,
+      holds: known && isWithin(value, bounds),
+    },
+  ];
 }
 
 function word(about: string, expected: string, actual = UNKNOWN): Finding {
@@ -63,7 +77,7 @@ export class ConditionChecker {
 
   /** It must be told of each event, and beforehand of each pattern that it will be asked about. */
   constructor(
-    private readonly rig: Rig,
+    private readonly rig: Stage,
     patterns: readonly EventPattern[],
   ) {
     const { network, emulation } = rig;
@@ -94,6 +108,7 @@ export class ConditionChecker {
     const belief = (): Snapshot | undefined => (snapshot ??= this.rig.controller?.snapshot());
     return [
       ...this.#delivery(conditions, belief),
+      ...this.#links(conditions, belief),
       ...(mode ? [word("mode", mode, belief()?.mode)] : []),
       ...Object.entries(units).flatMap(([group, state]) =>
         // Attenuators are the weather's, so the controller knows nothing of them.
@@ -152,6 +167,23 @@ export class ConditionChecker {
         word(`reachable.${id}`, `${wish}`, answered && `${answered.includes(site)}`),
       ),
     ];
+  }
+
+  #links({ links = {} }: Conditions, belief: () => Snapshot | undefined): Finding[] {
+    const { network } = this.rig;
+    return Object.entries(links).flatMap(([name, wish]) => {
+      const path = pathNamed(network, name);
+      const believed = (): { powerDbm?: number | null; ber?: number } => {
+        const ids = [path.a, path.b].map((site) => network.sites[site].id);
+        const { powerDbm, log10Ber = null } =
+          belief()?.links.find(({ between }) => ids.every((id) => between.includes(id))) ?? {};
+        return { powerDbm, ber: log10Ber === null ? undefined : 10 ** log10Ber };
+      };
+      const light = this.world ? trueLight(this.world, path) : believed();
+      return (["powerDbm", "ber"] as const).flatMap((key) =>
+        figure(`links.${name}.${key}`, wish[key], () => light[key]),
+      );
+    });
   }
 
   #event(pattern: EventPattern, eventsBefore: number): Finding {

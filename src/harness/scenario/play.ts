@@ -4,11 +4,10 @@ import { dirname, resolve } from "node:path";
 import type { TestbedEvent } from "../../controller/events.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
 import { type WeatherPlan, weatherSpanMs } from "../../devices/emulated/weather.js";
-import { outOfReach } from "../faults/out-of-reach.js";
-import type { Rig } from "../rig.js";
 import { ConditionChecker, type Finding } from "./condition-checker.js";
 import type { Exec, ScenarioFile, Step } from "./schema.js";
 import { SiteProgram } from "./site-programs.js";
+import type { Stage } from "./stage.js";
 import { commandOf, type Expectation, expectationOf, isCheck, stepTitle } from "./steps.js";
 
 /** A scenario with the files that it names read in. */
@@ -97,7 +96,7 @@ class Player {
 
   constructor(
     private readonly scenario: Scenario,
-    private readonly rig: Rig,
+    private readonly rig: Stage,
     private readonly signal?: AbortSignal,
   ) {
     const { timeline, weather } = scenario;
@@ -111,7 +110,7 @@ class Player {
       reason: "An earlier step failed.",
       seconds: 0,
     }));
-    this.#weatherEndMs = weatherSpanMs(weather, rig.clock.nowMs()).endMs;
+    this.#weatherEndMs = (rig.emulation?.world.weather ?? weatherSpanMs(weather, rig.clock.nowMs())).endMs;
   }
 
   async play(): Promise<ScenarioResult> {
@@ -192,7 +191,7 @@ class Player {
     const { rig } = this;
     const command = commandOf(step);
     if (!command) throw new Error(`The step "${stepTitle(step)}" has no meaning`);
-    const whyNot = outOfReach(rig.network, rig.header.emulated, command);
+    const whyNot = rig.whyNotDone(command);
     const followsCommand = this.#index > 0 && commandOf(this.scenario.timeline[this.#index - 1]);
     if (!followsCommand) [this.#eventsBefore.commands, this.#untaken] = [this.#checker.events, undefined];
     if (whyNot) {
@@ -208,6 +207,8 @@ class Player {
     const { mode, conditions, seconds } = expectation;
     if (this.#untaken !== undefined) return `It rests on step ${this.#untaken + 1}, which was skipped.`;
     if (conditions.score && !this.#checker.world) return "Only emulated light can be scored.";
+    const whyNot = this.rig.whyNotJudged?.(conditions);
+    if (whyNot) return whyNot;
     const lasting = mode === "always" || mode === "never";
     const eventsBefore = this.#eventsBefore[lasting ? "now" : "commands"];
     const watch = { ...expectation, index: this.#index, startMs: this.rig.clock.nowMs(), eventsBefore };
@@ -271,6 +272,6 @@ function isSettled(watch: Watch, findings: readonly Finding[], nowMs: number): b
 }
 
 /** The rig must be new, and is left open. An aborted `signal` ends the play with its reason. */
-export function playScenario(scenario: Scenario, rig: Rig, signal?: AbortSignal): Promise<ScenarioResult> {
+export function playScenario(scenario: Scenario, rig: Stage, signal?: AbortSignal): Promise<ScenarioResult> {
   return new Player(scenario, rig, signal).play();
 }

@@ -34,6 +34,10 @@ const scoreSchema = z
   })
   .refine(isFilled, "is empty. Give at least one figure");
 
+const lightSchema = z
+  .strictObject({ powerDbm: boundsSchema.optional(), ber: boundsSchema.optional() })
+  .refine(isFilled, "is empty. Give powerDbm, ber or both");
+
 const routeSchema = z.union([z.enum(["direct", "relayed", "served", "dropped"]), z.array(z.string()).min(1)]);
 
 const conditionsShape = {
@@ -43,6 +47,7 @@ const conditionsShape = {
   routes: byName(routeSchema)
     .optional()
     .describe("By node, or for all: a word, or the sites on its way to the backbone"),
+  links: byName(lightSchema).optional().describe("By path, such as bb-n4: the light in its worse direction"),
   beams: boundsSchema.optional().describe("How many beams are on"),
   score: scoreSchema.optional().describe("From the end of the lead-in until now"),
   event: eventPatternSchema.optional(),

@@ -79,7 +79,7 @@ export function subjectNamed(network: Network, name: string): string {
 type Check = (path: PropertyKey[], look: () => unknown) => void;
 
 function checkConditions(network: Network, conditions: Conditions, check: Check): void {
-  const { routes = {}, units = {}, event } = conditions;
+  const { routes = {}, units = {}, links = {}, event } = conditions;
   const sites = network.sites.map(({ id }) => id);
   const nodes = [...sites.slice(1), "all"];
   for (const key of ["ratesGbps", "sentGbps", "receivedGbps", "reachable"] as const) {
@@ -96,6 +96,7 @@ function checkConditions(network: Network, conditions: Conditions, check: Check)
     });
   }
   for (const name of Object.keys(units)) check(["units", name], () => unitsNamed(network, name));
+  for (const name of Object.keys(links)) check(["links", name], () => pathNamed(network, name));
   const subject = event?.subject;
   if (subject !== undefined) check(["event", "subject"], () => subjectNamed(network, subject));
 }

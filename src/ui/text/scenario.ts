@@ -1,5 +1,6 @@
 /** The results of scenarios, for people. */
 import { printable } from "../../core/base/text.js";
+import type { JunitSuite } from "../../formats/junit.js";
 import type { Failure, ScenarioResult, StepResult, Verdict } from "../../harness/scenario/play.js";
 import { eventLine } from "./event-lines.js";
 import { clockTime, duration } from "./figures.js";
@@ -48,4 +49,16 @@ export function scenarioLines(result: ScenarioResult, repeat: string, colours: C
     ),
     ...below.map((line) => `      ${line}`),
   ];
+}
+
+export function suiteOf({ name, file, steps, failure }: ScenarioResult, repeat: string): JunitSuite {
+  const details = failure && failureLines(failure, repeat).join("\n");
+  const cases = steps.map(({ title, outcome, reason: message, seconds }, index) => ({
+    name: `${index + 1}. ${title}`,
+    outcome,
+    message,
+    seconds,
+    details,
+  }));
+  return { name, file, cases };
 }
