@@ -23,7 +23,7 @@ function log10Sum(logs: readonly number[]): number {
 }
 
 function prospect({ network, estimator, usablePaths, linkManager, allocator }: ControllerState, path: Path): string {
-  const { receiver, ladder } = network;
+  const [{ ladder }, { receiver }] = [network, path];
   const link = linkManager.on(path);
   const why = link?.up ? undefined : usablePaths.whyNot(path);
   if (why) return `${path.name} cannot be used: ${why}.`;
@@ -56,7 +56,7 @@ function whyOf(state: ControllerState, site: number, manual: boolean): string[] 
       (other) =>
         parents[other] !== NO_PARENT &&
         sites[other].transceivers > 1 &&
-        estimator.powerDbm(network.path(site, other)) >= network.receiver.sensitivityDbm[0],
+        estimator.powerDbm(network.path(site, other)) >= network.path(site, other).receiver.sensitivityDbm[0],
     );
     const names = relays.map((other) => sites[other].id).join(" or ");
     why.push(
@@ -74,7 +74,7 @@ function nodeView(state: ControllerState, site: number, manual: boolean): NodeVi
   const route = routeOf(parents, site);
   const log10Bers = route.map((above, hop) => {
     const link = linkManager.on(network.path(hop === 0 ? site : route[hop - 1], above));
-    return link ? network.receiver.quickLog10Ber(allocator.powerDbm(link), link.level) : 0;
+    return link ? link.path.receiver.quickLog10Ber(allocator.powerDbm(link), link.level) : 0;
   });
   return {
     id: network.sites[site].id,
@@ -86,8 +86,9 @@ function nodeView(state: ControllerState, site: number, manual: boolean): NodeVi
 }
 
 function linkView({ network, clock, allocator, target }: ControllerState, link: Link): LinkView {
-  const { sites, ladder, receiver } = network;
+  const { sites, ladder } = network;
   const { path, terminals, level } = link;
+  const { receiver } = path;
   const powerDbm = link.powerDbm() ?? null;
   const planned = target[path.a] === path.b || target[path.b] === path.a;
   return {

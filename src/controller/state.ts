@@ -71,13 +71,13 @@ export function levelsOn({ linkManager, usablePaths }: ControllerState, path: Pa
 
 /** The solver's problem when each path receives a given power. */
 export function problemAt(state: ControllerState, powerDbm: (path: Path) => number): Problem {
-  const { ladder, receiver, testbed, paths } = state.network;
+  const { ladder, testbed, paths } = state.network;
   return {
     ladder,
     log10MaxBer: Math.log10(testbed.link.maxBer),
     transceivers: state.usablePaths.transceivers,
     log10Ber(index, level) {
-      const dbm = powerDbm(paths[index]);
+      const [dbm, { receiver }] = [powerDbm(paths[index]), paths[index]];
       if (dbm < receiver.sensitivityDbm[level]) return 0;
       const offered = levelsOn(state, paths[index]).find((next) => next >= level);
       return offered === undefined ? 0 : receiver.quickLog10Ber(dbm, offered);

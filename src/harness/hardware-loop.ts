@@ -131,7 +131,10 @@ export class HardwareLoop {
     const { network } = this.context;
     const faced = new Map([...this.#prospects.keys()].map((terminal) => [terminal, this.#facedBy(terminal)]));
     for (const [terminal, prospect] of faced) {
-      const modelDb = prospect ? this.world.lossDb(network.path(terminal.site, prospect.site)) : Infinity;
+      const path = prospect && network.path(terminal.site, prospect.site);
+      const modelDb = path
+        ? this.world.lossDb(path) - path.clearLossDb + network.clearLossDb(path, terminal.site)
+        : Infinity;
       this.#attenuators?.set(terminal.spec.name, modelDb - (prospect?.benchLossDb ?? 0));
       const light = this.#lockedLight(terminal);
       const [peer] =
@@ -144,7 +147,9 @@ export class HardwareLoop {
         ) ?? [];
       const level = network.ladder.kbps.indexOf(light?.rate ?? 0);
       const ber =
-        light?.rx === undefined || level < 0 ? 0.5 : 10 ** network.receiver.quickLog10Ber(light.rx / 100, level);
+        light?.rx === undefined || level < 0
+          ? 0.5
+          : 10 ** network.receivers[terminal.site].quickLog10Ber(light.rx / 100, level);
       const shareKbps = this.#lights.get(terminal)?.status.share ?? 0;
       terminal.shineAsReported({ peer, ber, shareKbps, level: Math.max(0, level) });
     }

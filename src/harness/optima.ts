@@ -77,12 +77,12 @@ export class Optima {
   }
 
   #holds({ parents, linkLevels }: Solution, losses: Losses): boolean {
-    const { receiver, testbed } = this.network;
-    const uplinks = parents.map((parent, site) =>
-      parent === NO_PARENT
-        ? -Infinity
-        : receiver.log10Ber(testbed.link.txPowerDbm - losses(this.network.path(site, parent)), linkLevels[site]),
-    );
+    const { testbed } = this.network;
+    const uplinks = parents.map((parent, site) => {
+      if (parent === NO_PARENT) return -Infinity;
+      const path = this.network.path(site, parent);
+      return path.receiver.log10Ber(path.optics.txPowerDbm - losses(path), linkLevels[site]);
+    });
     const log10BerOf = (site: number): number =>
       parents[site] === NO_PARENT ? -Infinity : addLog10(uplinks[site], log10BerOf(parents[site]));
     return parents.every((_, site) => log10BerOf(site) <= Math.log10(testbed.link.maxBer));

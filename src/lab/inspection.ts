@@ -38,20 +38,24 @@ function peersOf(network: Network, terminal: TerminalSpec, all: readonly Termina
 }
 
 /** The levels at which some pair of its terminals can run, ascending. */
-function levelsOf({ testbed, ladder }: Network, path: Path, all: readonly TerminalSpec[]): number[] {
+function levelsOf({ testbed }: Network, path: Path, all: readonly TerminalSpec[]): number[] {
   const at = (site: number): string[] => all.filter((terminal) => terminal.site === site).map(({ name }) => name);
   const pairs = at(path.a).flatMap((a) => at(path.b).flatMap((b) => (cannotLink(testbed, a, b) ? [] : [[a, b]])));
-  return [...ladder.kbps.keys()].filter((level) =>
+  return path.levels.filter((level) =>
     pairs.some((pair) => pair.every((name) => (fixedLevel(testbed, name) ?? level) === level)),
   );
 }
 
 /** At the site's best terminal. */
-function stepLossAt({ testbed }: Network, site: number, hellos: ReadonlyMap<string, Hello | undefined>): number {
+function stepLossAt(
+  { testbed, optics }: Network,
+  site: number,
+  hellos: ReadonlyMap<string, Hello | undefined>,
+): number {
   const steps = terminalsOf(testbed)
     .filter((terminal) => terminal.site === site)
     .map(({ units }) => (isReal(testbed, units.gimbal) && hellos.get(units.gimbal)?.step) || 0);
-  return 8.686 * (Math.min(...steps) / Math.SQRT2 / (500 * testbed.link.divergenceMrad)) ** 2;
+  return 8.686 * (Math.min(...steps) / Math.SQRT2 / (500 * optics[site].divergenceMrad)) ** 2;
 }
 
 /** `hellos` are by unit name. */
@@ -60,7 +64,7 @@ export function inspectPaths(
   savedState: SavedState | undefined,
   hellos: ReadonlyMap<string, Hello | undefined> = new Map(),
 ): PathFinding[] {
-  const { testbed, sites, receiver, ladder } = network;
+  const { testbed, sites, ladder } = network;
   const all = terminalsOf(testbed);
   const stepLossesDb = sites.map((_, site) => stepLossAt(network, site, hellos));
   return network.paths.map((path) => {
@@ -71,7 +75,7 @@ export function inspectPaths(
     const lossDb = path.clearLossDb + (known?.fixedLossDb ?? 0);
     const stepLossDb = Math.max(stepLossesDb[path.a], stepLossesDb[path.b]);
     const marginAt = (level: number): number =>
-      testbed.link.txPowerDbm - lossDb - stepLossDb - receiver.sensitivityDbm[level];
+      path.optics.txPowerDbm - lossDb - stepLossDb - path.receiver.sensitivityDbm[level];
     const levels = levelsOf(network, path, all);
     const [marginDb, top] = [marginAt(levels[0]), levels.findLast((level) => marginAt(level) >= 0) ?? NO_LEVEL];
     return {
@@ -163,7 +167,7 @@ export function warningsOf(
     ...(savedState?.stop ? ["A stop is in force. Nothing is lit until an operator resumes."] : []),
     ...paths.flatMap((path) =>
       "stepLossDb" in path && path.stepLossDb > NOTABLE_STEP_LOSS_DB
-        ? `${path.between.join("–")}: a gimbal's steps are coarse for a beam of ${testbed.link.divergenceMrad} mrad. They can cost ${path.stepLossDb.toFixed(1)} dB, which is taken off the margin.`
+        ? `${path.between.join("–")}: a gimbal's steps are coarse for its beam. They can cost ${path.stepLossDb.toFixed(1)} dB, which is taken off the margin.`
         : [],
     ),
     ...cutOffNodes(network, paths).map((id) => `${id} has no way to the backbone, even in clear air.`),

@@ -288,7 +288,7 @@ export class Calibrator {
     models: readonly PointingModel[],
   ): Measurement {
     const { network } = this.context;
-    const { link, control } = network.testbed;
+    const { control } = network.testbed;
     let excessDb = 0;
     const measured = ends.map((end, index) => {
       const { terminal, peer } = end;
@@ -300,18 +300,25 @@ export class Calibrator {
       const entry = this.#entryOf(terminal.name);
       const attenuatorDb = (this.#attenuators.units.get(terminal.name)?.status?.cdb ?? Number.NaN) / 100;
       const attenuated = !Number.isNaN(attenuatorDb);
-      const lossDb = hundredths(link.txPowerDbm - receivedDbm[index] - (attenuated ? attenuatorDb : 0));
+      const lossDb = hundredths(
+        network.optics[peer.site].txPowerDbm - receivedDbm[index] - (attenuated ? attenuatorDb : 0),
+      );
       if (attenuated) entry.benchLossDb = { ...entry.benchLossDb, [peerId]: lossDb };
       // An attenuator makes a loss up to the model's, but cannot make it less.
-      excessDb += Math.max(lossDb - path.clearLossDb, attenuated ? 0 : -Infinity) / ends.length;
+      excessDb += Math.max(lossDb - network.clearLossDb(path, terminal.site), attenuated ? 0 : -Infinity) / ends.length;
       return { terminal: terminal.name, peer: peerId, ...found, receivedDbm: hundredths(receivedDbm[index]), lossDb };
     });
     const between = [path.a, path.b].map((site) => network.sites[site].id) as [string, string];
     const fixedLossDb = Math.abs(excessDb) > control.readingErrorDb + RESIDUAL_DB ? hundredths(excessDb) : 0;
     const others = this.savedState.paths.filter((known) => !between.every((id) => known.between.includes(id)));
     this.savedState.paths = [...others, { between, fixedLossDb, learntOn: pathStamp(network, path) }];
-    const [weaker, stronger] = measured.toSorted((x, y) => y.lossDb - x.lossDb);
-    const lopsidedDb = weaker.lossDb - stronger.lossDb;
+    const [weaker, stronger] = measured
+      .map(({ terminal, lossDb }, index) => ({
+        terminal,
+        overDb: lossDb - network.clearLossDb(path, ends[index].terminal.site),
+      }))
+      .sort((x, y) => y.overDb - x.overDb);
+    const lopsidedDb = weaker.overDb - stronger.overDb;
     const warnings = [
       lopsidedDb > REMARKABLE_DB / 2 + 2 * control.readingErrorDb &&
         `${weaker.terminal} receives ${lopsidedDb.toFixed(1)} dB less than ${stronger.terminal}. Look for a dirty window, a weak laser, or a receiver that is off its beam's axis.`,

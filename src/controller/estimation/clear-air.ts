@@ -1,5 +1,5 @@
 /** Learns in clear air what is not weather: each unit's own error, and each path's fixed loss. */
-import type { Path } from "../../core/testbed/network.js";
+import { gainDb, type Path } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { Link } from "../links/link.js";
 import type { End } from "../pointing/steps.js";
@@ -37,8 +37,8 @@ export class ClearAir {
   }
 
   /** What one end of a link truly receives in clear air. */
-  clearDbm(path: Path, { peer }: End): number {
-    return this.context.network.testbed.link.txPowerDbm - this.lossDb(path) + peer.learnt.txGainDb;
+  clearDbm(path: Path, { terminal, peer }: End): number {
+    return path.optics.txPowerDbm - this.lossDb(path) + gainDb(path, terminal.site) + peer.learnt.txGainDb;
   }
 
   lossDb(path: Path): number {

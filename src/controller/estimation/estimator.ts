@@ -89,7 +89,7 @@ export class Estimator {
 
   /** In the weaker direction. */
   clearDbm(path: Path): number {
-    return this.context.network.testbed.link.txPowerDbm - this.clearAir.lossDb(path) + this.#gainDb[path.index];
+    return path.optics.txPowerDbm - this.clearAir.lossDb(path) + this.#gainDb[path.index];
   }
 
   /** The power that a well-pointed link would receive. */

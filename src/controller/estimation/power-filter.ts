@@ -1,4 +1,6 @@
 /** The true power at one receiver, from its readings and its error counts, and whether the readings can be believed. */
+
+import type { Receiver } from "../../core/model/receiver.js";
 import { type MessageOf, wrappedSince } from "../../protocol/messages.js";
 import type { Context } from "../context.js";
 import type { DarkLevel } from "./dark-level.js";
@@ -46,8 +48,9 @@ export class PowerFilter {
     private readonly context: Context,
     private readonly unit: string,
     private readonly dark: DarkLevel,
+    private readonly receiver: Receiver,
   ) {
-    const { testbed, ladder, receiver } = context.network;
+    const { testbed, ladder } = context.network;
     this.flicker = new Flicker(testbed.control.readingNoiseDb);
     this.errorVariance = testbed.control.readingErrorDb ** 2 / 3;
     this.#errorlessDbm = ladder.kbps.map((kbps, level) => {
@@ -97,7 +100,7 @@ export class PowerFilter {
   }
 
   sample(light: Light, level: number, nowMs: number): void {
-    const { receiver, testbed } = this.context.network;
+    const { testbed } = this.context.network;
     const last = this.#last;
     this.#last = light;
     if (last) this.#repeats = light.rx !== undefined && light.rx === last.rx ? this.#repeats + 1 : 0;
@@ -118,7 +121,9 @@ export class PowerFilter {
       // The count is the mean over its interval, so it is half an interval old.
       const sinceDb = (this.fresh(nowMs) ? this.trend.slopeDbPerS : 0) * (kilobits / light.rate / 2);
       const powerDbm =
-        receiver.powerDbm(Math.log10(errors / kilobits / 1000), level) + sinceDb + FADE_BIAS * this.flicker.db ** 2;
+        this.receiver.powerDbm(Math.log10(errors / kilobits / 1000), level) +
+        sinceDb +
+        FADE_BIAS * this.flicker.db ** 2;
       const sigmaDb = 0.01 + 0.2 / Math.sqrt(errors) + Math.abs(sinceDb) / 10 + this.flicker.db / 3;
       const errorDb = (lightDbm ?? Infinity) - powerDbm;
       if (Math.abs(errorDb - this.errorDb) < contradictionDb) this.#learnError(errorDb, noiseDb + 3 * sigmaDb);

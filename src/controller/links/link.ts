@@ -1,6 +1,6 @@
 /** Two terminals that face each other: what they measure, and where they stand on their way to carrying traffic. */
 import { type Level, NO_LEVEL } from "../../core/model/ladder.js";
-import type { Path } from "../../core/testbed/network.js";
+import { gainDb, type Path } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { PowerFilter } from "../estimation/power-filter.js";
 import { type End, vouchIfLinked } from "../pointing/steps.js";
@@ -95,9 +95,9 @@ export class Link {
   powerDbm(aheadMs = 0, sigmas = 0): number | undefined {
     const nowMs = this.context.clock.nowMs();
     let worstDbm = Infinity;
-    for (const { powerFilter } of this.terminals) {
+    for (const { site, powerFilter } of this.terminals) {
       if (!powerFilter.fresh(nowMs)) continue;
-      worstDbm = Math.min(worstDbm, powerFilter.trend.leastDb(nowMs, aheadMs, sigmas));
+      worstDbm = Math.min(worstDbm, powerFilter.trend.leastDb(nowMs, aheadMs, sigmas) - gainDb(this.path, site));
     }
     return worstDbm === Infinity ? undefined : worstDbm;
   }
@@ -106,11 +106,12 @@ export class Link {
     return (this.terminals[0].powerFilter.flicker.db + this.terminals[1].powerFilter.flicker.db) / 2;
   }
 
-  /** How much more the first end's meter reads than the second's. Undefined unless both can be believed. */
+  /** How much more the first end's meter reads than the second's, beyond what their optics explain. Undefined unless both can be believed. */
   get balanceDb(): number | undefined {
     const [a, b] = this.powerFilters();
     const nowMs = this.context.clock.nowMs();
-    return a && b ? a.trend.at(nowMs) + a.errorDb - b.trend.at(nowMs) - b.errorDb : undefined;
+    const opticsDb = gainDb(this.path, this.terminals[0].site) - gainDb(this.path, this.terminals[1].site);
+    return a && b ? a.trend.at(nowMs) + a.errorDb - b.trend.at(nowMs) - b.errorDb - opticsDb : undefined;
   }
 
   /** From good light to a lock, at the slower end. Undefined until that has been seen. */

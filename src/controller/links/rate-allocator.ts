@@ -1,8 +1,9 @@
 /** Who is served, by which way and how fast, on the links that are up. Rates follow the measured power closely. */
+import { clamp } from "../../core/base/clamp.js";
 import { type Level, NO_LEVEL } from "../../core/model/ladder.js";
 import { allocate } from "../../core/solver/allocate.js";
 import { NO_PARENT, type Scheme, type Solution, type Tree } from "../../core/solver/problem.js";
-import { BACKBONE } from "../../core/testbed/network.js";
+import { BACKBONE, topSensitivityDbm } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { Estimator } from "../estimation/estimator.js";
 import type { Link } from "./link.js";
@@ -82,9 +83,13 @@ export class RateAllocator {
 
   #noticeChange(orders: Orders): boolean {
     const { links } = this.linkManager;
-    const { sensitivityDbm } = this.context.network.receiver;
-    const [leastDbm, mostDbm] = [sensitivityDbm[0] - PLENTY_DB, sensitivityDbm[sensitivityDbm.length - 1] + PLENTY_DB];
-    const powersDbm = links.map((link) => Math.max(leastDbm, Math.min(mostDbm, this.powerDbm(link, AHEAD_MS, SIGMAS))));
+    const powersDbm = links.map((link) =>
+      clamp(
+        this.powerDbm(link, AHEAD_MS, SIGMAS),
+        link.path.receiver.sensitivityDbm[0] - PLENTY_DB,
+        topSensitivityDbm(link.path) + PLENTY_DB,
+      ),
+    );
     const choices = links.map((link) => (link.up ? link.openLevels.length : 0));
     const last = this.#basis;
     const changed =
@@ -119,7 +124,7 @@ export class RateAllocator {
   }
 
   #allocate(tree: Tree, { scheme, askedLevels }: Orders): Solution {
-    const { ladder, receiver, testbed, paths } = this.context.network;
+    const { ladder, testbed, paths } = this.context.network;
     const log10Ber = (path: number, level: Level): number => {
       const link = this.linkManager.on(paths[path]);
       const offered = link?.openLevels.find((next) => next >= level);
@@ -132,7 +137,7 @@ export class RateAllocator {
             testbed.control.marginDb -
             FADE_SIGMAS * link.flickerDb -
             (offered > link.level ? SPEED_UP_DB : 0);
-      return receiver.quickLog10Ber(dbm, offered);
+      return link.path.receiver.quickLog10Ber(dbm, offered);
     };
     const problem = { ladder, log10MaxBer: Math.log10(testbed.link.maxBer), transceivers: [], log10Ber };
     return allocate(problem, tree, scheme, { present: this.plan.levels, asked: askedLevels });
@@ -153,7 +158,7 @@ export class RateAllocator {
   }
 
   #command(link: Link): void {
-    const { ladder, receiver } = this.context.network;
+    const { ladder } = this.context.network;
     const { parents, levels, linkLevels } = this.plan;
     let needed: Level = 0;
     for (const { terminal, peer } of link.ends) {
@@ -165,7 +170,7 @@ export class RateAllocator {
     if (level !== link.level) {
       const { name } = link.path;
       const powerDbm = this.powerDbm(link);
-      const marginDb = powerDbm - receiver.sensitivityDbm[level];
+      const marginDb = powerDbm - link.path.receiver.sensitivityDbm[level];
       const change = `from ${ladder.labels[link.level]} to ${ladder.labels[level]} Gbps`;
       const message = `${name} goes ${change}: ${powerDbm.toFixed(2)} dBm leaves a margin of ${marginDb.toFixed(2)} dB.`;
       this.context.emit("link-rate", "detail", name, message, { rateGbps: ladder.gbps[level], powerDbm, marginDb });
@@ -176,7 +181,7 @@ export class RateAllocator {
 
   #announce(site: number, oldParent: number): void {
     const { network, emit } = this.context;
-    const { sites, ladder, receiver } = network;
+    const { sites, ladder } = network;
     const { id } = sites[site];
     const [parent, level] = [this.plan.parents[site], this.plan.levels[site]];
     if (parent !== NO_PARENT) {
@@ -195,7 +200,7 @@ export class RateAllocator {
       emit("node-dropped", turning ? "info" : "warning", id, `${id} is dropped ${message}.`);
       return;
     }
-    const marginDb = this.powerDbm(link) - receiver.sensitivityDbm[link.levels[0]];
+    const marginDb = this.powerDbm(link) - link.path.receiver.sensitivityDbm[link.levels[0]];
     const margin = `${link.path.name} has a margin of ${marginDb.toFixed(2)} dB at its lowest rate`;
     const why = marginDb < 0 ? margin : `${margin}, but there is no room on the way through ${sites[oldParent].id}`;
     emit("node-dropped", "warning", id, `${id} is dropped: ${why}.`, { marginDb });

@@ -3,7 +3,7 @@
 import type { Problem, Scheme, Tree } from "../../core/solver/problem.js";
 import { NO_PARENT } from "../../core/solver/problem.js";
 import { SUBSET_SEARCH_NODES } from "../../core/solver/subset-search.js";
-import type { Path } from "../../core/testbed/network.js";
+import { type Path, topSensitivityDbm } from "../../core/testbed/network.js";
 import { type ControllerState, type Planner, problemAt, reroute } from "../state.js";
 import { bestMoves, type Move, type Outlook } from "./moves.js";
 import { outageCosts } from "./outage-costs.js";
@@ -132,12 +132,13 @@ export class AdaptivePlanner implements Planner {
     const { network, usablePaths, scheme } = this.state;
     const solved = this.#solvedFor;
     if (solved?.scheme !== scheme || usablePaths.changedAtMs > solved.atMs) return true;
-    const { sensitivityDbm } = network.receiver;
-    const [leastDbm, mostDbm] = [sensitivityDbm[0], sensitivityDbm[sensitivityDbm.length - 1] + IRRELEVANT_DB];
-    const clamp = (dbm: number): number => Math.max(leastDbm - RESOLVE_DB, Math.min(mostDbm, dbm));
+    const clamp = (dbm: number, path: Path): number =>
+      Math.min(topSensitivityDbm(path) + IRRELEVANT_DB, Math.max(path.receiver.sensitivityDbm[0] - RESOLVE_DB, dbm));
     return (
       !sameTree(solved.tree, present) ||
-      powersDbm.some((dbm, path) => Math.abs(clamp(dbm) - clamp(solved.powersDbm[path])) > RESOLVE_DB)
+      network.paths.some(
+        (path) => Math.abs(clamp(powersDbm[path.index], path) - clamp(solved.powersDbm[path.index], path)) > RESOLVE_DB,
+      )
     );
   }
 
@@ -188,7 +189,7 @@ export class AdaptivePlanner implements Planner {
       .map((site) => network.path(site, to[site]))
       .map((path) => ({
         path,
-        marginDb: estimator.powerDbm(path, LOOKS[0].aheadS) - network.receiver.sensitivityDbm[0],
+        marginDb: estimator.powerDbm(path, LOOKS[0].aheadS) - path.receiver.sensitivityDbm[0],
       }))
       .sort((a, b) => a.marginDb - b.marginDb);
     const signed = (value: number, digits: number): string => `${value < 0 ? "" : "+"}${value.toFixed(digits)}`;

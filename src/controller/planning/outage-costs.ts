@@ -11,7 +11,6 @@ const BREAK_S = 2;
 /** By path. `powersDbm` goes by look, the nearest first, and then by path. */
 export function outageCosts(state: ControllerState, present: Tree, powersDbm: readonly Float64Array[]): Uint8Array {
   const { network, fleet } = state;
-  const [leastDbm] = network.receiver.sensitivityDbm;
   const turnS = (site: number, peer: number): number => {
     // The backbone has terminals to spare, and a relay keeps the one that is its uplink.
     if (site === BACKBONE) return 0;
@@ -21,6 +20,7 @@ export function outageCosts(state: ControllerState, present: Tree, powersDbm: re
   };
   const costs = new Uint8Array(network.paths.length);
   for (const { index, a, b } of network.paths) {
+    const [leastDbm] = network.paths[index].receiver.sensitivityDbm;
     if (powersDbm[0][index] < leastDbm) continue;
     const setupS = present[a] === b || present[b] === a ? 0 : LOCK_S + Math.max(turnS(a, b), turnS(b, a));
     const breaks = powersDbm.filter((look) => look[index] < leastDbm).length;

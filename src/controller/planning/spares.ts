@@ -100,8 +100,7 @@ class Spares {
   }
 
   #easy(path: Path): boolean {
-    const { estimator, network } = this.state;
-    return estimator.powerDbm(path) > network.receiver.sensitivityDbm[0] + EASY_DB;
+    return this.state.estimator.powerDbm(path) > path.receiver.sensitivityDbm[0] + EASY_DB;
   }
 
   /** Links a terminal over the shortest path that leads to another idle one. */

@@ -1,7 +1,7 @@
 /** Which paths will be needed next: those of the best plans for somewhat heavier and somewhat lighter weather. */
 
 import type { Tree } from "../../core/solver/problem.js";
-import type { Path } from "../../core/testbed/network.js";
+import { type Path, topSensitivityDbm } from "../../core/testbed/network.js";
 import { type ControllerState, problemAt } from "../state.js";
 import { Pacer } from "./pacer.js";
 import { pathsOf } from "./trees.js";
@@ -44,9 +44,8 @@ export class Standby {
   /** The attenuation up to which every planned link holds the top rate. */
   #harmlessDbPerKm(): number {
     const { network, estimator, target } = this.state;
-    const topDbm = Math.max(...network.receiver.sensitivityDbm);
     const limits = [...pathsOf(network, target)].map(
-      (path) => (estimator.clearDbm(path) - topDbm) / (path.lengthM / 1000),
+      (path) => (estimator.clearDbm(path) - topSensitivityDbm(path)) / (path.lengthM / 1000),
     );
     return Math.min(...limits);
   }

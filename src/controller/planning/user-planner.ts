@@ -66,7 +66,10 @@ export class UserPlanner implements Planner {
       lossDb: (a, b) => {
         const path = a === b ? undefined : network.path(this.#siteNamed(a), this.#siteNamed(b));
         if (!path || levelsOn(this.state, path).length === 0) return Infinity;
-        return network.testbed.link.txPowerDbm - estimator.powerDbm(path);
+        // As the loss that would leave the file's own optics the same margin.
+        const [lowest] = path.levels;
+        const dullerDb = path.receiver.sensitivityDbm[lowest] - network.receiver.sensitivityDbm[lowest];
+        return network.testbed.link.txPowerDbm - estimator.powerDbm(path) + dullerDb;
       },
     };
   }

@@ -1,5 +1,7 @@
 /** The life of one link: slew, search, peak, lock, hold it on peak, and find it again when it goes dark. */
+
 import { clockTime } from "../../core/base/text.js";
+import { gainDb } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { Link } from "../links/link.js";
 import type { Terminal } from "../units/terminal.js";
@@ -164,7 +166,7 @@ export class LinkTracker {
     this.#waitingForWeather = this.#weatherExplainsDark() || this.#hasFaded();
     if (this.#waitingForWeather) return false;
     const clearDbm = context.clearAirDbm(link);
-    const weakestDbm = Math.min(clearDbm, context.network.receiver.sensitivityDbm[link.levels[0]]);
+    const weakestDbm = Math.min(clearDbm, link.path.receiver.sensitivityDbm[link.levels[0]]);
     const headroomDb = Math.max(
       HEADROOM_DB,
       this.#headroomDb(context.expectedDbm(link) ?? (clearDbm + weakestDbm) / 2),
@@ -223,9 +225,14 @@ export class LinkTracker {
     const schedule = new PeakSchedule(context, link, {
       clearAirDbm: () => context.clearAirDbm(link),
       carried: () => context.carriesTraffic(link),
-      expectedDbm({ terminal }) {
+      expectedDbm({ terminal, peer }) {
         const weakerDbm = context.expectedDbm(link) ?? context.clearAirDbm(link);
-        return weakerDbm + terminal.learnt.txGainDb - Math.min(...link.terminals.map(({ learnt }) => learnt.txGainDb));
+        return (
+          weakerDbm +
+          gainDb(link.path, peer.site) +
+          terminal.learnt.txGainDb -
+          Math.min(...link.terminals.map(({ learnt }) => learnt.txGainDb))
+        );
       },
     });
     let [litAtMs, hopefulSinceMs, provenAtMs] = [clock.nowMs(), clock.nowMs(), -Infinity];
@@ -276,10 +283,11 @@ export class LinkTracker {
 
   /** By readings that may be as far out as the testbed file allows. */
   #shouldLock(spareDb = 0): boolean {
-    const { receiver, testbed } = this.context.network;
-    const sensitivityDbm = receiver.sensitivityDbm[this.link.level] + testbed.control.readingErrorDb + spareDb;
+    const { receivers, testbed } = this.context.network;
+    const neededDbm = (site: number): number =>
+      receivers[site].sensitivityDbm[this.link.level] + testbed.control.readingErrorDb + spareDb;
     return this.link.terminals.every(
-      ({ ready, lightDbm = -Infinity, powerFilter }) => ready && lightDbm - powerFilter.errorDb > sensitivityDbm,
+      ({ site, ready, lightDbm = -Infinity, powerFilter }) => ready && lightDbm - powerFilter.errorDb > neededDbm(site),
     );
   }
 

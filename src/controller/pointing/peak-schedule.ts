@@ -1,5 +1,7 @@
 /** When each end of a link is due to be peaked, and what that may cost. */
+
 import { clamp } from "../../core/base/clamp.js";
+import { gainDb, topSensitivityDbm } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { Link } from "../links/link.js";
 import { lossDbAt, radiusUradAt } from "./beam-shape.js";
@@ -123,7 +125,7 @@ export class PeakSchedule {
     const headroomDb = (peer.lightDbm ?? -Infinity) - peer.thresholdDbm;
     if (terminal.transceiver.status?.hold || headroomDb === -Infinity) return undefined;
 
-    const { receiver, testbed } = this.context.network;
+    const { optics, testbed } = this.context.network;
     const [lossDb, dueDb] = [this.#expectedLossDb(end), this.#dueDb(end)];
     const lopsided = shiftDb > 0 && !state.checked;
     const needsSurvey = !shape.measured && !steered && state.surveys < MAX_SURVEYS;
@@ -137,7 +139,10 @@ export class PeakSchedule {
     const noiseDb = Math.max(0.05, peer.powerFilter.noiseDb);
     const fullDb = Math.min(WIDE_DITHER_DB, Math.max(FULL_DITHER * noiseDb, lossDbAt(shape, 3 * shape.jitterUrad)));
     const readingsDbm = link.terminals.map(({ lightDbm = -Infinity, powerFilter }) => lightDbm - powerFilter.errorDb);
-    const marginDb = (link.powerDbm(1500, 2) ?? Math.min(...readingsDbm)) - receiver.sensitivityDbm[link.level];
+    const marginDb =
+      (link.powerDbm(1500, 2) ??
+        Math.min(...readingsDbm.map((dbm, index) => dbm - gainDb(link.path, link.terminals[index].site)))) -
+      link.path.receiver.sensitivityDbm[link.level];
     const sentDbm = readingsDbm[link.terminals.indexOf(peer)];
     const shortDb = this.traffic.expectedDbm(end) - sentDbm;
     // A beam that is off centre, or shakes, loses more than the dither's own share on its far side.
@@ -149,8 +154,8 @@ export class PeakSchedule {
     if (isOff && !link.up) return { ...wide, quick: true, beforeService: true };
     if (needsSurvey) {
       // A survey is made in service where the margin allows. If it never will, or the receiver is narrow, it comes first.
-      const isNarrow = testbed.control.fieldOfViewMrad < 2 * testbed.link.divergenceMrad;
-      const isTight = this.traffic.clearAirDbm() < (receiver.sensitivityDbm.at(-1) ?? 0) + SURVEY_MARGIN_DB;
+      const isNarrow = testbed.control.fieldOfViewMrad < 2 * optics[terminal.site].divergenceMrad;
+      const isTight = this.traffic.clearAirDbm() < topSensitivityDbm(link.path) + SURVEY_MARGIN_DB;
       const isStuck = this.#lockIsLate || state.peaks >= MAX_FIRST_PEAKS;
       const isCentred = link.ends.every((each) => this.#expectedLossDb(each) < 1);
       if (isStuck || (isFree && (isNarrow || isTight || (link.up && isCentred))))

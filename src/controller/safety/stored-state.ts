@@ -28,8 +28,8 @@ export function terminalStamp(network: Network, spec: TerminalSpec, peer?: strin
   return `${hardwareOf(network, spec)} at ${placeOf(network, spec.site)}${to}`;
 }
 
-export function pathStamp(network: Network, { a, b, clearLossDb }: Path): string {
-  const powerDbm = network.testbed.link.txPowerDbm - clearLossDb;
+export function pathStamp(network: Network, { a, b, clearLossDb, optics }: Path): string {
+  const powerDbm = optics.txPowerDbm - clearLossDb;
   return `${[a, b]
     .map((site) => placeOf(network, site))
     .sort()

@@ -1,5 +1,5 @@
 /** What a terminal is really like, as far as it has been seen. Each trait starts as the testbed file's word. */
-import type { Testbed } from "../../core/testbed/testbed.js";
+import type { LinkSettings, Testbed } from "../../core/testbed/testbed.js";
 import { DarkLevel } from "../estimation/dark-level.js";
 import type { AimScatter } from "../pointing/aim-scatter.js";
 import { AngleSensor } from "../pointing/angle-sensor.js";
@@ -26,9 +26,10 @@ export class LearntTraits {
   constructor(
     private readonly testbed: Testbed,
     private readonly scatter: AimScatter,
+    optics: LinkSettings,
   ) {
     this.model = new PointingModel(testbed.control, scatter);
-    this.shape = assumedShape(testbed.link);
+    this.shape = assumedShape(optics);
     this.dark = new DarkLevel(testbed.control.readingNoiseDb);
   }
 

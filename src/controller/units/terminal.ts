@@ -4,6 +4,7 @@
  */
 import { apartUrad, bearing, type Direction, NO_OFFSET, shifted } from "../../core/model/geometry.js";
 import type { Level } from "../../core/model/ladder.js";
+import { levelsOf } from "../../core/testbed/optics.js";
 import { isReal } from "../../core/testbed/reach.js";
 import type { TerminalSpec } from "../../core/testbed/unit-names.js";
 import { type MessageOf, offersRate } from "../../protocol/messages.js";
@@ -58,6 +59,8 @@ export class Terminal {
   onStatus: (unit: UnitClient) => void = () => {};
   #aim: Aim | undefined;
   readonly #limits: PointingLimits;
+  /** Those that the testbed file gives its site. */
+  readonly #levels: readonly Level[];
 
   constructor(
     readonly spec: TerminalSpec,
@@ -69,6 +72,7 @@ export class Terminal {
     const { testbed } = network;
     this.name = spec.name;
     this.site = spec.site;
+    this.#levels = levelsOf(network.optics[spec.site], network.ladder);
     this.bearings = { ...saved.bearings };
     const unit = <K extends "transceiver" | "gimbal">(kind: K) => ({ name: spec.units[kind], kind, terminal: spec });
     this.transceiver = new UnitClient(unit("transceiver"), session, () => this.#hearLight());
@@ -77,8 +81,8 @@ export class Terminal {
     this.motion = new GimbalDrive(this.gimbal, this.position, clock);
     this.cone = new SafeCone(testbed.control, () => this.transceiver.hello?.mirror ?? 0);
     this.#limits = new PointingLimits(testbed, spec, this);
-    this.learnt = new LearntTraits(testbed, scatter);
-    this.powerFilter = new PowerFilter(session, spec.units.transceiver, this.learnt.dark);
+    this.learnt = new LearntTraits(testbed, scatter, network.optics[spec.site]);
+    this.powerFilter = new PowerFilter(session, spec.units.transceiver, this.learnt.dark, network.receivers[spec.site]);
   }
 
   get ready(): boolean {
@@ -169,7 +173,10 @@ export class Terminal {
 
   offers(level: Level): boolean {
     const rates = this.transceiver.hello?.rates;
-    return rates === undefined || offersRate(rates, this.session.network.ladder.kbps[level]);
+    return (
+      this.#levels.includes(level) &&
+      (rates === undefined || offersRate(rates, this.session.network.ladder.kbps[level]))
+    );
   }
 
   /** The gimbal's angles for a target, by the shorter way round; undefined if they are beyond its travel. */

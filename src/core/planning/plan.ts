@@ -63,16 +63,18 @@ interface Uplink {
   readonly link: PlanLink;
 }
 
-function linkOf(network: Network, parent: number, child: number, level: Level, lossDb: number): PlanLink {
-  const powerDbm = network.testbed.link.txPowerDbm - lossDb;
+function linkOf(network: Network, parent: number, child: number, needed: Level, lossDb: number): PlanLink {
+  const { levels, optics, receiver, lengthM } = network.path(parent, child);
+  const level = levels.find((next) => next >= needed) ?? needed;
+  const powerDbm = optics.txPowerDbm - lossDb;
   return {
     between: [network.sites[parent].id, network.sites[child].id],
     rateGbps: network.ladder.gbps[level],
     lossDb,
-    log10Ber: network.receiver.log10Ber(powerDbm, level),
-    lengthM: network.path(parent, child).lengthM,
+    log10Ber: receiver.log10Ber(powerDbm, level),
+    lengthM,
     powerDbm,
-    marginDb: powerDbm - network.receiver.sensitivityDbm[level],
+    marginDb: powerDbm - receiver.sensitivityDbm[level],
   };
 }
 

@@ -18,9 +18,11 @@ export interface RainRange {
 const sortedRates = ({ nodes }: Plan): string => String(nodes.map(({ rateGbps }) => rateGbps).sort((a, b) => a - b));
 
 /** Whether a plan still keeps every node within `maxBer` when the air takes so much more. */
-function holds({ ladder, receiver, testbed }: Network, { links }: Plan, moreDbPerKm: number): boolean {
+function holds(network: Network, { links }: Plan, moreDbPerKm: number): boolean {
+  const { ladder, testbed } = network;
   const uplinks = new Map(
     links.map(({ between: [parent, child], rateGbps, powerDbm, lengthM, relayed }) => {
+      const { receiver } = network.path(network.siteIndex(parent), network.siteIndex(child));
       const hops = relayed ? 2 : 1;
       const hopLog10Ber = receiver.log10Ber(
         powerDbm - (moreDbPerKm * lengthM) / 1000 / hops,

@@ -1,6 +1,6 @@
 /** The static networks that the schemes are compared with: every node on a link of its own to the backbone. */
 import { addLog10 } from "../model/ber.js";
-import { type Level, NO_LEVEL } from "../model/ladder.js";
+import type { Level } from "../model/ladder.js";
 import { geometricLossDb } from "../model/loss.js";
 import { BACKBONE, type Losses, type Network, type Path } from "../testbed/network.js";
 
@@ -26,20 +26,20 @@ function relayedPaths(network: Network, baseline: Baseline): Path[] {
 
 /** The links of the nodes that are served. */
 export function staticLinks(network: Network, losses: Losses, baseline: Baseline): StaticLink[] {
-  const { receiver, testbed } = network;
+  const { testbed } = network;
   const relays = new Set(relayedPaths(network, baseline));
   const links: StaticLink[] = [];
   for (let site = BACKBONE + 1; site < network.sites.length; site++) {
     const path = network.path(BACKBONE, site);
     if (path.blocked) continue;
+    const { receiver, optics, levels } = path;
     const relayed = relays.has(path);
     // Each half spreads its own beam, and takes half of every other loss.
     const lossDb = relayed
-      ? geometricLossDb(testbed.link, path.lengthM / 2) +
-        (losses(path) - geometricLossDb(testbed.link, path.lengthM)) / 2
+      ? geometricLossDb(optics, path.lengthM / 2) + (losses(path) - geometricLossDb(optics, path.lengthM)) / 2
       : losses(path);
-    const powerDbm = testbed.link.txPowerDbm - lossDb;
-    for (let level = receiver.topLevel(powerDbm); level > NO_LEVEL; level--) {
+    const powerDbm = optics.txPowerDbm - lossDb;
+    for (const level of levels.filter((each) => each <= receiver.topLevel(powerDbm)).reverse()) {
       const hopLog10Ber = receiver.log10Ber(powerDbm, level);
       const log10Ber = relayed ? addLog10(hopLog10Ber, hopLog10Ber) : hopLog10Ber;
       if (log10Ber > Math.log10(testbed.link.maxBer)) continue;

@@ -50,7 +50,7 @@ export interface Solution {
   readonly parents: Tree;
   /** By site: its own rate. `NO_LEVEL` for the backbone and for dropped nodes. */
   readonly levels: readonly Level[];
-  /** By site: the rate of the link to its parent. */
+  /** By site: the least rate that holds the load of the link to its parent. A link that lacks it runs at its next. */
   readonly linkLevels: readonly Level[];
   readonly proven: "all" | "rates" | "none";
   /** The work that it took, counted the same on any machine. */
@@ -63,13 +63,15 @@ export interface Solution {
 export type Solver = (problem: Problem, options: SolveOptions, done: (solution: Solution) => void) => void;
 
 export function problemOf(network: Network, losses: Losses): Problem {
-  const { ladder, receiver, testbed } = network;
-  const powersDbm = network.paths.map((path) => (path.blocked ? -Infinity : testbed.link.txPowerDbm - losses(path)));
+  const { ladder, paths, testbed } = network;
+  const powersDbm = paths.map((path) => (path.blocked ? -Infinity : path.optics.txPowerDbm - losses(path)));
   return {
     ladder,
     log10MaxBer: Math.log10(testbed.link.maxBer),
     transceivers: network.sites.map((site) => site.transceivers),
-    log10Ber: (path, level) =>
-      powersDbm[path] < receiver.sensitivityDbm[level] ? 0 : receiver.log10Ber(powersDbm[path], level),
+    log10Ber: (path, level) => {
+      const { receiver } = paths[path];
+      return powersDbm[path] < receiver.sensitivityDbm[level] ? 0 : receiver.log10Ber(powersDbm[path], level);
+    },
   };
 }

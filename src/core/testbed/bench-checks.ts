@@ -1,27 +1,44 @@
 /** Checks across the sections of a testbed file that describe real parts. */
 
-import { ladderOf, levelNamed, NO_LEVEL } from "../model/ladder.js";
+import { type Ladder, ladderOf, levelNamed, NO_LEVEL } from "../model/ladder.js";
+import { levelsOf, opticsAt, opticsOf } from "./optics.js";
 import { isReal } from "./reach.js";
 import { type DriverDescriptions, portName } from "./settings/drivers.js";
 import { fixedRateOf, isDriver, type UnitSource } from "./settings/hardware.js";
-import type { Complain, Testbed } from "./testbed.js";
+import type { Complain, LinkSettings, Testbed } from "./testbed.js";
 import { routersOf, terminalsOf, unitsOf } from "./unit-names.js";
 
-export function checkSensitivity({ link }: Testbed, complain: Complain): void {
-  if (!link.sensitivityDbm) return;
-  const ladder = ladderOf(link.ratesGbps);
-  const place = ["link", "sensitivityDbm"];
+function checkSensitivity(optics: LinkSettings, ladder: Ladder, place: PropertyKey[], complain: Complain): void {
+  const levels = levelsOf(optics, ladder);
   const byLevel: number[] = [];
-  for (const [rate, dbm] of Object.entries(link.sensitivityDbm)) {
+  for (const [rate, dbm] of Object.entries(optics.sensitivityDbm ?? {})) {
     const level = levelNamed(ladder, rate);
     if (level === NO_LEVEL) complain([...place, rate], `is not one of link.ratesGbps (${ladder.labels.join(", ")})`);
     else if (level in byLevel) complain([...place, rate], `repeats the rate ${ladder.labels[level]}`);
     else byLevel[level] = dbm;
   }
-  const missing = ladder.labels.filter((_, level) => !(level in byLevel));
+  const missing = levels.filter((level) => !(level in byLevel)).map((level) => ladder.labels[level]);
   if (missing.length > 0) complain(place, `has no value for ${missing.join(", ")} Gbps. Give one for each rate`);
-  const odd = byLevel.findIndex((dbm, level) => dbm < byLevel[level - 1]);
-  if (odd > 0) complain(place, `needs less power at ${ladder.labels[odd]} Gbps than at ${ladder.labels[odd - 1]}`);
+  const odd = levels.findIndex((level, index) => byLevel[level] < byLevel[levels[index - 1]]);
+  if (odd > 0)
+    complain(place, `needs less power at ${ladder.labels[levels[odd]]} Gbps than at ${ladder.labels[levels[odd - 1]]}`);
+}
+
+export function checkOptics(testbed: Testbed, complain: Complain): void {
+  const { link, backbone, nodes } = testbed;
+  const ladder = ladderOf(link.ratesGbps);
+  if (link.sensitivityDbm) checkSensitivity(link, ladder, ["link", "sensitivityDbm"], complain);
+  for (const [index, site] of [backbone, ...nodes].entries()) {
+    const place = [...(index === 0 ? ["backbone"] : ["nodes", index - 1]), "link"];
+    const stray = site.link?.ratesGbps?.findIndex((rate) => levelNamed(ladder, rate) === NO_LEVEL) ?? -1;
+    if (stray >= 0) {
+      complain(
+        [...place, "ratesGbps", stray],
+        `is not one of link.ratesGbps (${ladder.labels.join(", ")}). Add it there`,
+      );
+    } else if (site.link?.sensitivityDbm)
+      checkSensitivity(opticsOf(testbed, site), ladder, [...place, "sensitivityDbm"], complain);
+  }
 }
 
 /** What no two units can share: a serial port, or a device that is reached in another way. */
@@ -81,6 +98,8 @@ export function checkHardware(testbed: Testbed, complain: Complain, drivers: Dri
       complain([...place, "rateGbps"], `is a setting of transceivers, not of ${unit.kind}s`);
     } else if (rate !== undefined && levelNamed(ladder, rate) === NO_LEVEL) {
       complain([...place, "rateGbps"], `is not one of link.ratesGbps (${ladder.labels.join(", ")}). Add it there`);
+    } else if (rate !== undefined && !levelsOf(opticsAt(testbed, name), ladder).includes(levelNamed(ladder, rate))) {
+      complain([...place, "rateGbps"], "is not one of its site's link.ratesGbps. Add it there");
     }
   }
 }

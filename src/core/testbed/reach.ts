@@ -1,6 +1,7 @@
 /** Where a terminal may point, and which terminals can link, as far as the testbed file tells. */
 import { bearing, type Direction, URAD_PER_DEGREE } from "../model/geometry.js";
 import { type Level, ladderOf, levelNamed } from "../model/ladder.js";
+import { opticsAt } from "./optics.js";
 import { DRIFT_ALLOWANCE_MRAD, worstAimErrorMrad } from "./settings/control.js";
 import { fixedRateOf } from "./settings/hardware.js";
 import type { TerminalSettings } from "./settings/terminals.js";
@@ -74,7 +75,7 @@ export function keptOut(
     return [Math.min(...degrees), Math.max(...degrees)];
   };
   const [azimuth, elevation] = [rangeOf("azimuthUrad"), rangeOf("elevationUrad")];
-  const beamMrad = testbed.link.divergenceMrad + extraUrad / 1000;
+  const beamMrad = opticsAt(testbed, terminal).divergenceMrad + extraUrad / 1000;
   const errorMrad = worstAimErrorMrad(testbed.control) + DRIFT_ALLOWANCE_MRAD;
   const barred = (why: string): string =>
     `${terminal} would point at azimuth ${azimuth[0].toFixed(1)}°, elevation ${elevation[0].toFixed(1)}°, ${why}`;

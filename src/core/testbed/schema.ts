@@ -3,7 +3,7 @@
 import { z } from "zod";
 import { distanceM } from "../model/geometry.js";
 import { ladderOf } from "../model/ladder.js";
-import { checkHardware, checkSensitivity, checkTerminals } from "./bench-checks.js";
+import { checkHardware, checkOptics, checkTerminals } from "./bench-checks.js";
 import { onMap } from "./places.js";
 import type { DriverDescriptions } from "./settings/drivers.js";
 import { hardwareSchemaWith } from "./settings/hardware.js";
@@ -55,7 +55,7 @@ export function testbedSchemaWith(drivers: DriverDescriptions): z.ZodType<Testbe
     );
     if (!sites.every((site) => site !== undefined)) return z.NEVER;
     const testbed = { ...shape, backbone: sites[0], nodes: sites.slice(1) };
-    for (const check of [checkSites, checkPaths, checkLadder, checkSensitivity, checkHardware, checkTerminals])
+    for (const check of [checkSites, checkPaths, checkLadder, checkOptics, checkHardware, checkTerminals])
       check(testbed, complain, drivers);
     return testbed;
   });

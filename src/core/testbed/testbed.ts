@@ -13,34 +13,47 @@ const idSchema = z
   .string()
   .regex(/^[A-Za-z0-9][\w.-]{0,23}$/, "must be 1 to 24 letters, digits, dots, dashes or underscores");
 const metresSchema = z.number().min(-1e7).max(1e7);
-const placeShape = {
+const optics = {
+  txPowerDbm: z.number().min(-100).max(50).describe("Of each transmitter"),
+  backgroundDbm: z.number().min(-150).max(0).describe("The light that a receiver sees with no signal"),
+  divergenceMrad: z.number().positive().max(1000).describe("The full angle of the beam"),
+  txApertureMm: z.number().positive().describe("The diameter of the beam as it leaves"),
+  rxApertureMm: z.number().positive().describe("The diameter of the receiver's lens"),
+  ratesGbps: z.array(rateSchema).min(1).max(MAX_RATES),
+  sensitivityDbm: z
+    .record(z.string(), z.number().min(-100).max(30))
+    .describe("By rate: the measured power that gives maxBer. Takes the place of the photon-counting model"),
+};
+const siteShape = {
   id: idSchema,
   x: metresSchema.optional().describe("Metres east"),
   y: metresSchema.optional().describe("Metres north"),
   lat: z.number().min(-90).max(90).optional().describe("Degrees north (WGS 84), in place of x and y"),
   lon: z.number().min(-180).max(180).optional().describe("Degrees east"),
   z: metresSchema.default(0).describe("Metres up"),
+  link: z
+    .strictObject({
+      ...optics,
+      ratesGbps: optics.ratesGbps.describe("Those of the ladder that its transceivers run at"),
+    })
+    .partial()
+    .optional()
+    .describe("What differs here from the file's own link"),
 };
 const transceiversSchema = z.int().min(1).max(MAX_NODES);
 
 const linkSchema = z.strictObject({
   wavelengthNm: z.number().min(100).max(20_000).default(1550),
-  txPowerDbm: z.number().min(-100).max(50).default(-15).describe("Of each transmitter"),
-  backgroundDbm: z.number().min(-150).max(0).default(-52).describe("The light that a receiver sees with no signal"),
-  divergenceMrad: z.number().positive().max(1000).default(1).describe("The full angle of the beam"),
-  txApertureMm: z.number().positive().default(40).describe("The diameter of the beam as it leaves"),
-  rxApertureMm: z.number().positive().default(200).describe("The diameter of the receiver's lens"),
-  ratesGbps: z
-    .array(rateSchema)
-    .min(1)
-    .max(MAX_RATES)
+  txPowerDbm: optics.txPowerDbm.default(-15),
+  backgroundDbm: optics.backgroundDbm.default(-52),
+  divergenceMrad: optics.divergenceMrad.default(1),
+  txApertureMm: optics.txApertureMm.default(40),
+  rxApertureMm: optics.rxApertureMm.default(200),
+  ratesGbps: optics.ratesGbps
     .default(["1/4", "1/3", "1/2", "2/3", "3/4", "1"])
     .describe("The rate ladder, as fractions or numbers"),
   maxBer: z.number().positive().max(0.1).default(1e-4).describe("The most that a node may get, summed over its route"),
-  sensitivityDbm: z
-    .record(z.string(), z.number().min(-100).max(30))
-    .optional()
-    .describe("By rate: the measured power that gives maxBer. Takes the place of the photon-counting model"),
+  sensitivityDbm: optics.sensitivityDbm.optional(),
   rainModel: z
     .union([
       z.enum(["japan", "france"]),
@@ -54,11 +67,11 @@ export const shapeSchema = z.strictObject({
   version: z.literal(1),
   link: linkSchema.prefault({}),
   backbone: z.strictObject({
-    ...placeShape,
+    ...siteShape,
     transceivers: transceiversSchema.optional().describe("Without this, one for each node"),
   }),
   nodes: z
-    .array(z.strictObject({ ...placeShape, transceivers: transceiversSchema.default(1).describe("A relay needs two") }))
+    .array(z.strictObject({ ...siteShape, transceivers: transceiversSchema.default(1).describe("A relay needs two") }))
     .min(1)
     .max(MAX_NODES),
   paths: z

@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import type { Clock } from "../../core/base/clock.js";
 import { ladderOf } from "../../core/model/ladder.js";
 import { Receiver } from "../../core/model/receiver.js";
+import { levelsOf, opticsAt } from "../../core/testbed/optics.js";
 import { allowedTravel, fixedLevel, type Travel } from "../../core/testbed/reach.js";
 import type { DriverSource } from "../../core/testbed/settings/drivers.js";
 import { isDriver } from "../../core/testbed/settings/hardware.js";
@@ -55,7 +56,8 @@ export function driverPlans(testbed: Testbed): DriverPlan[] {
   const parts = unitsOf(testbed).flatMap(({ name, kind, terminal }) => {
     const source = testbed.hardware[name];
     if (!isDriver(source)) return [];
-    const [fixed, receiver] = [fixedLevel(testbed, terminal.name), new Receiver(testbed.link, ladder)];
+    const optics = opticsAt(testbed, name);
+    const [fixed, receiver] = [fixedLevel(testbed, terminal.name), new Receiver(optics, ladder)];
     return {
       name,
       kind,
@@ -63,7 +65,7 @@ export function driverPlans(testbed: Testbed): DriverPlan[] {
       source: anchored(source),
       travel: allowedTravel(testbed, terminal.name, WIDEST),
       wavelengthNm,
-      rates: (fixed === undefined ? [...ladder.kbps.keys()] : [fixed]).map((level) => ({
+      rates: (fixed === undefined ? levelsOf(optics, ladder) : [fixed]).map((level) => ({
         kbps: ladder.kbps[level],
         lockDbm: receiver.powerDbm(LOCK_LOG10_BER, level),
       })),

@@ -2,12 +2,13 @@
 import type { Random } from "../../core/base/random.js";
 import { distanceM, type Position } from "../../core/model/geometry.js";
 import { geometricLossDb } from "../../core/model/loss.js";
-import type { Network, Path } from "../../core/testbed/network.js";
+import { gainDb, type Network, type Path } from "../../core/testbed/network.js";
+import { beamOptics } from "../../core/testbed/optics.js";
 import type { TerminalSpec } from "../../core/testbed/unit-names.js";
 
 export interface Laser {
   readonly divergenceMrad: number;
-  /** By site: what its light loses on the way there in clear air, counted from the file's `txPowerDbm`. */
+  /** By site: what its light loses on the way there in clear air, counted from its site's `txPowerDbm`. */
   readonly clearLossDb: readonly number[];
 }
 
@@ -21,7 +22,7 @@ export class Layout {
   readonly paths: readonly Pick<Path, "lengthM" | "clearLossDb">[];
 
   constructor(network: Network, terminals: readonly TerminalSpec[], random: Random) {
-    const { link, emulation } = network.testbed;
+    const { emulation } = network.testbed;
     const upTo = (most: number, from: Random): number => from.between(-most, most);
     const draws = network.sites.map(({ id }) => random.fork(id));
     const sites = network.sites.map(({ x, y, z }, site) => {
@@ -34,18 +35,27 @@ export class Layout {
     for (const { name, site } of terminals) {
       const alongM = (Number(name.split("/")[1]) - 1) * emulation.terminalSpacingM;
       const [{ x, y, z }, heading] = [sites[site], rowHeadings[site]];
-      const own = { x: x + alongM * Math.sin(heading), y: y + alongM * Math.cos(heading), z };
-      this.placeOf.set(name, alongM === 0 ? site : this.places.push(own) - 1);
+      const place = { x: x + alongM * Math.sin(heading), y: y + alongM * Math.cos(heading), z };
+      this.placeOf.set(name, alongM === 0 ? site : this.places.push(place) - 1);
 
       const draw = random.fork(name);
-      const divergenceMrad = link.divergenceMrad * (1 + upTo(emulation.beam.widthError, draw));
-      const [optics, powerErrorDb] = [{ ...link, divergenceMrad }, upTo(emulation.beam.powerErrorDb, draw)];
+      const own = network.optics[site];
+      const divergenceMrad = own.divergenceMrad * (1 + upTo(emulation.beam.widthError, draw));
+      const [optics, powerErrorDb] = [{ ...own, divergenceMrad }, upTo(emulation.beam.powerErrorDb, draw)];
       const clearLossDb = sites.map((to, peer) => {
         if (peer === site) return Infinity;
         const path = network.path(site, peer);
-        const spreadDb = geometricLossDb(optics, distanceM(sites[site], to)) - geometricLossDb(link, path.lengthM);
-        bestDb[site][peer] = Math.min(bestDb[site][peer], path.clearLossDb + spreadDb - powerErrorDb);
-        return path.clearLossDb + spreadDb - powerErrorDb;
+        const far = network.optics[peer];
+        const spreadDb =
+          geometricLossDb(beamOptics(optics, far), distanceM(sites[site], to)) -
+          geometricLossDb(beamOptics(own, far), path.lengthM);
+        // The stronger direction has this much to lose before it is the worse one.
+        const [lowest = 0] = path.levels;
+        const slackDb = path.blocked
+          ? 0
+          : path.receiver.sensitivityDbm[lowest] + gainDb(path, peer) - network.receivers[peer].sensitivityDbm[lowest];
+        bestDb[site][peer] = Math.min(bestDb[site][peer], path.clearLossDb + spreadDb - powerErrorDb - slackDb);
+        return network.clearLossDb(path, peer) + spreadDb - powerErrorDb;
       });
       this.lasers.set(name, { divergenceMrad, clearLossDb });
     }

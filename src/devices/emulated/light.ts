@@ -59,7 +59,7 @@ export class Light {
 
   #onPeakDbm(sender: EmulatedTerminal, receiver: EmulatedTerminal): number {
     const airDb = this.weather.airLossDb(this.network.path(sender.site, receiver.site));
-    return this.network.testbed.link.txPowerDbm - sender.laser.clearLossDb[receiver.site] - airDb;
+    return this.network.optics[sender.site].txPowerDbm - sender.laser.clearLossDb[receiver.site] - airDb;
   }
 
   #pointingLossDb(sender: EmulatedTerminal, receiver: EmulatedTerminal): number {

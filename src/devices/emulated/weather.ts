@@ -73,7 +73,7 @@ export class Weather {
     this.#fileFogDbPerKm = fogVisibilityKm === undefined ? 0 : fogDbPerKm(link, fogVisibilityKm);
     if (plan.wind) this.#front = new RainFront(network, plan.wind, (at) => rainDbPerKm(link, this.#recorded(at)));
     if (scintillationCn2 > 0 || plan.air?.cn2) {
-      const indexes = network.paths.map((path) => scintillationIndex(link, 1, path.lengthM));
+      const indexes = network.paths.map((path) => scintillationIndex(path.optics, 1, path.lengthM));
       this.#turbulence = { indexes, fadesDb: new Float64Array(indexes.length) };
     }
     this.advance(nowMs);

@@ -32,7 +32,7 @@ function linkOf({ network }: World, pair: Pair): LinkView {
   const [near, far] = pair;
   const level = Math.max(near.transceiver.level, far.transceiver.level);
   const marginDb = Math.min(
-    ...pair.map(({ transceiver }) => transceiver.powerDbm - network.receiver.sensitivityDbm[level]),
+    ...pair.map(({ site, transceiver }) => transceiver.powerDbm - network.receivers[site].sensitivityDbm[level]),
   );
   return {
     between: [network.sites[near.site].id, network.sites[far.site].id],

@@ -47,8 +47,8 @@ export function nodesText(network: Network, { nodes }: Plan): string {
 }
 
 export function linksText(network: Network, { links }: Plan, rainMmPerHour: number): string {
-  const settings = network.testbed.link;
   const row = ({ between, relayed, rateGbps, lengthM, lossDb, powerDbm, marginDb, log10Ber }: PlanLink): string[] => {
+    const settings = network.path(network.siteIndex(between[0]), network.siteIndex(between[1])).optics;
     const hopM = relayed ? lengthM / 2 : lengthM;
     const [spreadDb, rainDb] = [geometricLossDb(settings, hopM), (rainDbPerKm(settings, rainMmPerHour) * hopM) / 1000];
     const decibels = [spreadDb, rainDb, lossDb - spreadDb - rainDb, lossDb, powerDbm, powerDbm - marginDb, marginDb];

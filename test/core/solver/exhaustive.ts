@@ -4,7 +4,7 @@
  */
 import { addLog10 } from "../../../src/core/model/ber.js";
 import type { Scheme } from "../../../src/core/solver/problem.js";
-import type { Losses, Network } from "../../../src/core/testbed/network.js";
+import type { Losses, Network, Path } from "../../../src/core/testbed/network.js";
 
 /** What the schemes rank: the served nodes' own rates in the ladder's parts, and their BERs. */
 interface Outcome {
@@ -32,12 +32,18 @@ export function exhaustiveSearch(
   network: Network,
   losses: Losses,
   scheme: Scheme,
+  /** Undefined at a level that the link lacks. Without this, every site has the file's optics. */
+  log10BerOf?: (path: Path, level: number) => number | undefined,
 ): { ratesGbps: number[]; log10Bers: number[] } {
   const { sites, ladder, receiver, testbed } = network;
   const log10MaxBer = Math.log10(testbed.link.maxBer);
   const log10Bers = network.paths.map((path) =>
     ladder.parts.map((_, level) =>
-      path.blocked ? 0 : receiver.log10Ber(testbed.link.txPowerDbm - losses(path), level),
+      log10BerOf
+        ? log10BerOf(path, level)
+        : path.blocked
+          ? 0
+          : receiver.log10Ber(testbed.link.txPowerDbm - losses(path), level),
     ),
   );
   const linkBers = (a: number, b: number): number[] => log10Bers[network.path(a, b).index];
@@ -63,7 +69,9 @@ export function exhaustiveSearch(
       let log10Ber = -Infinity;
       for (const site of route) {
         const load = sum(parts.filter((_, index) => routes[index].includes(site)));
-        const level = ladder.parts.findIndex((rate) => rate >= load);
+        const level = ladder.parts.findIndex(
+          (rate, at) => rate >= load && linkBers(site, parents[site])[at] !== undefined,
+        );
         if (level < 0) return undefined;
         log10Ber = addLog10(log10Ber, linkBers(site, parents[site])[level]);
       }
@@ -108,7 +116,7 @@ export function exhaustiveSearch(
     chooseParent(node + 1);
     for (const parent of sites.keys()) {
       if (parent === node || [node, parent].some((site) => links[site] === sites[site].transceivers)) continue;
-      if (linkBers(node, parent)[0] > log10MaxBer) continue;
+      if (!linkBers(node, parent).some((log10Ber) => log10Ber <= log10MaxBer)) continue;
       parents[node] = parent;
       for (const site of [node, parent]) links[site]++;
       chooseParent(node + 1);

@@ -18,7 +18,38 @@ function log10Poisson(mean: number, first: number, last: number): number {
   return log10Sum(Array.from({ length: last - first + 1 }, (_, index) => term(first + index)));
 }
 
-function log10BerOf({ link }: Testbed, lossDb: number, rateGbps: number): number {
+type Optics = Testbed["link"];
+
+/** Of the light that one site sends to another. */
+function opticsOf({ link, backbone, nodes }: Testbed, ends: readonly string[]): Optics {
+  const [from, to] = ends.map((id) => ({ ...link, ...[backbone, ...nodes].find((site) => site.id === id)?.link }));
+  const ratesGbps = from.ratesGbps.filter((rate) => to.ratesGbps.includes(rate));
+  return {
+    ...from,
+    ratesGbps,
+    rxApertureMm: to.rxApertureMm,
+    backgroundDbm: to.backgroundDbm,
+    sensitivityDbm: to.sensitivityDbm,
+  };
+}
+
+/** Of a normal distribution, by the midpoint rule. */
+function log10Tail(q: number): number {
+  const [count, width] = [20_000, 40 / (q + 4)];
+  let sum = 0;
+  for (let step = 0.5; step < count; step++)
+    sum += Math.exp(-q * ((step * width) / count) - ((step * width) / count) ** 2 / 2);
+  return Math.log10((sum * width) / count / Math.sqrt(2 * Math.PI)) - (q * q * Math.LOG10E) / 2;
+}
+
+/** The Q factor that gives each `maxBer` of the random networks, from tables. */
+const Q_FACTORS = { 0.01: 2.3263478740408408, 0.0001: 3.7190164854556804, 1e-9: 5.997807015007686 };
+
+function log10BerOf(link: Optics, lossDb: number, rateGbps: number): number {
+  const [, measuredDbm] =
+    Object.entries(link.sensitivityDbm ?? {}).find(([rate]) => valueOfRate(rate) === rateGbps) ?? [];
+  if (measuredDbm !== undefined)
+    return log10Tail(Q_FACTORS[link.maxBer] * 10 ** ((link.txPowerDbm - lossDb - measuredDbm) / 10));
   const joulesPerPhoton = (6.62607015e-34 * 299792458) / (link.wavelengthNm * 1e-9);
   const photons = (dbm: number): number => (1e-3 * 10 ** (dbm / 10)) / joulesPerPhoton / (rateGbps * 1e9);
   const [signal, background] = [photons(link.txPowerDbm - lossDb), photons(link.backgroundDbm)];
@@ -29,7 +60,8 @@ function log10BerOf({ link }: Testbed, lossDb: number, rateGbps: number): number
   return Math.log10(0.5) + log10Sum([missed, log10Poisson(background, threshold + 1, threshold + reach)]);
 }
 
-function lossDbOf({ link, backbone, nodes, paths }: Testbed, ends: readonly string[], rainMmPerHour: number): number {
+function lossDbOf(testbed: Testbed, ends: readonly string[], rainMmPerHour: number): number {
+  const [{ backbone, nodes, paths }, link] = [testbed, opticsOf(testbed, ends)];
   const [a, b] = [backbone, ...nodes].filter(({ id }) => ends.includes(id));
   const metres = Math.hypot(a.x - b.x, a.y - b.y, a.z - b.z);
   const listed = paths.find(({ between }) => between.every((id) => ends.includes(id)));
@@ -42,6 +74,17 @@ function lossDbOf({ link, backbone, nodes, paths }: Testbed, ends: readonly stri
 function valueOfRate(rate: string): number {
   const [above, below = 1] = rate.split("/").map(Number);
   return above / below;
+}
+
+/** The BER of a link's worse direction, and the loss of each. Undefined at a rate that either end lacks. */
+export function linkOf(testbed: Testbed, ends: readonly string[], rainMmPerHour: number, rateGbps: number) {
+  if (!opticsOf(testbed, ends).ratesGbps.map(valueOfRate).includes(rateGbps)) return undefined;
+  const ways = [ends, ends.toReversed()];
+  const lossesDb = ways.map((way) => lossDbOf(testbed, way, rainMmPerHour));
+  const log10Bers = ways.map((way, index) =>
+    lossesDb[index] === Infinity ? 0 : log10BerOf(opticsOf(testbed, way), lossesDb[index], rateGbps),
+  );
+  return { lossesDb, log10Ber: Math.max(...log10Bers) };
 }
 
 /** Every way in which a plan without halfway relays breaks the rules, or misreports itself. */
@@ -83,14 +126,17 @@ export function faultsOf(testbed: Testbed, rainMmPerHour: number, plan: Plan): s
   const uplinkBers = new Map<string, number>();
   for (const { id, parent } of served) {
     const load = served.reduce((sum, node) => sum + (routes.get(node.id)?.includes(id) ? node.rateGbps : 0), 0);
-    const rateGbps = ladder.find((rate) => rate >= load - 1e-12);
-    const lossDb = lossDbOf(testbed, [id, parent ?? ""], rainMmPerHour);
+    const at = (rate: number) => linkOf(testbed, [id, parent ?? ""], rainMmPerHour, rate);
+    const rateGbps = ladder.find((rate) => rate >= load - 1e-12 && at(rate));
     if (rateGbps === undefined) return [...faults, `the uplink of ${id} is overloaded`];
-    if (lossDb === Infinity) return [...faults, `the uplink of ${id} is blocked`];
-    const log10Ber = log10BerOf(testbed, lossDb, rateGbps);
+    const { lossesDb, log10Ber } = at(rateGbps);
+    if (lossesDb.includes(Infinity)) return [...faults, `the uplink of ${id} is blocked`];
     uplinkBers.set(id, log10Ber);
     const link = plan.links.find(({ between }) => between[0] === parent && between[1] === id);
-    const right = link?.rateGbps === rateGbps && near(link.lossDb, lossDb) && near(link.log10Ber, log10Ber);
+    const right =
+      link?.rateGbps === rateGbps &&
+      lossesDb.some((lossDb) => near(link.lossDb, lossDb)) &&
+      near(link.log10Ber, log10Ber);
     require(right, `the uplink of ${id} is misreported`);
   }
   for (const { id, log10Ber: reported } of served) {

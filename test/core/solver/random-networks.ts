@@ -51,3 +51,27 @@ export function townNetwork(seed: number, nodeCount: number, sideM: number, link
     .map(([x, y], index) => ({ id: `n${index + 1}`, x, y, transceivers: index < (4 / 9) * nodeCount ? 2 : 1 }));
   return new Network(testbedSchema.parse({ version: 1, link, backbone: { id: "bb", x: 0, y: 0 }, nodes }));
 }
+
+/** As `variedNetwork`, with optics of their own at most sites. */
+export function mixedNetwork(seed: number, nodeCount: number): { network: Network; rainMmPerHour: number } {
+  const { network, rainMmPerHour } = variedNetwork(seed, nodeCount);
+  const [{ testbed, ladder }, random] = [network, new Random(seed, "optics")];
+  const [backbone, ...nodes] = network.sites.map((site) => {
+    const someRates = ladder.labels.filter(() => random.next() < 0.7);
+    const baseDbm = random.between(-46, -38);
+    const all = {
+      txPowerDbm: random.between(-19, -11),
+      backgroundDbm: random.between(-56, -48),
+      divergenceMrad: random.between(0.6, 1.6),
+      txApertureMm: random.between(10, 80),
+      rxApertureMm: random.between(120, 300),
+      ratesGbps: someRates.length > 0 ? someRates : ladder.labels,
+      sensitivityDbm: Object.fromEntries(ladder.labels.map((rate, level) => [rate, baseDbm + 0.9 * level])),
+    };
+    return { ...site, link: Object.fromEntries(Object.entries(all).filter(() => random.next() < 0.4)) };
+  });
+  return {
+    network: new Network(testbedSchema.parse({ ...testbed, backbone, nodes })),
+    rainMmPerHour: rainMmPerHour / 2,
+  };
+}

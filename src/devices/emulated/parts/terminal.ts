@@ -72,7 +72,15 @@ export class EmulatedTerminal {
     const tracks =
       viewMrad !== undefined && [spec.name, network.sites[spec.site].id].some((name) => only.includes(name));
     const tracker = tracks ? new Tracker(settings.tracker, random.fork("tracker")) : undefined;
-    this.transceiver = new EmulatedTransceiver(network, channels, clock, random.fork("transceiver"), changed, tracker);
+    this.transceiver = new EmulatedTransceiver(
+      network,
+      spec.site,
+      channels,
+      clock,
+      random.fork("transceiver"),
+      changed,
+      tracker,
+    );
     this.mount = new Mount(settings, random.fork("mount"));
     this.place = layout.placeOf.get(spec.name) as number;
     this.laser = layout.lasers.get(spec.name) as Laser;

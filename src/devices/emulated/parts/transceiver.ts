@@ -3,7 +3,9 @@
 import type { Clock } from "../../../core/base/clock.js";
 import type { Random } from "../../../core/base/random.js";
 import type { Level } from "../../../core/model/ladder.js";
+import type { Receiver } from "../../../core/model/receiver.js";
 import type { Network } from "../../../core/testbed/network.js";
+import { levelsOf } from "../../../core/testbed/optics.js";
 import type { EmulationSettings } from "../../../core/testbed/settings/emulation.js";
 import type { TransceiverHardware, TransceiverReading } from "../../hardware.js";
 import { Alarm, EPSILON_MS } from "./alarm.js";
@@ -33,7 +35,7 @@ export class EmulatedTransceiver implements TransceiverHardware {
 
   beam = false;
   channel = 0;
-  level: Level = 0;
+  level: Level;
   shareKbps = 0;
   /** How many commands it has been given, and how many of them shut the beam while it had lock. */
   commands = 0;
@@ -59,11 +61,14 @@ export class EmulatedTransceiver implements TransceiverHardware {
   #onChange = (): void => {};
   #announced = { lock: false, beam: false };
   readonly #settings: EmulationSettings;
+  readonly #lowestLevel: Level;
+  readonly #receiver: Receiver;
   readonly #alarm: Alarm;
 
   /** `changed` asks the world to work the light out anew. */
   constructor(
     private readonly network: Network,
+    site: number,
     readonly channels: number,
     private readonly clock: Clock,
     private readonly random: Random,
@@ -72,7 +77,10 @@ export class EmulatedTransceiver implements TransceiverHardware {
   ) {
     this.#settings = network.testbed.emulation;
     const { floorDbm, lagMs } = this.#settings.transceiver;
-    this.ratesKbps = network.ladder.kbps;
+    const levels = levelsOf(network.optics[site], network.ladder);
+    this.ratesKbps = levels.map((level) => network.ladder.kbps[level]);
+    this.level = this.#lowestLevel = levels[0];
+    this.#receiver = network.receivers[site];
     this.floorDbm = floorDbm;
     this.lagMs = lagMs;
     this.meter = new Meter(this.#settings.transceiver, random);
@@ -106,10 +114,10 @@ export class EmulatedTransceiver implements TransceiverHardware {
     this.#commanded();
   }
 
-  /** A rate that is not on the ladder is ignored. */
+  /** A rate that it does not have is ignored. */
   setRate(kbps: number): void {
     this.#count(this.clock.nowMs());
-    if (this.ratesKbps.includes(kbps)) this.level = this.ratesKbps.indexOf(kbps);
+    if (this.ratesKbps.includes(kbps)) this.level = this.network.ladder.kbps.indexOf(kbps);
     this.#commanded();
   }
 
@@ -126,7 +134,7 @@ export class EmulatedTransceiver implements TransceiverHardware {
     return {
       beam: this.beam,
       channel: this.channel,
-      rateKbps: this.ratesKbps[this.level],
+      rateKbps: this.network.ladder.kbps[this.level],
       shareKbps: this.shareKbps,
       lock: this.lock,
       powerDbm: this.meter.read(this.clock.nowMs()),
@@ -140,7 +148,8 @@ export class EmulatedTransceiver implements TransceiverHardware {
   /** As at power-on. */
   reset(): void {
     this.beam = false;
-    this.channel = this.level = this.shareKbps = 0;
+    this.channel = this.shareKbps = 0;
+    this.level = this.#lowestLevel;
     this.#kilobits = this.#errors = this.#errorsDue = 0;
     this.#loseLock();
     this.changed();
@@ -168,7 +177,7 @@ export class EmulatedTransceiver implements TransceiverHardware {
     this.powerDbm = powerDbm;
     this.meter.receive(nowMs, powerDbm);
     if (source) {
-      const log10Ber = this.network.receiver.quickLog10Ber(signalDbm, Math.max(this.level, source.level));
+      const log10Ber = this.#receiver.quickLog10Ber(signalDbm, Math.max(this.level, source.level));
       this.ber = log10Ber < LOG10_NO_ERRORS ? 0 : Math.exp(log10Ber * Math.LN10);
     } else this.ber = 0.5;
     if (this.ber >= this.#settings.lock.ber) this.#loseLock();
@@ -222,7 +231,7 @@ export class EmulatedTransceiver implements TransceiverHardware {
 
   #count(nowMs: number): void {
     if (this.carrying) {
-      const kilobits = (this.ratesKbps[this.level] * (nowMs - this.#countedToMs)) / 1000;
+      const kilobits = (this.network.ladder.kbps[this.level] * (nowMs - this.#countedToMs)) / 1000;
       this.#kilobits += kilobits;
       this.#errorsDue += kilobits * 1000 * this.ber;
     }
