@@ -26,6 +26,7 @@ const SUMMARIES: Record<string, string> = {
   init: "write a testbed and a scenario to start from",
   check: "validate a testbed and reach each of its units",
   calibrate: "find each terminal's bearings and clear-air losses",
+  measure: "measure a beam, errors against power, or fading",
   bridge: "put this machine's units on an MQTT broker",
   scan: "list serial ports, and identify units",
   send: "send one command to a unit",

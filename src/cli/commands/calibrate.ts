@@ -1,51 +1,34 @@
 /** `fso calibrate`: finds, or is taught, each terminal's bearings, and measures the clear-air losses. */
 
-import { randomInt } from "node:crypto";
 import { accessSync, constants } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { type Command, Option } from "commander";
-import { type Bearing, Calibrator, type Measurement } from "../../controller/calibration/calibrator.js";
+import type { Bearing, Measurement } from "../../controller/calibration/calibrator.js";
 import { furtherPairings, type Pairing, pairingsOf } from "../../controller/calibration/pairs.js";
-import type { Emit } from "../../controller/events.js";
 import type { SavedState } from "../../controller/saved-state.js";
-import { type Cleanup, withCleanup } from "../../core/base/cleanup.js";
+import { Cleanup, withCleanup } from "../../core/base/cleanup.js";
 import type { Clock } from "../../core/base/clock.js";
 import { InputError, RunError } from "../../core/base/errors.js";
-import { Random } from "../../core/base/random.js";
 import { VirtualClock } from "../../core/base/virtual-clock.js";
-import { solveNow } from "../../core/solver/solve.js";
 import { Network } from "../../core/testbed/network.js";
 import type { TerminalSpec } from "../../core/testbed/unit-names.js";
 import { readState, statePathFor, writeState } from "../../formats/state-file.js";
 import { fileError } from "../../formats/text-file.js";
-import { Emulation } from "../../harness/emulation.js";
 import { unitsNamed } from "../../harness/faults/kinds.js";
-import { runToEnd } from "../../harness/run-to-end.js";
-import type { Transport } from "../../protocol/transport.js";
-import { refuseConflictsOnPorts, serialPortsOf } from "../../runtime/conflict-check.js";
 import { localControllers } from "../../runtime/discovery.js";
-import { quitSignal } from "../../runtime/quit.js";
-import { stoppable } from "../../runtime/stop/stop-port.js";
-import { memoryWiring } from "../../transport/memory.js";
 import { realClock } from "../../transport/real-clock.js";
-import { routedAround } from "../../transport/routed.js";
-import { EventLog } from "../../ui/text/event-log.js";
 import { degrees } from "../../ui/text/unit.js";
-import { holderName } from "../live/rig.js";
-import { tellOfLitBeams } from "../live/shutdown.js";
+import { type BenchOptions, isLive, openBench } from "../live/bench.js";
 import { confirmBeams, learn, parseTaughtBearing, type TaughtBearing } from "../live/teaching.js";
 import { examples, numberIn } from "../options/common.js";
-import { addConnectionOptions, type ConnectionOptions, openConnections } from "../options/connections.js";
+import { addConnectionOptions } from "../options/connections.js";
 import { openTestbed } from "../options/testbed.js";
-import { withTrace } from "../options/trace.js";
 
-interface Options extends ConnectionOptions {
+interface Options extends BenchOptions {
   teach?: string[];
   teachOnly?: boolean;
   only?: string[];
-  attenuation: number;
   state?: string;
-  seed: number;
   json?: boolean;
 }
 
@@ -77,44 +60,14 @@ function measurementText(measurement: Measurement): string {
   ].join("\n");
 }
 
-/** A way to every unit. Unless another process does so, the emulated ones are served here, in clear air. */
-async function reachUnits(
-  { network, clock }: Job,
-  options: Options,
-  log: EventLog,
-  cleanup: Cleanup,
-): Promise<Transport> {
-  const { testbed } = network;
-  const virtual = clock instanceof VirtualClock;
-  if (!options.remote) refuseConflictsOnPorts(serialPortsOf(testbed, options.ports));
-  const lines = virtual ? undefined : cleanup.keep(await openConnections(testbed, clock, options));
-  const real = lines?.controllerSide;
-  if (lines && !lines.unitSide) return lines.controllerSide;
-  const { controllerSide, unitSide } = memoryWiring(clock, testbed.emulation.serialBaud);
-  const emulation = new Emulation({
-    ...{ network, clock, transport: unitSide, random: new Random(options.seed), scheme: "lmmf", solver: solveNow },
-    weather: { leadInSeconds: Infinity },
-    real: real && { transport: real, attenuate: false },
-    onEvent: (event) => log.write(event),
-  });
-  return routedAround(testbed, withTrace(controllerSide, clock, options), cleanup.keep(emulation).loop?.transport);
-}
-
 async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<void> {
   const { network, clock, taughtBearings, pairings, statePath, savedState } = job;
-  const log = new EventLog(clock, process.stderr);
-  const emit: Emit = (kind, severity, subject, message) =>
-    severity === "detail" || log.write({ type: "event", atMs: clock.nowMs(), kind, severity, subject, message });
-  const signal = quitSignal(cleanup);
-  const lines = await reachUnits(job, options, log, cleanup);
-  const taker = { title: `fso calibrate ${job.file}`, file: resolve(job.file) };
-  const transport = clock instanceof VirtualClock ? lines : await stoppable(lines, taker, cleanup);
-  const random = new Random(clock instanceof VirtualClock ? options.seed : randomInt(2 ** 31), "calibration");
-  const calibrator = new Calibrator(
-    { network, clock, emit },
-    { transport, random, savedState, holder: holderName(), attenuationDb: options.attenuation },
-  );
-  const waitFor = <T>(work: Promise<T>): Promise<T> => (clock instanceof VirtualClock ? runToEnd(clock, work) : work);
+  const { file } = job;
+  const interrupted = "Interrupted. What was done until now is stored.";
+  // It is saved last, after the beams are shut.
+  const saving = cleanup.keep(new Cleanup());
+  const plan = { title: `fso calibrate ${file}`, file, network, clock, savedState, interrupted };
+  const { calibrator, waitFor, signal } = await openBench(plan, options, cleanup);
   const [taught, measurements]: [Bearing[], Measurement[]] = [[], []];
   const say = (text: string): unknown => options.json || console.log(text);
   let saved = JSON.stringify(calibrator.savedState);
@@ -123,11 +76,7 @@ async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<
     saved = JSON.stringify(calibrator.savedState);
     await writeState(statePath, calibrator.savedState);
   };
-  cleanup.defer(save);
-  cleanup.defer(() => waitFor(calibrator.close()).then(tellOfLitBeams));
-  const interrupt = (): void => calibrator.halt("Interrupted. What was done until now is stored.");
-  if (signal.aborted) interrupt();
-  signal.addEventListener("abort", interrupt);
+  saving.defer(save);
 
   await waitFor(calibrator.gather());
   for (const given of taughtBearings) {
@@ -175,11 +124,7 @@ async function run(file: string, options: Options): Promise<void> {
     const advice = options.teachOnly ? "Add --teach" : "`fso check` says which paths are ruled out, and why";
     throw new InputError(`There is nothing to calibrate. ${advice}.`);
   }
-  const live =
-    options.remote ||
-    options.ports !== undefined ||
-    Object.keys(network.testbed.hardware).length > 0 ||
-    taughtBearings.length > 0;
+  const live = isLive(network, options) || taughtBearings.length > 0;
   if (!live)
     console.error(`${file} lists no hardware, so this runs in virtual time, on the world of seed ${options.seed}.`);
   const job = {

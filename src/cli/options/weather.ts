@@ -52,18 +52,26 @@ export function addWeatherOptions(command: Command): Command {
 }
 
 export function addAirOptions(command: Command): Command {
-  return command
+  command
     .option("--play <what>", `of the record: ${QUANTITIES.join(", ")} (default: what it holds)`, parsePlay)
     .option("--from <time>", "the record's first row to play, as 2024-06-02T17:30 or a date alone", parseFrom)
     .option("--to <time>", "its last row", parseTo)
     .option("--wind <m_per_s,from_degrees>", "let the wind carry the rain across the network", parseWind)
-    .option("--fog <visibility_km>", "fog for as long as the weather lasts", numberIn(0.001, 1000))
+    .option("--fog <visibility_km>", "fog for as long as the weather lasts", numberIn(0.001, 1000));
+  return addTurbulenceOptions(command);
+}
+
+export function addTurbulenceOptions(command: Command): Command {
+  return command
     .option("--scintillation <cn2>", "turbulence in m^(-2/3); 1e-14 is moderate", numberIn(0, 1e-10))
     .option("--sway <urad>", "how far each mast sways, either way", numberIn(0, 100_000));
 }
 
 /** The testbed with the fog, turbulence and sway of the options in place of its own. */
-export function withAir(testbed: Testbed, { fog, scintillation, sway }: Omit<WeatherOptions, "weather">): Testbed {
+export function withAir(
+  testbed: Testbed,
+  { fog, scintillation, sway }: Pick<WeatherOptions, "fog" | "scintillation" | "sway">,
+): Testbed {
   const own = testbed.emulation.weather;
   const weather = {
     ...own,

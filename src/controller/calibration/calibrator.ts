@@ -58,7 +58,7 @@ export class Calibrator {
   /** What was known at the start, with all that has been taught and measured since. */
   readonly savedState: SavedState;
   readonly #fleet: Fleet;
-  readonly #attenuators: Attenuators;
+  readonly attenuators: Attenuators;
   readonly #timer: Timer;
   #wake = (): void => {};
   /** Why nothing more may be done. */
@@ -75,7 +75,7 @@ export class Calibrator {
       { ...context, emit },
       { ...options, onForeignStop: (unit, token) => this.#obeyStop(unit, token) },
     );
-    this.#attenuators = new Attenuators(context, options);
+    this.attenuators = new Attenuators(context, options);
     for (const terminal of this.#fleet.terminals) terminal.onStatus = () => this.#wake();
     this.#timer = context.clock.every(TICK_MS, () => {
       this.#fleet.check();
@@ -164,18 +164,27 @@ export class Calibrator {
   }
 
   async measure({ path, terminals }: Pairing): Promise<Measurement> {
-    const [a, b] = terminals.map(({ name }) => this.#terminal(name));
-    const ends = [
-      { terminal: a, peer: b },
-      { terminal: b, peer: a },
-    ];
-    for (const { name } of terminals) await this.home(name);
+    const ends = await this.#homedEnds(terminals);
     const models = ends.map(({ terminal }) => terminal.learnt.model);
     try {
       const outcome = this.#obstacleTo(ends) ?? (await this.#attempt(this.#measure(ends)));
       if (typeof outcome !== "string") return this.#store(path, ends, outcome, models);
       for (const [index, { terminal }] of ends.entries()) terminal.learnt.model = models[index];
-      return { path: path.name, terminals: [a.name, b.name], problem: outcome };
+      return { path: path.name, terminals: terminals.map(({ name }) => name), problem: outcome };
+    } finally {
+      for (const { terminal } of ends) terminal.rest();
+    }
+  }
+
+  /** Brings a pair onto its tops, and hands it to a script. Nothing is stored. Gives the reason if either fails. */
+  async experiment(
+    { terminals }: Pairing,
+    script: (ends: readonly End[]) => Script<string | undefined>,
+  ): Promise<string | undefined> {
+    const ends = await this.#homedEnds(terminals);
+    try {
+      const outcome = this.#obstacleTo(ends) ?? (await this.#attempt(this.#measure(ends)));
+      return typeof outcome === "string" ? outcome : await this.#attempt(script(ends));
     } finally {
       for (const { terminal } of ends) terminal.rest();
     }
@@ -192,7 +201,7 @@ export class Calibrator {
     this.halt("The calibration has ended.");
     const unconfirmed = await this.#fleet.release();
     this.#timer.cancel();
-    await Promise.all([this.#fleet.close(), this.#attenuators.close()]);
+    await Promise.all([this.#fleet.close(), this.attenuators.close()]);
     return unconfirmed;
   }
 
@@ -206,6 +215,15 @@ export class Calibrator {
 
   #terminal(name: string): Terminal {
     return this.#fleet.terminals.find((terminal) => terminal.name === name) as Terminal;
+  }
+
+  async #homedEnds(terminals: Pairing["terminals"]): Promise<End[]> {
+    const [a, b] = terminals.map(({ name }) => this.#terminal(name));
+    for (const { name } of terminals) await this.home(name);
+    return [
+      { terminal: a, peer: b },
+      { terminal: b, peer: a },
+    ];
   }
 
   #entryOf(name: string): SavedState["terminals"][string] {
@@ -265,7 +283,7 @@ export class Calibrator {
   }
 
   *#measure(ends: readonly End[]): Script<number[] | string> {
-    const attenuators = this.#attenuators;
+    const attenuators = this.attenuators;
     const unset = (): End[] =>
       ends.filter(
         ({ terminal: { name } }) => attenuators.units.has(name) && !attenuators.set(name, this.options.attenuationDb),
@@ -298,7 +316,7 @@ export class Calibrator {
       if (this.#isOffMap(end)) this.#adoptBearing(end, found, models[index]);
       this.#save(terminal);
       const entry = this.#entryOf(terminal.name);
-      const attenuatorDb = (this.#attenuators.units.get(terminal.name)?.status?.cdb ?? Number.NaN) / 100;
+      const attenuatorDb = (this.attenuators.units.get(terminal.name)?.status?.cdb ?? Number.NaN) / 100;
       const attenuated = !Number.isNaN(attenuatorDb);
       const lossDb = hundredths(
         network.optics[peer.site].txPowerDbm - receivedDbm[index] - (attenuated ? attenuatorDb : 0),

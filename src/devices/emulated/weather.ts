@@ -55,6 +55,7 @@ export class Weather {
   #cn2 = 0;
   readonly #fileFogDbPerKm: number;
   readonly #front: RainFront | undefined;
+  readonly #attenuationsDb = new Map<Path, number>();
   readonly #obstructed = new Set<Path>();
   /** By path: the scintillation index for a Cn² of 1, and the fade of this moment, which is drawn when it is first needed. */
   readonly #turbulence: { indexes: number[]; fadesDb: Float64Array } | undefined;
@@ -121,6 +122,11 @@ export class Weather {
     this.#setFogDbPerKm = visibilityKm === null ? 0 : fogDbPerKm(this.network.testbed.link, visibilityKm);
   }
 
+  /** An attenuator in a path, for a measurement. The ideal knows nothing of it. */
+  setAttenuation(path: Path, lossDb: number): void {
+    this.#attenuationsDb.set(path, lossDb);
+  }
+
   setObstructed(path: Path, obstructed: boolean): void {
     if (obstructed) this.#obstructed.add(path);
     else this.#obstructed.delete(path);
@@ -170,7 +176,8 @@ export class Weather {
     const dbPerKm = front
       ? this.#fogDbPerKm + Math.max(front.dbPerKm(path, this.#recordSeconds), this.#measuredDbPerKm)
       : this.dbPerKm;
-    return (dbPerKm * this.paths[path.index].lengthM) / 1000;
+    const setDb = this.#attenuationsDb.size > 0 ? (this.#attenuationsDb.get(path) ?? 0) : 0;
+    return setDb + (dbPerKm * this.paths[path.index].lengthM) / 1000;
   }
 
   #movingFront(): RainFront | undefined {

@@ -100,6 +100,11 @@ export class World {
     this.#tick(true);
   }
 
+  setAttenuation(path: Path, lossDb: number): void {
+    this.weather.setAttenuation(path, lossDb);
+    this.#tick(true);
+  }
+
   setObstructed(path: Path, obstructed: boolean): void {
     this.weather.setObstructed(path, obstructed);
     this.#tick(true);

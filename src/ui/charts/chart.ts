@@ -16,8 +16,8 @@ export interface Series {
   readonly label: string;
   /** Ascending in x. A null leaves a gap. */
   readonly points: readonly (readonly [x: number, y: number | null])[];
-  /** With `steps`, a value holds until the next point. */
-  readonly shape?: "line" | "steps";
+  /** With `steps`, a value holds until the next point. `dots` are not joined. */
+  readonly shape?: "line" | "steps" | "dots";
 }
 
 export interface Chart {
@@ -111,11 +111,13 @@ export async function chartSvg(chart: Chart, layout: ChartLayout = {}): Promise<
   const marks: Markish[] = [
     Plot.frame({ stroke: "#888" }),
     series.map(({ points, shape }, index) =>
-      Plot.line(points, {
-        ...styleOf(index),
-        curve: shape === "steps" ? "step-after" : "linear",
-        strokeLinecap: "butt",
-      }),
+      shape === "dots"
+        ? Plot.dot(points, { fill: styleOf(index).stroke, r: 1.6 })
+        : Plot.line(points, {
+            ...styleOf(index),
+            curve: shape === "steps" ? "step-after" : "linear",
+            strokeLinecap: "butt",
+          }),
     ),
     hideTitle ? null : Plot.text([chart.title], { ...above(-1, 0), fontWeight: "bold", fontSize: 14 }),
     legend.map(({ leftPx, row }, place) => {

@@ -42,7 +42,7 @@ function drawSeries(grid: DotGrid, { points, shape }: Series, dotAt: (x: number,
       stroke(last ?? dot, corner);
       stroke(corner, dot);
     }
-    last = dot;
+    last = shape === "dots" ? undefined : dot;
   }
   return crossings;
 }
