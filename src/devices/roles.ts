@@ -96,7 +96,7 @@ function transceiverRole(hardware: TransceiverHardware): Role {
         errs: wrapped(reading.errors),
         spotAz: reading.spot && Math.round(reading.spot.azimuthUrad),
         spotEl: reading.spot && Math.round(reading.spot.elevationUrad),
-        hold: flagIf(reading.mirrorHolds),
+        hold: flagIf(reading.spot && reading.mirrorHolds),
       };
     },
     handlers: {

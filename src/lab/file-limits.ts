@@ -26,6 +26,10 @@ export class FileLimits {
     this.#hasZones = [this.#terminal, unit.split("/")[0]].some((key) => testbed.terminals[key]?.keepOut?.length > 0);
   }
 
+  get hasTravel(): boolean {
+    return [...Object.values(this.travel.min), ...Object.values(this.travel.max)].some(Number.isFinite);
+  }
+
   /** Why a command may not be sent, if it may not. */
   async forbids({ t, on, az, el }: Fields): Promise<string | undefined> {
     if (t === "beam" && on !== 0) return await this.cannotLight();

@@ -116,7 +116,7 @@ export const REPORTS = {
     ).optional(),
     channels: token("Transceiver: how many channels it has").optional(),
     floor: integer("Transceiver: the least power that it can read, 0.01 dBm").optional(),
-    lag: count("Transceiver: how old a power reading can be, ms").optional(),
+    lag: count("Transceiver: how old a reading can be, averaging included, ms").optional(),
     view: token(
       "Transceiver: how far off the gimbal's axis its angle sensor sees, µrad; absent if it has none",
     ).optional(),
@@ -139,11 +139,11 @@ export const REPORTS = {
   light: z.object({
     t: z.literal("light"),
     ...status,
-    beam: flag("1 while the beam is on, or may be"),
+    beam: flag("1 while the beam or the beacon is on, or may be"),
     ch: count("Channel"),
     rate: token("Line rate, kbit/s"),
     share: count("The node's own rate, kbit/s"),
-    lock: flag("1 while locked to a peer"),
+    lock: flag("1 while its own receiver is locked to a peer"),
     rx: integer("Received power, 0.01 dBm; absent under the floor").optional(),
     kbits: count("Bits received while locked, in thousands; absent if not counted").optional(),
     errs: count("Bit errors among them").optional(),
@@ -172,7 +172,7 @@ export const REPORTS = {
   }),
   refuse: z.object({
     t: z.literal("refuse"),
-    id: count("The refused command's id; 0 if it had none"),
+    id: count("The refused command's id. A frame without one is not refused, so no unit sends 0"),
     why: text(`One of: ${REFUSALS.join(", ")}. Later versions may add more`, 16),
   }),
 };

@@ -50,6 +50,8 @@ export function framesIn(pieces: Uint8Array[]): Fields[] {
 export function vectorHardware(kind: string): { hardware: Hardware; change(what: string): void } {
   const light: TransceiverReading = { beam: true, channel: 0, rateKbps: 250_000, shareKbps: 0, lock: false };
   const pose = { azimuthUrad: 0, elevationUrad: 0, moving: true, fault: false };
+  const relative = kind === "relative-gimbal";
+  const home = { unhomed: relative || kind === "homing-gimbal", relative };
   let target = { azimuthUrad: 0, elevationUrad: 0 };
   let onChange = (): void => {};
   const common = {
@@ -58,35 +60,36 @@ export function vectorHardware(kind: string): { hardware: Hardware; change(what:
       onChange = listener;
     },
   };
-  const hardware: Hardware =
-    kind === "gimbal"
-      ? {
-          ...common,
-          kind,
-          min: { azimuthUrad: -3_000_000, elevationUrad: -500_000 },
-          max: { azimuthUrad: 3_000_000, elevationUrad: 500_000 },
-          stepUrad: 10,
-          speedUradPerS: 500_000,
-          moveTo(to) {
-            target = to;
-            pose.moving = true;
-          },
-          brake: () => Object.assign(pose, { moving: false }),
-          read: () => pose,
-        }
-      : {
-          ...common,
-          kind: "transceiver",
-          ratesKbps: [250_000, 500_000, 1_000_000],
-          channels: 4,
-          floorDbm: -65,
-          lagMs: 0,
-          setBeam: (beam) => Object.assign(light, { beam }),
-          setChannel: (channel) => Object.assign(light, { channel }),
-          setRate: (rateKbps) => Object.assign(light, { rateKbps }),
-          setShare: (shareKbps) => Object.assign(light, { shareKbps }),
-          read: () => light,
-        };
+  const hardware: Hardware = kind.endsWith("gimbal")
+    ? {
+        ...common,
+        kind: "gimbal",
+        homes: kind === "homing-gimbal",
+        min: { azimuthUrad: -3_000_000, elevationUrad: -500_000 },
+        max: { azimuthUrad: 3_000_000, elevationUrad: 500_000 },
+        stepUrad: 10,
+        speedUradPerS: 500_000,
+        moveTo(to) {
+          target = to;
+          pose.moving = true;
+        },
+        brake: () => Object.assign(pose, { moving: false }),
+        read: () => ({ ...pose, ...home }),
+      }
+    : {
+        ...common,
+        kind: "transceiver",
+        ratesKbps: [250_000, 500_000, 1_000_000],
+        channels: 4,
+        floorDbm: -65,
+        lagMs: 0,
+        ...(kind === "tracker" && { sensorViewUrad: 10_000, mirrorRangeUrad: 2000 }),
+        setBeam: (beam) => Object.assign(light, { beam }),
+        setChannel: (channel) => Object.assign(light, { channel }),
+        setRate: (rateKbps) => Object.assign(light, { rateKbps }),
+        setShare: (shareKbps) => Object.assign(light, { shareKbps }),
+        read: () => light,
+      };
   const flags = (): string => `${light.lock} ${pose.fault} ${pose.moving}`;
   const change = (text: string): void => {
     const [what, first, second] = text.split(" ");
@@ -94,7 +97,12 @@ export function vectorHardware(kind: string): { hardware: Hardware; change(what:
     if (what === "lock") light.lock = first === "1";
     else if (what === "fault") light.fault = pose.fault = first === "1";
     else if (what === "light") Object.assign(light, { powerDbm: +first / 100, kilobits: +second, errors: 3 });
-    else Object.assign(pose, target, { moving: false });
+    else if (what === "hold") light.mirrorHolds = first === "1";
+    else if (what === "spot") light.spot = second ? { azimuthUrad: +first, elevationUrad: +second } : undefined;
+    else {
+      Object.assign(pose, target, { moving: false });
+      home.unhomed = relative;
+    }
     if (flags() !== before) onChange();
   };
   return { hardware, change };
@@ -112,7 +120,7 @@ export function playToUnitServer(kind: string, lines: string[]): string[] {
     },
   };
   const { hardware, change } = vectorHardware(kind);
-  const name = `n1/${kind}-1`;
+  const name = `n1/${hardware.kind}-1`;
   new UnitServer({ name, hardware, clock, bootId: 7001, openPort: portToController(line, name) });
   unit?.onOpen();
   for (const input of lines.filter((text) => text[0] !== "<")) {

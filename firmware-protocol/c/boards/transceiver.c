@@ -1,4 +1,4 @@
-/* A stand-in transceiver that needs no hardware: its laser is a variable, and it sees no light. */
+/* A stand-in transceiver that needs no hardware: its laser is a variable, and it sees only a pretend beacon. */
 #include "board.h"
 
 static bool beam_is_on;
@@ -8,6 +8,8 @@ static void set_beam(bool on) { beam_is_on = on; }
 static uint8_t flags(void) { return beam_is_on ? FSO_BEAM : 0; }
 
 static void measure(fso_light *light) { light->has_power = false; }
+
+static void track(fso_spot *spot) { *spot = (fso_spot){.seen = true, .right_urad = 120, .up_urad = -45, .held = true}; }
 
 static const int32_t RATES_KBPS[] = {250000, 333333, 500000, 666667, 750000, 1000000};
 
@@ -20,6 +22,9 @@ static const fso_transceiver TRANSCEIVER = {
     .set_beam = set_beam,
     .flags = flags,
     .measure = measure,
+    .view_urad = 10000,
+    .mirror_urad = 2000,
+    .track = track,
 };
 
 void board_start(fso_unit *unit) {

@@ -20,6 +20,7 @@ static struct {
   int32_t answered;
   uint8_t flags;
   fso_light light;
+  fso_spot spot;
   fso_direction position;
 } state;
 
@@ -65,6 +66,9 @@ static uint8_t flags(void) {
     state.light.has_counts = fso_get_int(&in, "kbits", 0, FSO_MAX, &kilobits);
     state.light.kilobits = (uint32_t)kilobits;
     state.light.errors = (uint32_t)number("errs");
+    state.spot.seen = fso_get_int(&in, "spotAz", -FSO_MAX, FSO_MAX, &state.spot.right_urad);
+    state.spot.up_urad = number("spotEl");
+    state.spot.held = number("hold") == 1;
   }
   return state.flags;
 }
@@ -95,6 +99,9 @@ static void measure(fso_light *light) {
   *light = state.light;
 }
 
+/* `measure` has just refreshed the state. */
+static void track(fso_spot *spot) { *spot = state.spot; }
+
 static void move_to(fso_direction target) {
   fso_begin(&out, "move");
   fso_put_int(&out, "az", target.azimuth_urad);
@@ -108,9 +115,17 @@ static fso_direction position(void) {
 }
 
 static int32_t rates_kbps[MAX_RATES];
-static fso_transceiver transceiver = {rates_kbps,  0,        0,         0,     0,      set_beam,
-                                      set_channel, set_rate, set_share, flags, measure};
-static fso_gimbal gimbal = {{0, 0}, {0, 0}, 0, 0, move_to, brake, flags, position};
+static fso_transceiver transceiver = {
+    .rates_kbps = rates_kbps,
+    .set_beam = set_beam,
+    .set_channel = set_channel,
+    .set_rate = set_rate,
+    .set_share = set_share,
+    .flags = flags,
+    .measure = measure,
+    .track = track,
+};
+static fso_gimbal gimbal = {.move_to = move_to, .brake = brake, .flags = flags, .position = position};
 
 /* Returns with the world's description of the hardware as the frame in hand. */
 static void await_description(void) {
@@ -141,11 +156,14 @@ void board_start(fso_unit *unit) {
     gimbal.max = (fso_direction){number("azMax"), number("elMax")};
     gimbal.step_urad = number("step");
     gimbal.speed_urad_per_s = number("speed");
+    gimbal.homes = number("homes") == 1;
     fso_start_gimbal(unit, &gimbal, identity, platform_now_ms());
   } else {
     transceiver.channels = number("channels");
     transceiver.floor_cdbm = number("floor");
     transceiver.lag_ms = number("lag");
+    transceiver.view_urad = number("view");
+    transceiver.mirror_urad = number("mirror");
     fso_start_transceiver(unit, &transceiver, identity, platform_now_ms());
   }
 }

@@ -19,11 +19,12 @@ extern "C" {
 
 /* What a board's `flags` function returns. A change in any of them is reported at once. */
 enum {
-  FSO_BEAM = 1,    /* The beam is on, or may be. */
-  FSO_LOCK = 2,    /* The receiver is locked to a peer. */
-  FSO_MOVING = 4,  /* From `move_to` until the mount has arrived and settled. */
-  FSO_FAULT = 8,   /* The hardware does not answer, or reports a fault. */
-  FSO_UNHOMED = 16 /* The gimbal does not know where it is. It finds its home as part of its next move. */
+  FSO_BEAM = 1,     /* The beam or the beacon is on, or may be. */
+  FSO_LOCK = 2,     /* The receiver is locked to a peer. */
+  FSO_MOVING = 4,   /* From `move_to` until the mount has arrived and settled. */
+  FSO_FAULT = 8,    /* The hardware does not answer, or reports a fault. */
+  FSO_UNHOMED = 16, /* The gimbal does not know where it is. It finds its home as part of its next move. */
+  FSO_RELATIVE = 32 /* It does not know, and cannot find out: it counts from where it stood at boot. */
 };
 
 typedef struct {
@@ -41,19 +42,32 @@ typedef struct {
   uint32_t errors;
 } fso_light;
 
+/* Comes to `track` as all zeros. The angles are from the gimbal's axis, so they include the mirror's deflection. */
+typedef struct {
+  bool seen; /* False while the angle sensor sees no beacon. The rest then counts for nothing. */
+  int32_t right_urad;
+  int32_t up_urad;
+  bool held; /* The mirror holds beam and receiver on it. */
+} fso_spot;
+
 typedef struct {
   const int32_t *rates_kbps; /* Ascending. The unit boots at the first. */
   uint8_t rate_count;
   int32_t channels;
   int32_t floor_cdbm; /* The least power that it can read, in 0.01 dBm. */
-  int32_t lag_ms;     /* How old the power from `measure` can be. */
+  int32_t lag_ms;     /* How old what `measure` and `track` give can be, averaging included. */
 
-  void (*set_beam)(bool on);
+  void (*set_beam)(bool on);            /* Lights or shuts the beacon too. */
   void (*set_channel)(int32_t channel); /* This and the next two may be NULL, if there is nothing to set. */
   void (*set_rate)(int32_t kbps);
   void (*set_share)(int32_t kbps);
   uint8_t (*flags)(void);            /* Called at every tick: keep it quick. */
   void (*measure)(fso_light *light); /* Called once for each status. */
+
+  /* All zeros without an angle sensor. The mirror's loop is yours to run: it is only reported here. */
+  int32_t view_urad;             /* How far from the gimbal's axis the sensor sees. */
+  int32_t mirror_urad;           /* How far the steering mirror reaches; 0 if there is none. */
+  void (*track)(fso_spot *spot); /* Called once for each status, after `measure`. */
 } fso_transceiver;
 
 /* Azimuth runs clockwise from north, and elevation up from the horizon. */
@@ -72,6 +86,8 @@ typedef struct {
   void (*brake)(void);                   /* Also called at rest, and while already braking. */
   uint8_t (*flags)(void);                /* Called at every tick: keep it quick. */
   fso_direction (*position)(void);       /* Called once for each status. */
+
+  bool homes; /* A promise that after any boot it knows where it is, or its flags say that it does not. */
 } fso_gimbal;
 
 /* Its members are private. Make it static: it is too large for a small stack. */

@@ -13,6 +13,7 @@ static void put_abilities(fso_unit *unit) {
   fso_put_int(&unit->outbox, "elMax", board->max.elevation_urad);
   fso_put_int(&unit->outbox, "step", board->step_urad);
   fso_put_int(&unit->outbox, "speed", board->speed_urad_per_s);
+  if (board->homes) fso_put_int(&unit->outbox, "homes", 1);
 }
 
 static void put_status(fso_unit *unit) {
@@ -24,7 +25,8 @@ static void put_status(fso_unit *unit) {
   fso_put_int(&unit->outbox, "az", position.azimuth_urad);
   fso_put_int(&unit->outbox, "el", position.elevation_urad);
   fso_put_int(&unit->outbox, "moving", (unit->reported_flags & FSO_MOVING) != 0);
-  if (unit->reported_flags & FSO_UNHOMED) fso_put_int(&unit->outbox, "unhomed", 1);
+  if (unit->reported_flags & (FSO_UNHOMED | FSO_RELATIVE)) fso_put_int(&unit->outbox, "unhomed", 1);
+  if (unit->reported_flags & FSO_RELATIVE) fso_put_int(&unit->outbox, "relative", 1);
 }
 
 static fso_refusal obey(fso_unit *unit, const fso_command *command) {

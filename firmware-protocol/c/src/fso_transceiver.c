@@ -3,11 +3,15 @@
 
 #include "fso_role.h"
 
+/* Any more, and the longest hello would not fit a line. */
 #define MAX_RATES_TEXT 76
+#define MAX_TRACKER_RATES_TEXT 38
 
 static uint8_t flags(const fso_unit *unit) { return unit->board.transceiver->flags(); }
 
 static int32_t top_rate_kbps(const fso_transceiver *board) { return board->rates_kbps[board->rate_count - 1]; }
+
+static bool has_sensor(const fso_transceiver *board) { return board->track && board->view_urad > 0; }
 
 static bool append_rate(char text[MAX_RATES_TEXT + 1], const char *separator, int32_t kbps) {
   char buffer[FSO_DECIMAL_BYTES];
@@ -22,7 +26,7 @@ static void put_abilities(fso_unit *unit) {
   char rates[MAX_RATES_TEXT + 1] = "";
   uint8_t listed = 0;
   while (listed < board->rate_count && append_rate(rates, listed ? "," : "", board->rates_kbps[listed])) listed++;
-  if (listed < board->rate_count) {
+  if (listed < board->rate_count || (has_sensor(board) && strlen(rates) > MAX_TRACKER_RATES_TEXT)) {
     rates[0] = '\0';
     append_rate(rates, "", board->rates_kbps[0]);
     append_rate(rates, "-", top_rate_kbps(board));
@@ -31,12 +35,18 @@ static void put_abilities(fso_unit *unit) {
   fso_put_int(&unit->outbox, "channels", board->channels);
   fso_put_int(&unit->outbox, "floor", board->floor_cdbm);
   fso_put_int(&unit->outbox, "lag", board->lag_ms);
+  if (!has_sensor(board)) return;
+  fso_put_int(&unit->outbox, "view", board->view_urad);
+  if (board->mirror_urad > 0) fso_put_int(&unit->outbox, "mirror", board->mirror_urad);
 }
 
 static void put_status(fso_unit *unit) {
+  const fso_transceiver *board = unit->board.transceiver;
   fso_outbox *out = &unit->outbox;
   fso_light light = {0};
-  unit->board.transceiver->measure(&light);
+  fso_spot spot = {0};
+  board->measure(&light);
+  if (has_sensor(board)) board->track(&spot);
   const uint8_t state = fso_begin_status(unit, "light");
   fso_put_int(out, "beam", (state & FSO_BEAM) != 0);
   fso_put_int(out, "ch", unit->channel);
@@ -44,9 +54,14 @@ static void put_status(fso_unit *unit) {
   fso_put_int(out, "share", unit->share_kbps);
   fso_put_int(out, "lock", (state & FSO_LOCK) != 0);
   if (light.has_power) fso_put_int(out, "rx", light.power_cdbm);
-  if (!light.has_counts) return;
-  fso_put_int(out, "kbits", fso_wrapped(light.kilobits));
-  fso_put_int(out, "errs", fso_wrapped(light.errors));
+  if (light.has_counts) {
+    fso_put_int(out, "kbits", fso_wrapped(light.kilobits));
+    fso_put_int(out, "errs", fso_wrapped(light.errors));
+  }
+  if (!spot.seen) return;
+  fso_put_int(out, "spotAz", spot.right_urad);
+  fso_put_int(out, "spotEl", spot.up_urad);
+  if (spot.held && board->mirror_urad > 0) fso_put_int(out, "hold", 1);
 }
 
 static void apply(int32_t *setting, void (*set)(int32_t), int32_t value) {

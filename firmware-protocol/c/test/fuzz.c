@@ -60,6 +60,8 @@ static void try_kind(const char *kind, const uint8_t *bytes, size_t size) {
   /* On the heap, where the sanitizer guards both ends. The clock wraps a second after boot. */
   trial run = {.unit = malloc(sizeof(fso_unit)), .now_ms = UINT32_MAX - 1000};
   rig_boot(run.unit, kind, run.now_ms);
+  /* The longest spot, and a hold, which must never pass for a lock. */
+  rig.spot = (fso_spot){true, -FSO_MAX, -FSO_MAX, true};
   for (size_t i = 0; i < size; i++) {
     switch (bytes[i]) {
       case SEAL: seal(&run); break;
@@ -84,7 +86,7 @@ static void try_kind(const char *kind, const uint8_t *bytes, size_t size) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
-  try_kind("transceiver", bytes, size);
+  try_kind("tracker", bytes, size);
   try_kind("gimbal", bytes, size);
   return 0;
 }

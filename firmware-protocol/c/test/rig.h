@@ -9,9 +9,10 @@ extern struct rig {
   fso_direction target;
   fso_direction position;
   fso_light light;
+  fso_spot spot;
 } rig;
 
-/* Boots a "gimbal" or a "transceiver". False for any other kind. */
+/* Boots one of the kinds of unit that the vectors name. False for any other. */
 bool rig_boot(fso_unit *unit, const char *kind, uint32_t now_ms);
 void rig_set_flag(uint8_t flag, bool on);
 

@@ -72,13 +72,15 @@ static void expect(char *text) {
 static void change_hardware(const char *text) {
   char what[16] = "";
   long first = 0, second = 0;
-  sscanf(text, "%15s %ld %ld", what, &first, &second);
+  const int words = sscanf(text, "%15s %ld %ld", what, &first, &second);
   if (strcmp(what, "lock") == 0) rig_set_flag(FSO_LOCK, first);
   else if (strcmp(what, "fault") == 0) rig_set_flag(FSO_FAULT, first);
   else if (strcmp(what, "light") == 0) rig.light = (fso_light){true, (int32_t)first, true, (uint32_t)second, 3};
+  else if (strcmp(what, "hold") == 0) rig.spot.held = first;
+  else if (strcmp(what, "spot") == 0) rig.spot = (fso_spot){words == 3, (int32_t)first, (int32_t)second, rig.spot.held};
   else if (strcmp(what, "arrive") == 0) {
     rig.position = rig.target;
-    rig_set_flag(FSO_MOVING, false);
+    rig_set_flag(FSO_MOVING | FSO_UNHOMED, false);
   } else fail("unknown change of hardware");
   tick();
 }

@@ -13,20 +13,23 @@ export interface Board {
 }
 
 /** As in `fso.h`. */
-const [BEAM, LOCK, MOVING, FAULT] = [1, 2, 4, 8];
+const [BEAM, LOCK, MOVING, FAULT, UNHOMED, RELATIVE] = [1, 2, 4, 8, 16, 32];
 
 function stateOf(hardware: Board["hardware"]): Fields {
   if (hardware.kind === "gimbal") {
-    const { azimuthUrad, elevationUrad, moving, fault } = hardware.read();
-    const flags = (moving ? MOVING : 0) | (fault ? FAULT : 0);
+    const { azimuthUrad, elevationUrad, moving, fault, unhomed, relative } = hardware.read();
+    const flags = (moving ? MOVING : 0) | (fault ? FAULT : 0) | (unhomed ? UNHOMED : 0) | (relative ? RELATIVE : 0);
     return { flags, az: Math.round(azimuthUrad), el: Math.round(elevationUrad) };
   }
-  const { beam, lock, fault, powerDbm, kilobits, errors } = hardware.read();
+  const { beam, lock, fault, powerDbm, kilobits, errors, spot, mirrorHolds } = hardware.read();
   return {
     flags: (beam ? BEAM : 0) | (lock ? LOCK : 0) | (fault ? FAULT : 0),
     rx: powerDbm === undefined ? undefined : Math.round(powerDbm * 100),
     kbits: wrapped(kilobits),
     errs: wrapped(errors),
+    spotAz: spot && Math.round(spot.azimuthUrad),
+    spotEl: spot && Math.round(spot.elevationUrad),
+    hold: mirrorHolds ? 1 : 0,
   };
 }
 

@@ -13,6 +13,7 @@ import { CLAIM_CHECK, COMMAND_CHECKS, LEASE_CHECKS, STOP_CHECKS } from "./lease-
 import { LIGHT_CHECKS } from "./light-checks.js";
 import { brokerChecks, FIRST_CHECKS, FORM_CHECK, FRAMING_CHECKS } from "./line-checks.js";
 import { Breach, type Check, ConformanceSession, type Evidence, Untestable } from "./session.js";
+import { TRACKER_CHECKS } from "./tracker-checks.js";
 
 export interface ConformanceOptions {
   transport: Transport;
@@ -54,7 +55,7 @@ function checksFor({ kind }: Hello, { unit, broker }: ConformanceOptions): Check
     ...FIRST_CHECKS,
     ...(broker ? brokerChecks(unit, broker.presence) : []),
     ...[CLAIM_CHECK, ...COMMAND_CHECKS, ...FRAMING_CHECKS, ...LEASE_CHECKS, ...STOP_CHECKS],
-    ...[...GIMBAL_CHECKS, ...LIGHT_CHECKS].filter((check) => check.kind === kind),
+    ...[...GIMBAL_CHECKS, ...LIGHT_CHECKS, ...TRACKER_CHECKS].filter((check) => check.kind === kind),
     FORM_CHECK,
   ];
 }

@@ -27,9 +27,13 @@ class GimbalMoves {
     const elMin = Math.max(hello.elMin ?? 0, Math.ceil(min?.elevationUrad ?? -Infinity));
     const elMax = Math.min(hello.elMax ?? 0, Math.floor(max?.elevationUrad ?? Infinity));
     if (azMin > azMax || elMin > elMax) throw new Untestable("none of its travel is within the file's");
-    const { az = 0, el = 0 } = session.status.unhomed
-      ? { az: Math.round((azMin + azMax) / 2), el: Math.round((elMin + elMax) / 2) }
-      : session.status;
+    const { unhomed, relative } = session.status;
+    if (relative && limits?.hasTravel)
+      throw new Untestable("it does not know where it is, so it could leave the file's travel");
+    const { az = 0, el = 0 } =
+      unhomed && !relative
+        ? { az: Math.round((azMin + azMax) / 2), el: Math.round((elMin + elMax) / 2) }
+        : session.status;
     [this.step, this.speed] = [step, speed];
     this.limits = { az: [azMin, azMax], el: [elMin, elMax] };
     this.start = { az: clamp(az, azMin, azMax), el: clamp(el, elMin, elMax) };
@@ -103,6 +107,23 @@ const check = (
 });
 
 export const GIMBAL_CHECKS: Check[] = [
+  {
+    rule: "G5",
+    title: 'says "relative" only beside "unhomed"',
+    kind: "gimbal",
+    async run(session) {
+      await session.order({ t: "poll" });
+      if (session.status.relative && !session.status.unhomed) session.fail('"unhomed":1 as well', [session.status]);
+    },
+  },
+  // Before any other move, since it is the first that finds the home.
+  check("G4", "knows where it is after its first move, or still says that it cannot", async (moves, session) => {
+    const before = session.status;
+    await moves.go(moves.start);
+    const after = session.status;
+    if (before.relative && !after.relative) session.fail('"relative":1 still: no move finds its home', [before, after]);
+    if (after.unhomed && !after.relative) session.fail('no "unhomed" once it has arrived', [before, after]);
+  }),
   check("G1", "goes where it is pointed, and reports the move", async (moves) => {
     await moves.go(moves.near());
     await moves.go(moves.start);

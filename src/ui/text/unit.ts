@@ -11,7 +11,12 @@ export function abilitiesText(hello: Hello): string {
   if (kind === "attenuator") return `up to ${cdbMax / 100} dB`;
   if (kind === "transceiver") {
     const gbps = (rates ?? "").replace(/\d+/g, (kbps) => String(Number((Number(kbps) / 1e6).toPrecision(3))));
-    return `${gbps} Gbps, ${channels} ${channels === 1 ? "channel" : "channels"}, reads down to ${floor / 100} dBm`;
+    const parts = [
+      `${gbps} Gbps, ${channels} ${channels === 1 ? "channel" : "channels"}, reads down to ${floor / 100} dBm`,
+      hello.view && `an angle sensor to ${hello.view / 1000} mrad`,
+      hello.mirror && `a mirror to ${hello.mirror / 1000} mrad`,
+    ];
+    return parts.filter(Boolean).join(", ");
   }
   const travel = (low: number, high: number): string => `${degrees(low, 1)} to ${degrees(high, 1)}`;
   return `azimuth ${travel(azMin, azMax)}, elevation ${travel(elMin, elMax)}, steps of ${step} µrad`;
@@ -21,11 +26,14 @@ function ownText(status: Status): string {
   if (status.t === "flow") return status.table === 0 ? "has been given no routes" : "has its routes";
   if (status.t === "loss") return `set to ${status.cdb / 100} dB`;
   if (status.t === "pose") {
-    const place = status.unhomed ? ", not homed" : ` at ${degrees(status.az)}, ${degrees(status.el)}`;
+    const angles = `${degrees(status.az)}, ${degrees(status.el)}`;
+    const lost = status.relative ? ` at ${angles} from where it booted, and cannot home` : ", not homed";
+    const place = status.unhomed ? lost : ` at ${angles}`;
     return (status.moving ? "moving" : "at rest") + place;
   }
   const light = status.rx === undefined ? "no light" : `${status.rx / 100} dBm`;
-  return `beam ${status.beam ? "on" : "off"}, ${status.lock ? "locked, " : ""}${light}`;
+  const spot = `, ${status.hold ? "holds" : "sees"} a beacon at ${status.spotAz}, ${status.spotEl} µrad`;
+  return `beam ${status.beam ? "on" : "off"}, ${status.lock ? "locked, " : ""}${light}${status.spotAz === undefined ? "" : spot}`;
 }
 
 export function stateText({ hello, status }: Pick<Sighting, "hello" | "status">): string {

@@ -15,6 +15,7 @@ import { portToController } from "../../../src/protocol/port.js";
 import type { Connection } from "../../../src/protocol/transport.js";
 import { memoryWiring } from "../../../src/transport/memory.js";
 import { tracedTransport } from "../../../src/transport/traced.js";
+import { vectorHardware } from "../../protocol/vectors.js";
 import { notPassed } from "./support.js";
 
 const KINDS = ["gimbal", "transceiver"] as const;
@@ -78,6 +79,30 @@ describe.each(KINDS)("an emulated %s", (kind) => {
     expect([terminal.transceiver.beam, terminal.gimbal.moving]).toEqual([false, false]);
     expect(lastStatus()).toMatch(/"lease":0,"ack":0,"stop":0/);
   });
+});
+
+test("a gimbal that cannot home conforms from where it stands, but is not moved within a file's travel", async () => {
+  const { check, terminal } = emulated("gimbal");
+  terminal.gimbal.loseHome(true);
+  expect(notPassed(await check(ALLOW_ALL))).toEqual([]);
+  const testbed = testbedSchema.parse({ ...paperNetwork, terminals: { n1: { travel: { azimuthDeg: [-5, 5] } } } });
+  const { results } = await check({ ...ALLOW_ALL, limits: new FileLimits(testbed, "n1/gimbal-1", () => undefined) });
+  expect(results).toContainEqual(
+    expect.objectContaining({ rule: "G1", why: expect.stringContaining("not know where") }),
+  );
+});
+
+test("a tracker that sees no beacon has its rules skipped, not passed", async () => {
+  const { check, clock, wiring } = line();
+  const { hardware } = vectorHardware("tracker");
+  new UnitServer({
+    name: "n1/transceiver-1",
+    hardware,
+    clock,
+    bootId: 9,
+    openPort: portToController(wiring.unitSide, "u"),
+  });
+  expect(notPassed(await check(ALLOW_ALL))).toMatchObject(["T6", "T7"].map((rule) => ({ rule, outcome: "skipped" })));
 });
 
 describe("a unit that others use", () => {

@@ -5,6 +5,7 @@ import { GIMBAL_CHECKS } from "../../../src/lab/conformance/gimbal-checks.js";
 import { CLAIM_CHECK, COMMAND_CHECKS, LEASE_CHECKS, STOP_CHECKS } from "../../../src/lab/conformance/lease-checks.js";
 import { LIGHT_CHECKS } from "../../../src/lab/conformance/light-checks.js";
 import { brokerChecks, FIRST_CHECKS, FORM_CHECK, FRAMING_CHECKS } from "../../../src/lab/conformance/line-checks.js";
+import { TRACKER_CHECKS } from "../../../src/lab/conformance/tracker-checks.js";
 import { REFUSALS } from "../../../src/protocol/messages.js";
 import { playToUnitServer, vectorCases } from "../../protocol/vectors.js";
 
@@ -28,7 +29,7 @@ describe("the specification", () => {
   test("has just the rules that fso conform checks, and those that it marks as unchecked", () => {
     const checks = [
       ...[FIRST_CHECKS, FRAMING_CHECKS, COMMAND_CHECKS, LEASE_CHECKS, STOP_CHECKS, GIMBAL_CHECKS, LIGHT_CHECKS].flat(),
-      ...[CLAIM_CHECK, FORM_CHECK, ...brokerChecks("", undefined)],
+      ...[CLAIM_CHECK, FORM_CHECK, ...TRACKER_CHECKS, ...brokerChecks("", undefined)],
     ];
     const unmarked = rules.filter(({ dagger }) => !dagger).map(({ id }) => id);
     expect([...new Set(checks.map(({ rule }) => rule))].sort()).toEqual(unmarked.sort());

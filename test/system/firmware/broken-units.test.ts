@@ -26,6 +26,12 @@ const [UNIT, GIMBAL, TRANSCEIVER, FRAME] = ["unit", "gimbal", "transceiver", "fr
   (name) => `src/fso_${name}.c`,
 );
 
+const gimbalFlags = (more: string): Flaw["edits"][number] => [
+  "boards/gimbal.c",
+  "? FSO_MOVING : 0;",
+  `? FSO_MOVING | ${more} : ${more};`,
+];
+
 const FLAWS = [
   flaw("gimbal", "F2", "ignores the CRC", [FRAME, /memcmp\([^;]*?TRAILER_BYTES\)/, "0"]),
   flaw("gimbal", "L4", "repeats a duplicate move", [
@@ -77,6 +83,18 @@ const FLAWS = [
   flaw("gimbal", "R4", "reports only once a second", [UNIT, "BEAT_MS 500", "BEAT_MS 1000"]),
   flaw("gimbal", "R2", "does not give its speed", [GIMBAL, /.*"speed".*/, ""]),
   flaw("gimbal", "C2", "answers a refusal", [UNIT, 'fso_is_type(frame, "refuse") || ', ""]),
+  flaw("transceiver", "T6", "gives its spot on one axis", [TRANSCEIVER, /.*"spotEl".*/, ""]),
+  flaw("transceiver", "T6", "gives its spot in nrad", [TRANSCEIVER, "spot.right_urad", "spot.right_urad * 1000"]),
+  flaw("transceiver", "T6 T7", "does not give its view", [TRANSCEIVER, /.*"view".*/, ""]),
+  flaw("transceiver", "T7", "does not give its mirror's reach", [TRANSCEIVER, /.*"mirror".*/, ""]),
+  flaw("transceiver", "T7", "holds a beacon that it does not see", [TRANSCEIVER, /.*"spotAz".*\n.*/, ""]),
+  flaw("gimbal", "G4", "never finds its home", gimbalFlags("FSO_UNHOMED")),
+  flaw("gimbal", "G4", "takes the place where it booted for its home", gimbalFlags("(moves ? 0 : FSO_RELATIVE)"), [
+    "boards/gimbal.c",
+    "static void move_to(fso_direction target) {",
+    "static int moves;\nstatic void move_to(fso_direction target) { moves++;",
+  ]),
+  flaw("gimbal", "G5", "says relative without unhomed", gimbalFlags("FSO_RELATIVE"), [GIMBAL, /.*"unhomed".*/, ""]),
 ];
 
 async function bootBroken(context: TestContext, { kind, edits }: Flaw): Promise<string> {

@@ -28,6 +28,29 @@ describe("firmware in the loop", { timeout: 240_000 }, () => {
     );
   });
 
+  test("a tracking transceiver of C firmware holds a narrow beam on a swaying mast", async (context) => {
+    needs(context, "make", "cc");
+    const run = await fso(["test", "examples/scenarios/firmware-tracker.yaml", "--transport", "serial", "--trace"]);
+    expect(run.stdout).toContain("1 passed, 0 failed, 0 skipped.");
+    expect(run.stderr).toMatch(/"model":"reference C firmware, host".*"view":10000,"mirror":2000/);
+    expect(run.stderr).toMatch(/n1\/transceiver-1 < .*"lock":1.*"spotAz":-?\d+,"spotEl":-?\d+,"hold":1/);
+  });
+
+  test("a gimbal of C firmware that cannot home says so after a reboot", async (context) => {
+    needs(context, "make", "cc");
+    const testbed = { ...testbedWith({ "n1/gimbal-1": { via: "firmware" } }), emulation: { gimbal: { homes: false } } };
+    const timeline = [
+      { wait: 1 },
+      { fault: { kind: "reboot", target: "n1/gimbal-1" } },
+      { within: { seconds: 30, served: 1 } },
+    ];
+    const file = scratchFile("scenario.json", JSON.stringify({ version: 1, testbed, timeline }));
+    const run = startFso(["test", file, "--transport", "serial", "--trace"]);
+    await run.waitFor(/n1\/gimbal-1 < .*"unhomed":1,"relative":1/);
+    run.child.kill("SIGINT");
+    await run.finished;
+  });
+
   test("it comes back from a reboot, and its locked link outlives the controller", async (context) => {
     needs(context, "make", "cc");
     const { stdout } = await play({ "n1/transceiver-1": { via: "firmware" }, "n1/gimbal-1": { via: "firmware" } }, [

@@ -75,6 +75,7 @@ fso_direction position() { return {azimuth.at * STEP_URAD, elevation.at * STEP_U
 const fso_gimbal GIMBAL = {
     {-LIMIT.azimuth_urad, -LIMIT.elevation_urad}, LIMIT, STEP_URAD, STEP_URAD * 1000000 / STEP_US,
     moveTo, brake, flags, position,
+    true, // It homes.
 };
 
 fso_unit unit;

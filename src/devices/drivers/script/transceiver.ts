@@ -94,6 +94,7 @@ export class ScriptTransceiver extends Driver implements TransceiverHardware {
         script.has("mirror_holds") !== (said.mirror_range_urad !== undefined),
         "needs both mirror_holds and mirror_range_urad, or neither",
       ],
+      [script.has("mirror_holds") && !script.has("spot"), "has mirror_holds, but no function spot to say on what"],
     ];
     for (const [unmet, what] of needs) if (unmet) throw script.fault(what);
     [this.channels, this.floorDbm, this.lagMs] = [said.channels, said.floor_dbm, said.lag_ms + IDLE_POLL_MS];
