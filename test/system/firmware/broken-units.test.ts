@@ -62,8 +62,8 @@ const FLAWS = [
   flaw("transceiver", "S4", "lights its beam while stopped", [TRANSCEIVER, "value && unit->stop", "false"]),
   flaw("gimbal", "S4", "does not brake on a stop", [
     UNIT,
-    "unit->role->make_safe(unit);\n    if (!fso_get",
-    "if (!fso_get",
+    "unit->role->make_safe(unit);\n    int32_t token;",
+    "int32_t token;",
   ]),
   flaw("transceiver", "L8", "keeps its beam on after a release", [
     UNIT,
