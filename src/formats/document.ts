@@ -5,8 +5,10 @@ import {
   type CST,
   type Document,
   isAlias,
+  isCollection,
   isMap,
   isNode,
+  isPair,
   isSeq,
   Lexer,
   LineCounter,
@@ -55,8 +57,9 @@ class Source {
     }
     this.#refuseRepeatedKeys();
     this.#keepSpellings();
+    this.#expandAliases();
     try {
-      this.value = document.toJS({ maxAliasCount: MAX_VALUES });
+      this.value = document.toJS();
     } catch (cause) {
       throw new InputError(`${file}: ${printable(messageOf(cause))}.`);
     }
@@ -71,7 +74,6 @@ class Source {
     };
     moveTo(node);
     for (const [depth, key] of path.entries()) {
-      if (isAlias(node)) node = node.resolve(this.#document);
       const pairs = isMap(node) ? node.items : [];
       const pair = pairs.find((item) => String(item.key) === key) ?? pairs.find((item) => sameWord(item.key, key));
       node = isSeq(node) ? node.items[Number(key)] : pair?.value;
@@ -116,10 +118,44 @@ class Source {
     visit(this.#document, {
       Scalar(_, scalar) {
         const { value, source = "" } = scalar;
-        if (typeof value === "number" && String(value) !== source && /^\d+[.e]?\d*$/i.test(source))
+        if (typeof value === "number" && String(value) !== source && /^\d+([.e]\d*)?$/i.test(source))
           scalar.value = source;
       },
     });
+  }
+
+  /** Puts each anchor's node in the place of its aliases. The library searches the whole file for each of them. */
+  #expandAliases(): void {
+    const anchored = new Map<string, unknown>();
+    /** Of each node that has been walked to its end, with its aliases expanded. */
+    const extents = new Map<unknown, { values: number; depth: number }>();
+    const expand = (node: unknown): unknown => {
+      const offset = (isNode(node) && node.range?.[0]) || 0;
+      if (isAlias(node)) {
+        const source = anchored.get(node.source);
+        if (!source)
+          this.#refuse(offset, `no anchor &${node.source} comes before this alias. For text, add quotation marks`);
+        if (!extents.has(source)) this.#refuse(offset, `is nested more than ${MAX_DEPTH} levels deep: it holds itself`);
+        return source;
+      }
+      if (isNode(node) && node.anchor) anchored.set(node.anchor, node);
+      const extent = { values: 1, depth: 0 };
+      const items: unknown[] = isCollection(node) ? node.items : [];
+      for (const [index, item] of items.entries()) {
+        if (isPair(item)) item.key = expand(item.key);
+        const child = expand(isPair(item) ? item.value : item);
+        if (isPair(item)) item.value = child;
+        else items[index] = child;
+        const { values = 1, depth = 0 } = extents.get(child) ?? {};
+        extent.values += values;
+        extent.depth = Math.max(extent.depth, depth + 1);
+      }
+      if (extent.values > MAX_VALUES) this.#refuse(offset, `holds more than ${MAX_VALUES} values`);
+      if (extent.depth > MAX_DEPTH + 1) this.#refuse(offset, `is nested more than ${MAX_DEPTH} levels deep`);
+      if (isCollection(node) || (isNode(node) && node.anchor)) extents.set(node, extent);
+      return node;
+    };
+    expand(this.#document.contents);
   }
 
   #place(offset: number): string {
@@ -151,11 +187,21 @@ function sourceOf(file: string, text: string): Source {
   throw new InputError(`${file}:${line}:1: the nesting depends on how wide a tab is. Indent with spaces only.`);
 }
 
+const STRING_OR_COMMENT = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|(?<![a-z]:)\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g;
+
+/** Editors allow comments in JSON, and YAML would take them for text. Spaces in their place keep every line and column. */
+function withoutJsonComments(text: string): string {
+  if (!/^\s*(\/[/*]|\{\s*("|\/[/*]))/.test(text)) return text;
+  const isComment = (found: string): boolean =>
+    found.startsWith("//") || (found.startsWith("/*") && found.endsWith("*/"));
+  return text.replace(STRING_OR_COMMENT, (found) => (isComment(found) ? found.replace(/[^\n]/g, " ") : found));
+}
+
 export function readDocument<T>(file: string, schema: z.ZodType<T>): T {
   // Web pages and word processors put in spaces that YAML takes for letters.
   const text = readText(file, MAX_MEGABYTES).replace(/\p{Zs}/gu, " ");
   if (text.includes("\0")) throw new InputError(`${file}: is not a text file. Give a YAML or JSON file.`);
-  const source = sourceOf(file, text);
+  const source = sourceOf(file, withoutJsonComments(text));
   if (source.value === null) throw new InputError(`${file}: is empty.`);
   return validate(source.value, schema, (path, part) => source.locate(path, part));
 }

@@ -112,6 +112,24 @@ test.each([
   expect(refusal(LAB.replace(right, wrong))).toMatch(message);
 });
 
+test("comments in JSON are passed over, and keep every error on its line", () => {
+  const json = `// the lab roof
+{ /* two
+     sites */ "version": 1,// "a remark": {
+  "$schema": "https://example.org/*/testbed.json", "backbone": { "id": "bb", "x": 0, "y": 0 },
+  "nodes": [{ "id": "roof", "x": 500, "y": 500 }] // the only one
+}`;
+  expect(read(json)).toMatchObject({ nodes: [{ id: "roof", x: 500 }] });
+  expect(refusal(json.replace('"x": 500', '"x": "far"'))).toMatch(/^lab\.yaml:5:34: nodes\[0\]\.x/);
+});
+
+test("aliases and merges stand for their latest anchor", () => {
+  const nodes = "[&a { id: a, x: &n 100, y: *n }, { <<: *a, id: b, x: &n 300 }, { id: c, x: 0, y: *n }]";
+  expect(read(`version: 1\nbackbone: { id: bb, x: 0, y: 0 }\nnodes: ${nodes}`)).toMatchObject({
+    nodes: [{ x: 100, y: 100 }, { id: "b", x: 300, y: 100 }, { y: 300 }],
+  });
+});
+
 describe("limits", () => {
   const nodes = (count: number, transceivers = 1): object[] =>
     Array.from({ length: count }, (_, index) => ({ id: `n${index}`, x: index + 1, y: 0, transceivers }));
@@ -125,6 +143,8 @@ describe("limits", () => {
     ["endless nesting", `nodes: ${"[".repeat(1e5)}`, /nested more than 32 levels/],
     ["aliases that multiply", ["l0: &l0 [1]", ...lists].join("\n"), /alias|more than 500000 values/],
     ["an alias that holds itself", "nodes: &all [*all]", /nested more than 32 levels/],
+    ["16,000 aliases", `${LAB}z: &z 1\ny: [${"*z,".repeat(16_000)}]`, /z is not a setting/],
+    ["an alias with no anchor", `${LAB}z: *z`, /:14:4: no anchor &z/],
     ["201 nodes", testbed({ nodes: nodes(201) }), /nodes must have at most 200 entries/],
     ["201 transceivers", testbed({ nodes: nodes(1, 201) }), /transceivers must be at most 200/],
     ["33 rates", testbed({ link: { ratesGbps: nodes(33).map((_, rung) => rung + 1) } }), /at most 32 entries/],

@@ -7,7 +7,7 @@ type Shape = z.core.JSONSchema.JSONSchema;
 export const MAX_DEPTH = 32;
 export const MAX_VALUES = 500_000;
 
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 export function isSection(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value));
