@@ -69,8 +69,8 @@ test("sweep --weather shows what the second transceivers buy, and what it counte
     "rain.csv",
     "time,rain_mm_per_h\n2024-06-01T00:00,7\n2024-06-01T00:01,7\n2024-06-01T00:02,NA\n",
   );
-  const { stdout } = await fso(["sweep", PAPER, "--weather", rain, "--scheme", "lmmf,direct"]);
-  expect(stdout).toContain("Counted as dry: 1 row with no value.");
+  const { stdout, stderr } = await fso(["sweep", PAPER, "--weather", rain, "--scheme", "lmmf,direct"]);
+  expect(stderr).toContain("1 of 3 rows with no value, read as dry.");
   expect(stdout).toMatch(/^n9 +100\.0000 +3\d\.\d+$/m);
 });
 

@@ -1,7 +1,7 @@
 /** `fso rain`: shows what a rain record holds, and cuts a part of it into the plain form. */
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../core/base/errors.js";
-import { counted, DATE_ORDERS, RAIN_UNITS, type RainOptions } from "../../formats/rain/options.js";
+import { counted, DATE_ORDERS, type RainOptions, UNIT_OPTION } from "../../formats/rain/options.js";
 import { cutOf, writePlain } from "../../formats/rain/plain.js";
 import { stormsText, summaryOf, understoodText } from "../../formats/rain/summary.js";
 import { type CutEnd, readRainAlone, snowWarning } from "../../formats/weather/index.js";
@@ -13,6 +13,7 @@ import { examples, numberIn } from "../options/common.js";
 import { parseFrom, parseTo } from "../options/cut.js";
 
 const PLOT_ROWS = 8;
+const USUAL_UNITS = ["mm", "in", "mm/h", "in/h", "cm", "0.1mm", "0.01mm", "0.01in"];
 
 interface Options extends RainOptions {
   from?: CutEnd;
@@ -20,6 +21,11 @@ interface Options extends RainOptions {
   out?: string;
   force?: boolean;
   json?: boolean;
+}
+
+function parseUnit(text: string): string {
+  if (UNIT_OPTION.test(text)) return text;
+  throw new InvalidArgumentError(`Give ${USUAL_UNITS.join(", ")}, or another of the same form, such as 0.1mm/10min.`);
 }
 
 async function show(path: string, options: Options): Promise<void> {
@@ -48,8 +54,13 @@ export function define(command: Command): void {
     .option("--json", "print one JSON document")
     .optionsGroup("Only where an error asks for them:")
     .option("--time-column <column>", "a name, or a number from 1; several for a split time, as 1,2")
-    .option("--rain-column <column>", "a name, or a number from 1")
-    .addOption(new Option("--unit <unit>", "of the rain column").choices(RAIN_UNITS).conflicts("tipMm"))
+    .option("--rain-column <column>", "a name, or a number from 1; none if each row is one tip")
+    .addOption(
+      new Option("--unit <unit>", "of the rain column; others of the same form too, such as 0.1mm/10min")
+        .choices(USUAL_UNITS)
+        .argParser(parseUnit)
+        .conflicts("tipMm"),
+    )
     .option("--cumulative", "the rain column is a running total")
     .option("--no-cumulative", "each row has only its own rain")
     .option("--tip-mm <mm>", "the rain of one bucket tip, where rows or values count tips", numberIn(0.001, 10))

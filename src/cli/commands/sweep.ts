@@ -11,8 +11,7 @@ import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
 import type { Network } from "../../core/testbed/network.js";
 import { writeOutput } from "../../formats/output-file.js";
 import { withoutOptions } from "../../formats/rain/index.js";
-import { counted } from "../../formats/rain/options.js";
-import { durationText } from "../../formats/rain/spacing.js";
+import { readingLines } from "../../formats/rain/summary.js";
 import { fileError } from "../../formats/text-file.js";
 import { readRainAlone, snowWarning } from "../../formats/weather/index.js";
 import { chartSvg } from "../../ui/charts/chart.js";
@@ -106,7 +105,7 @@ const rankedSchemes = ({ scheme }: Options): Scheme[] => SCHEMES.filter((each) =
 async function overRecord(network: Network, path: string, options: Options): Promise<Comparison> {
   const { record, snow } = await withoutOptions(readRainAlone(path));
   const [{ series, missingTimes, gaps }, warning] = [record, snowWarning(record, snow)];
-  if (warning) console.error(warning);
+  console.error([...readingLines(record), ...(warning ? [warning] : [])].join("\n"));
   const { seconds, totalMm, peakMmPerHour } = series;
   const gapSeconds = gaps.reduce((sum, { from, to }) => sum + to - from, 0);
   const under = (scheme: PlanScheme) => (sites: Network) =>
@@ -117,15 +116,9 @@ async function overRecord(network: Network, path: string, options: Options): Pro
   const upgrades = options.rank
     ? rankedSchemes(options).map((scheme) => ({ scheme, sites: rankUpgrades(network, scheme, under(scheme)) }))
     : undefined;
-  const heading = [
-    `${path}: ${durationText(seconds)}, ${totalMm.toFixed(1)} mm, at most ${peakMmPerHour.toFixed(1)} mm/h.`,
-    ...(missingTimes.length > 0 ? [`Counted as dry: ${counted(missingTimes.length, "row")} with no value.`] : []),
-    ...(gapSeconds > 0 ? [`Counted as dry: ${durationText(gapSeconds)} with no rows.`] : []),
-  ];
   return {
     json: { seconds, totalMm, peakMmPerHour, missing: missingTimes.length, gapSeconds, schemes, upgrades },
-    text: () =>
-      [...heading, "", availabilityText(schemes), ...(upgrades ? ["", upgradesText(upgrades)] : [])].join("\n"),
+    text: () => [availabilityText(schemes), ...(upgrades ? ["", upgradesText(upgrades)] : [])].join("\n"),
     files: async () => ({
       "availability.csv": availabilityCsv(schemes),
       ...(upgrades && { "upgrades.csv": upgradesCsv(upgrades) }),

@@ -82,7 +82,7 @@ export function withAir(
   return { ...testbed, emulation: { ...testbed.emulation, weather } };
 }
 
-/** Tells the user what is played of a record, unless that is plain rain. */
+/** Tells the user what was read of a record, and what is played. */
 export async function openWeather(path: string, choice: WeatherChoice): Promise<Omit<WeatherRecord, "notes">> {
   const { notes, ...record } = await readWeather(path, choice);
   for (const note of notes) console.error(note);

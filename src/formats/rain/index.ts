@@ -6,8 +6,8 @@ import { type Column, columnText, headOf } from "./columns/head.js";
 import { type RainSource, rainSourceOf } from "./columns/rain-column.js";
 import { timeSourceOf } from "./columns/time-column.js";
 import type { Unit } from "./columns/vocabulary.js";
-import { areTips, binned, type Rows, summed, type Timeline, timelineOf } from "./intervals.js";
-import { AmbiguityError, ParseContext, type RainOptions } from "./options.js";
+import { areTips, binned, MIN_STEP_SECONDS, type Rows, summed, type Timeline, timelineOf } from "./intervals.js";
+import { AmbiguityError, counted, ParseContext, type RainOptions } from "./options.js";
 import { putInOrder, withoutRepeats } from "./order.js";
 import { keep, type Readings, RowReader } from "./readings.js";
 import { isRunningTotal, routineReports, toDepths } from "./running-total.js";
@@ -54,9 +54,9 @@ function undoTotals(context: ParseContext, rain: RainSource, unit: Unit, all: Re
       : isRunningTotal(context, column, valued, tips ? unit.mm : undefined);
   if (!isRunning) return ["depth", all];
   const startsAtOne = tips && valued.values[0] === unit.mm && valued.values[1] === 2 * unit.mm;
-  toDepths(context, valued);
-  if (startsAtOne) valued.values[0] = unit.mm;
-  return ["cumulative", valued];
+  const depths = toDepths(context, valued);
+  if (startsAtOne) depths.values[0] = unit.mm;
+  return ["cumulative", depths];
 }
 
 function interpret(context: ParseContext, rain: RainSource, unit: Unit, all: Readings): Timeline & { kind: RainKind } {
@@ -90,7 +90,21 @@ function interpret(context: ParseContext, rain: RainSource, unit: Unit, all: Rea
     spacing: (hasRepeats && spacingOf(distinct.times)) || spacing,
     stepSeconds: known ?? stated,
   };
-  return { ...timelineOf(context, distinct, rows), kind };
+  const spread = kind === "rate" || known !== undefined ? undefined : withoutShortRows(context, distinct, rows);
+  return { ...timelineOf(context, ...(spread ?? [distinct, rows])), kind };
+}
+
+/** A bucket gathers rain for a while and tips at once, so a depth says nothing of the rate within a minute. */
+function withoutShortRows(context: ParseContext, readings: Readings, rows: Rows): [Readings, Rows] {
+  const { stepSeconds } = rows.spacing;
+  const isFast = stepSeconds < MIN_STEP_SECONDS;
+  const longer = isFast ? binned(readings, 60) : summed(readings, Math.min(MIN_STEP_SECONDS, stepSeconds / 2));
+  const joined = readings.times.length - longer.times.length;
+  if (isFast) context.notes.push("Rows are under a minute apart, and are summed by clock minute.");
+  else if (joined > 0) context.notes.push(`Added to the row just before it: ${counted(joined, "row")}.`);
+  else return [readings, rows];
+  const spacing = spacingOf(longer.times) ?? { stepSeconds: 60, share: 1, gridSeconds: 60 };
+  return [longer, { ...rows, spacing, stepSeconds: isFast && rows.quantity === "depth" ? 60 : undefined }];
 }
 
 export async function rainRecordOf(context: ParseContext, table: Table): Promise<RainRecord> {

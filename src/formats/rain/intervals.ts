@@ -6,6 +6,10 @@ import { durationText, type Spacing, steady } from "./spacing.js";
 
 /** Above the heaviest minute on record, which was about 2300 mm/h. */
 const MAX_MM_PER_HOUR = 3000;
+/** The wettest day on record, on Réunion in 1966. */
+const MAX_MM_A_DAY = 1825;
+/** Under this, a row is so short that one tip of a bucket would pass for a cloudburst. A minute may jitter down to it. */
+export const MIN_STEP_SECONDS = 55;
 /** This many equal steps in a row are a logger's new setting, not rows lost by chance. */
 const NEW_STEP_ROWS = 4;
 const EPSILON_SECONDS = 1e-3;
@@ -75,6 +79,12 @@ function paceOf(
   };
 }
 
+/** A curve just above the world's records, which grow about as the root of the time up to a day, and faster beyond. */
+function maxDepthMm(seconds: number): number {
+  const days = Math.max(seconds, 60) / 86_400;
+  return Math.min(MAX_MM_PER_HOUR * 24 * days, MAX_MM_A_DAY * days ** (days > 1 ? 0.75 : 0.475));
+}
+
 export function timelineOf(context: ParseContext, readings: Readings, rows: Rows): Timeline {
   const { quantity } = rows;
   const { stepSeconds, joins } = paceOf(context, readings, rows);
@@ -106,8 +116,10 @@ export function timelineOf(context: ParseContext, readings: Readings, rows: Rows
     const end = Math.min(to, row + 1 < times.length && quantity === "rate" ? (times[row] + times[row + 1]) / 2 : to);
     const value = Number.isNaN(values[row]) ? 0 : values[row];
     const rate = quantity === "rate" ? value : (value * 3600) / (end - from);
-    if (rate * (quantity === "rate" ? 1 : Math.min(1, (end - from) / 60)) > MAX_MM_PER_HOUR) {
-      const cause = `this row comes to ${Math.round(rate)} mm/h for ${durationText(end - from)}, more than any rain on record`;
+    const mm = (rate * (end - from)) / 3600;
+    if ((quantity === "rate" && rate > MAX_MM_PER_HOUR) || (mm > MAX_MM_PER_HOUR / 60 && mm > maxDepthMm(end - from))) {
+      const amount = `${Math.round(mm)} mm in ${durationText(end - from)} (${Math.round(rate)} mm/h)`;
+      const cause = `this row comes to ${amount}, more than any rain on record`;
       context.askNow(
         `${cause}. Check --rain-column, --unit and --cumulative, or name the value with --missing.`,
         lines[row],
@@ -132,11 +144,11 @@ export function areTips({ values }: Readings, spacing: Spacing, hasRepeats: bool
   return isOneAmount && (spacing.share <= 0.5 || (hasRepeats && dry <= 1));
 }
 
-/** Adds up the depths of rows that have one time. */
-export function summed(readings: Readings): Readings {
+/** Adds up the depths of rows that have one time, or that follow a row within `closeSeconds`. */
+export function summed(readings: Readings, closeSeconds = 0): Readings {
   const { times, values } = readings;
   return keep(readings, (row, last) => {
-    if (last < 0 || times[row] !== times[last]) return true;
+    if (last < 0 || times[row] - times[last] > closeSeconds) return true;
     values[last] = (values[last] || 0) + (values[row] || 0);
     return false;
   });

@@ -1,7 +1,8 @@
 /** What a user can settle about a rain file, and the ways in which its readers answer back. */
 import { InputError } from "../../core/base/errors.js";
 
-export const RAIN_UNITS = ["mm", "in", "mm/h", "in/h"] as const;
+/** Such as `mm`, `in/h`, `0.1mm` or `mm/10min`. */
+export const UNIT_OPTION = /^(1|0?\.0?1)? ?(mm|cm|in)(\/([1-9]\d{0,3})?(s|min|h|hr|d|day))?$/i;
 export const DATE_ORDERS = ["dmy", "mdy", "ymd"] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
@@ -9,8 +10,10 @@ export type DateOrder = (typeof DATE_ORDERS)[number];
 export interface RainOptions {
   /** A name or a number from 1; several, joined by commas, for a time that is split. */
   readonly timeColumn?: string;
+  /** Or `none`, where each row is one tip. */
   readonly rainColumn?: string;
-  readonly unit?: (typeof RAIN_UNITS)[number];
+  /** Fits `UNIT_OPTION`. */
+  readonly unit?: string;
   readonly cumulative?: boolean;
   readonly tipMm?: number;
   readonly dateOrder?: DateOrder;
@@ -55,6 +58,11 @@ export class ParseContext {
   #at(text: string, line?: number): string {
     return `${this.path}${line === undefined ? "" : `:${line}`}: ${text}`;
   }
+}
+
+/** Such as `line 18` or `lines 18 to 20`. */
+export function linesText(first: number, last: number): string {
+  return first === last ? `line ${first}` : `lines ${Math.min(first, last)} to ${Math.max(first, last)}`;
 }
 
 /** Such as `1 row` or `1,440 rows`. */

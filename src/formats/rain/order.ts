@@ -1,10 +1,15 @@
 /** Puts rows in time order, and deals with times that come twice. */
 
 import { DAY_SECONDS, timeText } from "./cells/stamps.js";
-import { counted, type ParseContext } from "./options.js";
+import { counted, linesText, type ParseContext } from "./options.js";
 import { keep, type Readings } from "./readings.js";
+import { spacingOf } from "./spacing.js";
 
 const HOUR = 3600;
+const YEAR_SECONDS = 365 * DAY_SECONDS;
+/** A wrong year is at least this far off, wherever in the record it stands. */
+const FAR_SECONDS = 0.8 * YEAR_SECONDS;
+const MAX_STRAY_ROWS = 3;
 
 function countSteps(times: Float64Array, sign: number): number {
   let count = 0;
@@ -39,6 +44,11 @@ export function putInOrder(context: ParseContext, readings: Readings): void {
     context.notes.push("The newest row comes first.");
   }
   undoClockChanges(context, readings);
+  sort(context, readings);
+  refuseStrayTimes(context, readings);
+}
+
+function sort(context: ParseContext, { times, values, lines }: Readings): void {
   const early = times.findIndex((time, row) => row > 0 && time < times[row - 1]);
   if (early < 0) return;
   context.notes.push(`Rows are out of order, first at line ${lines[early]}, and were sorted.`);
@@ -47,6 +57,38 @@ export function putInOrder(context: ParseContext, readings: Readings): void {
   for (const array of [times, values, lines]) {
     spare.set(array);
     for (let row = 0; row < order.length; row++) array[row] = spare[order[row]];
+  }
+}
+
+/** The rows, which are in order, between the gaps that are both long and far beyond their pace. */
+function clustersOf({ times, lines }: Readings): { from: number; to: number; minLine: number; maxLine: number }[] {
+  const far = Math.max(FAR_SECONDS, 20 * (spacingOf(times)?.stepSeconds ?? 0));
+  const clusters = [];
+  for (let from = 0, to = 0; from < times.length; from = to) {
+    let [minLine, maxLine] = [Infinity, 0];
+    for (; to === from || times[to] - times[to - 1] < far; to++) {
+      minLine = Math.min(minLine, lines[to]);
+      maxLine = Math.max(maxLine, lines[to]);
+    }
+    clusters.push({ from, to, minLine, maxLine });
+  }
+  return clusters;
+}
+
+/** A mistyped year, or a clock that was not yet set. Whole storms of several years, one after another, are neither. */
+function refuseStrayTimes(context: ParseContext, readings: Readings): void {
+  const { times, lines } = readings;
+  const clusters = clustersOf(readings);
+  const main = clusters.reduce((a, b) => (b.to - b.from > a.to - a.from ? b : a));
+  for (const cluster of clusters.filter((other) => other !== main)) {
+    const { from, to, minLine, maxLine } = cluster;
+    const apartSeconds = from < main.from ? times[to] - times[to - 1] : times[from] - times[from - 1];
+    const isAmongOthers = minLine > main.minLine && maxLine < main.maxLine;
+    const isAlone = to - from <= MAX_STRAY_ROWS && context.options.step === undefined;
+    if (!isAmongOthers && !isAlone && apartSeconds < 10 * YEAR_SECONDS) continue;
+    const years = Math.round(apartSeconds / YEAR_SECONDS);
+    const cause = `${timeText(times[from])} lies ${counted(years, "year")} from its neighbours`;
+    context.refuse(`${cause}. Correct or remove ${linesText(minLine, maxLine)}.`, lines[from]);
   }
 }
 

@@ -1,15 +1,15 @@
 /** The one pass over a file: each row's time and value, kept as bare numbers so that years of rows fit in memory. */
 
-import { sameWord } from "../../core/base/coerce.js";
 import { listOf, quote } from "../../core/base/spelling.js";
 import type { Row } from "./cells/rows.js";
 import { type DateReadings, readDate, stampSplitter, timeText } from "./cells/stamps.js";
-import { cleanCell, isTrace, numberOf, rainValueOf } from "./cells/values.js";
-import { type Column, columnText, type Head } from "./columns/head.js";
+import { cleanCell, isTrace, markedOf, numberOf, rainValueOf } from "./cells/values.js";
+import { columnText, type Head } from "./columns/head.js";
 import type { RainSource } from "./columns/rain-column.js";
 import type { TimeSource } from "./columns/time-column.js";
-import { namesSeries } from "./columns/vocabulary.js";
+import { unitOf } from "./columns/vocabulary.js";
 import { counted, DATE_ORDERS, type DateOrder, type ParseContext } from "./options.js";
+import { StationWatch } from "./stations.js";
 
 export const MAX_ROWS = 20_000_000;
 
@@ -50,10 +50,11 @@ export class RowReader {
   /** What each distinct cell meant. Rain values repeat, so most rows are a look-up. */
   readonly #known = new Map<string | undefined, number>();
   readonly #marks = { traces: 0, dashes: [] as number[], decimalComma: false };
+  readonly #flagged = { flags: new Set<string>(), count: 0, firstLine: 0 };
   readonly #skipped = { count: 0, firstLine: 0 };
   /** Rows with a value but no time, which are a footer only if no data follows. */
   #footer?: { row: Row; count: number };
-  readonly #seriesColumns: readonly Column[];
+  readonly #stations: StationWatch;
 
   constructor(
     private readonly context: ParseContext,
@@ -61,7 +62,8 @@ export class RowReader {
     private readonly time: TimeSource,
     private readonly rain: RainSource,
   ) {
-    this.#seriesColumns = head.columns.filter((column) => namesSeries(column.name) && column !== rain.column);
+    const others = head.columns.filter((column) => column !== rain.column && !time.columns.includes(column));
+    this.#stations = new StationWatch(context, head, others, rain.layout !== undefined);
   }
 
   take(row: Row): void {
@@ -78,6 +80,7 @@ export class RowReader {
     this.#checkShape(row);
     const { column, layout } = this.rain;
     if (column && layout?.sharesRows && cleanCell(row.cells[column.index]) === "") return;
+    this.#stations.take(row, this.#count);
     if (starts) this.#days.push({ firstRow: this.#count, text: stamp.date, starts });
     this.offsetSeconds ??= stamp.offsetSeconds;
     const shift = stamp.offsetSeconds === undefined ? 0 : (this.offsetSeconds ?? 0) - stamp.offsetSeconds;
@@ -92,6 +95,13 @@ export class RowReader {
     const { traces, dashes, decimalComma } = this.#marks;
     if (count > 0) context.notes.push(`Left out: ${counted(count, "line")} with no reading, from line ${firstLine}.`);
     if (traces > 0) context.notes.push(`A trace of rain counts as none, in ${counted(traces, "row")}.`);
+    if (this.#flagged.count > 0) {
+      const { flags, count, firstLine } = this.#flagged;
+      const which = [...flags].map(quote).join(", ");
+      context.notes.push(
+        `A value with a flag (${which}) is read as it stands, in ${counted(count, "row")} from line ${firstLine}.`,
+      );
+    }
     // Some services write a dash for no rain. No gauge worth reading is out of order most of the time.
     if (dashes.length > this.#count / 2 && dashes.length < this.#count) {
       for (const row of dashes) this.#values[row] = 0;
@@ -104,7 +114,9 @@ export class RowReader {
       const end = this.#days[day + 1]?.firstRow ?? this.#count;
       for (let row = firstRow; row < end; row++) this.#times[row] += starts[order] ?? Number.NaN;
     });
-    return firstOf({ times: this.#times, values: this.#values, lines: this.#lines }, this.#count);
+    const readings = firstOf({ times: this.#times, values: this.#values, lines: this.#lines }, this.#count);
+    this.#stations.finish(readings.times, readings.lines);
+    return readings;
   }
 
   #push(seconds: number, value: number, line: number): void {
@@ -124,10 +136,12 @@ export class RowReader {
   #value(raw: string | undefined, line: number): number {
     const known = this.#known.get(raw);
     if (known !== undefined) return known;
-    const { suffix } = this.rain;
     const text = cleanCell(raw);
-    const cell = suffix && text.endsWith(suffix) ? text.slice(0, -suffix.length).trim() : text;
-    const isMarked = this.context.options.missing?.some((mark) => mark === cell || Number(mark) === numberOf(cell));
+    const { value: bare, unit, flag } = markedOf(text);
+    const cell = unit === undefined || this.#isOwnUnit(unit, text, line) ? bare : text;
+    const isMarked = this.context.options.missing?.some(
+      (mark) => mark === text || mark === cell || Number(mark) === numberOf(cell),
+    );
     const value = isMarked ? Number.NaN : rainValueOf(cell);
     if (value === undefined || value < 0 || value === Infinity) {
       const cause = `${quote(text)} is ${value === undefined ? "not a number" : "no amount of rain"}`;
@@ -135,10 +149,25 @@ export class RowReader {
     }
     if (/^[1-9]\d{0,2},\d{3}$/.test(cell)) this.doubtfulCommaLine ??= line;
     else if (/,\d*$/.test(cell)) this.#marks.decimalComma = true;
-    if (isTrace(cell)) this.#marks.traces++;
+    if (flag && !Number.isNaN(value)) {
+      this.#flagged.flags.add(flag);
+      if (this.#flagged.count++ === 0) this.#flagged.firstLine = line;
+    } else if (isTrace(cell)) this.#marks.traces++;
     else if (/^--?$/.test(cell) && !isMarked) this.#marks.dashes.push(this.#count);
     else if (this.#known.size < 10_000) this.#known.set(raw, value);
     return value;
+  }
+
+  /** False for letters that are no unit. */
+  #isOwnUnit(mark: string, text: string, line: number): boolean {
+    const [marked, own] = [unitOf(mark), this.rain.cellUnit ?? this.rain.unit];
+    if (marked && own && marked.mm !== own.mm) {
+      this.context.refuse(
+        `${quote(text)} is in ${marked.name}, and the column in ${own.name}. Keep to one unit.`,
+        line,
+      );
+    }
+    return marked !== undefined;
   }
 
   /** Faults that would otherwise pass for good numbers. */
@@ -151,12 +180,6 @@ export class RowReader {
     if (isSpaced && cells.length < columns.length && columns.length > this.time.columns.length + 1) {
       const cause = `the row has ${cells.length} cells of ${columns.length}, and spaces do not show which is empty`;
       this.context.refuse(`${cause}. Write NA in it.`, line);
-    }
-    for (const column of this.#seriesColumns) {
-      const [first, now] = [column.sample[0], cleanCell(cells[column.index])];
-      if (now === first || now === "" || sameWord(now, first)) continue;
-      const cause = `${columnText(column)} changes from ${quote(first)} to ${quote(now)}`;
-      this.context.refuse(`${cause}. Keep only the rain of one station.`, line);
     }
   }
 

@@ -3,13 +3,12 @@
 import { DAY_SECONDS } from "./cells/stamps.js";
 import { type Column, columnText } from "./columns/head.js";
 import { namesIntervalSum, namesRunningTotal, namesSum, windowSecondsOf } from "./columns/vocabulary.js";
+import { CLOUDBURST_MM_PER_HOUR, isWaver, withoutGlitches } from "./glitches.js";
 import { counted, type ParseContext } from "./options.js";
 import { keep, type Readings } from "./readings.js";
 import { durationText, spacingOf } from "./spacing.js";
 
 const HOUR = 3600;
-/** A change faster than this is more likely the gauge's doing than the weather's. */
-const CLOUDBURST_MM_PER_HOUR = 300;
 
 /** A total that starts again after the row at `phase` seconds into each `period`. */
 interface Schedule {
@@ -17,8 +16,6 @@ interface Schedule {
   readonly phase: number;
 }
 
-/** A weighing gauge wavers a little, and loses water to the air. */
-const isWaver = (from: number, to: number): boolean => from - to < Math.min(1, from * 0.02);
 const phaseOf = (seconds: number, period: number): number =>
   (((Math.round(seconds / 60) * 60) % period) + period) % period;
 
@@ -65,12 +62,14 @@ export function isRunningTotal(context: ParseContext, column: Column, readings: 
     );
   }
   if (cumulative !== undefined) return cumulative;
-  const isNamed = namesRunningTotal(column.labels.join(" "));
-  if (!isNamed && column.labels.some(namesIntervalSum) && (falls > 0 || column.labels.length > 1)) return false;
-
+  const words = [...column.labels, column.legend ?? ""].join(" ");
+  const isNamed = namesRunningTotal(words);
   const step = spacingOf(readings.times)?.stepSeconds ?? Infinity;
+  const window = windowSecondsOf(words) ?? 0;
+  const isIntervalSum = column.labels.some(namesIntervalSum) && (falls > 0 || column.labels.length > 1);
+  if (!isNamed && isIntervalSum && window <= 1.5 * step) return false;
+
   if (isNamed && step >= DAY_SECONDS && /daily/i.test(column.name)) return false;
-  const window = windowSecondsOf(column.name) ?? 0;
   const { values } = readings;
   const isStuck = holds > 10 * (rises + falls) && (values[values.length >> 1] * HOUR) / step > CLOUDBURST_MM_PER_HOUR;
   // Rain falls about as often as it rises, and ends. A total holds its level through the dry hours.
@@ -91,6 +90,10 @@ export function isRunningTotal(context: ParseContext, column: Column, readings: 
     const cause = `${where} is named as a sum over ${durationText(window)}, but its rows are ${durationText(step)} apart`;
     context.askNow(`${cause}. ${choice}${window === HOUR ? ", or --unit mm/h or in/h for the last hour's rain" : ""}.`);
   }
+  if (window > 0 && 1.5 * window < step && step < Infinity && context.options.step === undefined) {
+    const cause = `${where} is named as a sum over ${durationText(window)}, but its rows are ${durationText(step)} apart`;
+    context.askNow(`${cause}. Give --step ${window} to read the time between as dry, or --step ${step}.`);
+  }
   if (looksLike) context.askNow(`${where} seldom falls, as if its rows repeat a running total. ${choice}.`);
   const couldBe = partFalls === 0 && rises + holds > 2 * falls;
   if (isNamed ? !cannotBe : couldBe && column.labels.some(namesSum)) {
@@ -100,31 +103,39 @@ export function isRunningTotal(context: ParseContext, column: Column, readings: 
   return false;
 }
 
-/** Each value becomes the rain since the row before. The first row only sets the level. */
-export function toDepths(context: ParseContext, readings: Readings): void {
-  const { times, values } = readings;
+/** A test of whether the schedule, if there is one, starts the total again just before a row. */
+function dueResetsOf(readings: Readings): (row: number) => boolean {
   const schedule = scheduleOf(readings);
-  const periodOf = (row: number): number =>
-    schedule ? Math.ceil((times[row] - schedule.phase - 30) / schedule.period) : 0;
-  let [level, resets] = [values[0], 0];
+  if (!schedule) return () => false;
+  const periodOf = (row: number): number => Math.ceil((readings.times[row] - schedule.phase - 30) / schedule.period);
+  return (row) => periodOf(row) !== periodOf(row - 1);
+}
+
+/** Each value becomes the rain since the row before. The first row only sets the level. */
+export function toDepths(context: ParseContext, totals: Readings): Readings {
+  const readings = withoutGlitches(context, totals, dueResetsOf(totals));
+  const { times, values, lines } = readings;
+  const isDueToReset = dueResetsOf(readings);
+  let [level, resets, firstLine] = [values[0], 0, 0];
   values[0] = 0;
   for (let row = 1; row < values.length; row++) {
     const total = values[row];
-    const isTooFast = (mm: number): boolean =>
-      (mm * HOUR) / Math.max(60, times[row] - times[row - 1]) > CLOUDBURST_MM_PER_HOUR;
-    const isDropout = values[row + 1] >= level && (level >= 10 || isTooFast(level)) && values[row + 1] < level * 1.5;
-    if (periodOf(row) !== periodOf(row - 1)) {
+    if (isDueToReset(row)) {
       if (level > 0) resets++;
       level = 0;
-    } else if (total < level && !isWaver(level, total) && !isDropout) {
+    } else if (total < level && !isWaver(level, total)) {
       resets++;
       // A counter starts from zero. A bucket that is emptied may start from anywhere.
-      level = (total <= level / 2 || level < 10) && !isTooFast(total) ? 0 : total;
+      const isTooFast = (total * HOUR) / Math.max(60, times[row] - times[row - 1]) > CLOUDBURST_MM_PER_HOUR;
+      level = (total <= level / 2 || level < 10) && !isTooFast ? 0 : total;
     }
+    if (resets > 0) firstLine ||= lines[row];
     values[row] = Math.max(0, Number((total - level).toFixed(9)));
     level = Math.max(level, total);
   }
-  if (resets > 0) context.notes.push(`The running total starts again ${counted(resets, "time")}.`);
+  if (resets > 0)
+    context.notes.push(`The running total starts again ${counted(resets, "time")}, first at line ${firstLine}.`);
+  return readings;
 }
 
 /** Airport reports: the routine one has the whole hour's rain, and special ones before it repeat a part of that. */

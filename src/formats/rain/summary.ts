@@ -16,6 +16,8 @@ const KIND_TEXTS: Record<RainKind, string> = {
   tips: "a row for each tip",
 };
 
+const missingText = (kind: RainKind): string => (kind === "cumulative" ? "passed over" : "read as dry");
+
 interface Amounts {
   readonly seconds: number;
   readonly totalMm: number;
@@ -79,7 +81,7 @@ export function understoodText(record: RainRecord, summary: RainSummary): string
   ];
   if (missingTimes.length > 0) {
     const first = timeText(missingTimes[0], offsetSeconds);
-    const reading = record.kind === "cumulative" ? "passed over" : "read as dry";
+    const reading = missingText(record.kind);
     facts.push(["Missing", `${counted(missingTimes.length, "row")} with no value, ${reading}; the first at ${first}`]);
   }
   if (gaps.length > 0) {
@@ -95,6 +97,21 @@ export function understoodText(record: RainRecord, summary: RainSummary): string
   }
   facts.push(...record.notes.map((note) => ["Note", note]));
   return facts.map(([name, text]) => `${name.padEnd(9)}${text}`).join("\n");
+}
+
+/** For a command that plays a record: one line of what was read, and one for each note. */
+export function readingLines(record: RainRecord): string[] {
+  const { path, rainColumn, kind, series, rows, missingTimes, gaps } = record;
+  const source = `${rainColumn ? `${columnText(rainColumn)}, ` : ""}${KIND_TEXTS[kind]}, in ${record.unit}`;
+  const amounts = `${series.totalMm.toFixed(2)} mm in ${durationText(series.seconds)}, peak ${series.peakMmPerHour.toFixed(1)} mm/h`;
+  const gapSeconds = gaps.reduce((sum, { from, to }) => sum + to - from, 0);
+  const lacks = [
+    missingTimes.length > 0 &&
+      `${missingTimes.length.toLocaleString("en")} of ${counted(rows, "row")} with no value, ${missingText(kind)}`,
+    gaps.length > 0 && `${counted(gaps.length, "gap")} with no rows (${durationText(gapSeconds)}), read as dry`,
+  ];
+  const line = `${source}: ${amounts}; ${lacks.filter(Boolean).join("; ") || "nothing missing"}.`;
+  return [line, ...record.notes].map((text) => `${path}: ${text}`);
 }
 
 export function stormsText({ storms }: RainSummary): string {

@@ -7,6 +7,7 @@ import { type RainRecord, withoutOptions } from "../rain/index.js";
 import { counted, type RainOptions } from "../rain/options.js";
 import { cutOf } from "../rain/plain.js";
 import { durationText, spacingOf } from "../rain/spacing.js";
+import { readingLines } from "../rain/summary.js";
 import { type Quantity, readWeatherTable, type Series, type WeatherTable } from "./table.js";
 
 /** One end of a cut, as a time in the record, which may have an offset from UTC. */
@@ -103,7 +104,7 @@ export async function readWeather(path: string, choice: WeatherChoice = {}): Pro
   const table = await withoutOptions(readWeatherTable(path, {}, play?.includes("rain")));
   const { rain: whole, snow } = table;
   const rain = whole && (from || to) ? cutOf(whole, from?.(whole), to?.(whole)) : whole;
-  const notes: string[] = [];
+  const notes = rain ? readingLines(rain) : [];
   const asked = play?.includes("visibility") ? table.visibilityKm() : undefined;
   const visibility = play ? asked : visibilityToPlay(table, rain, notes);
   const cn2 = (play?.includes("cn2") ?? table.has.cn2) ? table.cn2() : undefined;

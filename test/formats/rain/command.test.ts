@@ -35,3 +35,12 @@ test("--weather sends a file that needs an option to `fso rain`", async () => {
   expect({ code, stdout }).toEqual({ code: 2, stdout: "" });
   expect(stderr).toMatch(/--unit.*\nThese are options of "fso rain"/);
 });
+
+test("a command that plays a record says what it read", async () => {
+  const lab = scratchFile("lab.yaml", "version: 1\nbackbone: { id: bb, x: 0, y: 0 }\nnodes: [{ id: a, x: 500, y: 0 }]");
+  const file = "test/formats/rain/cases/untold-a.csv";
+  expect((await fso(["simulate", lab, "--weather", file, "--json"])).stderr).toBe(
+    `${file}: column 2 ("rain_mm_per_h"), a rate, in mm/h: 0.07 mm in 7 min, peak 2.0 mm/h; ` +
+      "3 of 5 rows with no value, read as dry; 1 gap with no rows (2 min), read as dry.\n",
+  );
+});

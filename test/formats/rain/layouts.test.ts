@@ -24,10 +24,12 @@ const LAYOUTS: Record<string, Layout> = {
   "Campbell TOA5 in inches, with a sensor's name for the rain": {
     header: `${TOA5}\n"TIMESTAMP","RECORD","AirTC","TE525_Tot","DT"\n"TS","RN","Deg C","in","cm"\n"","","Smp","Tot","Smp"`,
     row: (c) => `"${c.at}",${c.n},21.5,${c.inch},180`,
+    needs: { rainColumn: "4", unit: "in" },
   },
   "Campbell TOA5 with a rate, beside the time of a maximum": {
     header: `${TOA5}\n"TIMESTAMP","RECORD","WS_TMx","R_int_Avg"\n"TS","RN","","mm/hr"\n"","","TMx","Avg"`,
     row: (c) => `"${c.at}",${c.n},"${c.at.slice(0, 15)}0:${10 + ((c.n * 7) % 40)}",${c.mmPerHour}`,
+    needs: { rainColumn: "4", unit: "mm/h" },
   },
   "Campbell TOA5 with a sampled total": {
     header: `${TOA5}\n"TIMESTAMP","RECORD","Rain_Accum"\n"TS","RN","mm"\n"","","Smp"`,
@@ -98,6 +100,7 @@ const LAYOUTS: Record<string, Layout> = {
     header:
       "REGIAO:;SE\nLATITUDE:;-23,49\nDATA DE FUNDACAO:;25/07/06\nData;Hora UTC;PRECIPITAÇÃO TOTAL, HORÁRIO (mm);PRESSAO (mB);",
     row: (c) => `${c.Y}/${c.M}/${c.D};${c.h}${c.m} UTC;${comma(c.mm).replace(/^0,/, ",")};925,4;`,
+    needs: { unit: "mm" },
   },
   "Sweden's SMHI, with remarks beside the rows": {
     ...hourly,
@@ -117,6 +120,7 @@ const LAYOUTS: Record<string, Layout> = {
     header: "# RH : Uursom van de neerslag\n# STN,YYYYMMDD,   HH,  neerslag (0.1 mm)",
     row: (c) =>
       `  260,${c.n === 1 ? "20240622,   24" : `${c.Y}${c.M}${c.D},   ${Number(c.h)}`},  ${(c.mm * 10).toFixed(2)}`,
+    needs: { unit: "0.1mm" },
   },
   "Japan's JMA, with three header rows": {
     ...hourly,
@@ -150,7 +154,7 @@ const LAYOUTS: Record<string, Layout> = {
   "SWMM, with spaces and no header": {
     header: "",
     row: (c) => `STA01  ${c.Y}  ${Number(c.M)}  ${c.D}  ${c.h}  ${c.m}  ${c.inch}`,
-    needs: { unit: "in" },
+    needs: { rainColumn: "7", unit: "in" },
   },
   "fixed columns with no header": {
     header: "",
@@ -178,10 +182,12 @@ const LAYOUTS: Record<string, Layout> = {
   "a language with no word in the vocabulary": {
     header: "Wakati;Joto (°C);Mvua (mm);Upepo (m/s)",
     row: (c) => `${c.at};25,0;${comma(c.mm)};3,1`,
+    needs: { rainColumn: "3", unit: "mm" },
   },
   "one column with a unit, and another with only the word": {
     header: "time,rain_sensor,amount [mm]",
     row: (c) => `${c.at},${Math.sign(c.mm)},${c.mm}`,
+    needs: { rainColumn: "3" },
   },
   Russian: {
     header: "Дата и время;Температура;Осадки, мм",
@@ -192,7 +198,11 @@ const LAYOUTS: Record<string, Layout> = {
     header: "일시,강수량(mm)",
     row: (c) => `${c.Y}-${c.M}-${c.D} ${c.half === "AM" ? "오전" : "오후"} ${c.h12}:${c.m}:00,${c.mm}`,
   },
-  "Thai, with its own sign for millimetres": { header: "เวลา,อุณหภูมิ,ปริมาณฝน (มม.)", row: (c) => `${c.at},30,${c.mm}` },
+  "Thai, with its own sign for millimetres": {
+    header: "เวลา,อุณหภูมิ,ปริมาณฝน (มม.)",
+    row: (c) => `${c.at},30,${c.mm}`,
+    needs: { rainColumn: "3", unit: "mm" },
+  },
   "Finnish, with the date in three columns and then a clock": {
     header: "Asema,Vuosi,Kuukausi,Päivä,Aika,Sademäärä [mm]",
     row: (c) => `Katto,${c.Y},6,${c.D},${c.h}:${c.m},${c.mm}`,
@@ -223,16 +233,25 @@ const LAYOUTS: Record<string, Layout> = {
     row: (c) => `"${c.n + 1}","${c.at}",${c.mm},18`,
   },
   "month names": { header: "When,Rain (in)", row: (c) => `"Jun ${c.D}, ${c.Y} ${c.h12}:${c.m} ${c.half}",${c.inch}` },
-  "MATLAB dates": { header: "Time\tR (mm h^-1)", row: (c) => `${c.D}-Jun-${c.Y} ${c.h}:${c.m}:00\t${c.mmPerHour}` },
+  "MATLAB dates": {
+    header: "Time\tR (mm h^-1)",
+    row: (c) => `${c.D}-Jun-${c.Y} ${c.h}:${c.m}:00\t${c.mmPerHour}`,
+    needs: { rainColumn: "2", unit: "mm/h" },
+  },
   "compact ISO times": { header: "t|rr_mm", row: (c) => `${c.iso.replace(/[-:]/g, "")}|${c.mm}` },
   "midnight as a date alone": { header: "time,rain_mm", row: (c) => `${c.at.replace(" 00:00:00", "")},${c.mm}` },
   "the time before the date": { header: "time,rain_mm", row: (c) => `${c.h}:${c.m} ${c.D}/${c.M}/${c.Y},${c.mm}` },
   "inches an hour": { header: "time,Rain Rate (in/hr)", row: (c) => `${c.at},${(c.tips * 0.06).toFixed(2)}` },
   "millimetres in ten minutes": { header: "time,RR (mm/10min)", row: (c) => `${c.at},${c.mm}` },
-  "a model's flux": { header: "time,pr (kg m-2 s-1)", row: (c) => `${c.at},${(c.mm / 600).toExponential(6)}` },
+  "a model's flux": {
+    header: "time,pr (kg m-2 s-1)",
+    row: (c) => `${c.at},${(c.mm / 600).toExponential(6)}`,
+    needs: { rainColumn: "2", unit: "mm/s" },
+  },
   "a unit in a column of its own": {
     header: "time,value,unit",
     row: (c) => `${c.at},${c.mm},mm`,
+    needs: { rainColumn: "2" },
   },
   "tips in each interval": { header: "time,tips", row: (c) => `${c.at},${c.tips}`, needs: { tipMm: 0.254 } },
   "a counter of tips": {

@@ -18,7 +18,7 @@ test.each<[string, string | Uint8Array, RegExp]>([
     rows("time,north_mm,south_mm", "1,2", "0,1"),
     /2 \("north_mm"\) or 3 \("south_mm"\).*--rain-column/,
   ],
-  ["a rate with the unit of a depth", rows("time,intensity (mm)", "1", "2"), /named as a rate.*--unit/],
+  ["a rate with the unit of a depth", rows("time,rain intensity (mm)", "1", "2"), /named as a rate.*--unit/],
   ["a word for a value", rows("time,rain_mm", "1", "wet", "2"), /:3: "wet" is not a number.*--missing/],
   ["negative rain", rows("time,rain_mm", "1", "-0.5", "2"), /:3: "-0.5" is no amount of rain/],
   ["more rain than ever fell", rows("time,rain_mm", "1", "400", "2"), /:3: .*24000 mm\/h/],

@@ -37,7 +37,8 @@ const NOT_TEXT: [RegExp, string][] = [
 function codePageOf(start: Buffer): string {
   const understood = CODE_PAGES.map((page) => {
     const labels = new TextDecoder(page).decode(start.subarray(0, 8192)).split(/[;,\t\r\n]/);
-    return [...new Set(labels)].filter((label) => /\p{L}/u.test(label) && (namesRain(label) || unitOf(label))).length;
+    const worded = [...new Set(labels)].filter((label) => /\p{L}/u.test(label));
+    return worded.filter(namesRain).length + worded.filter(unitOf).length;
   });
   return CODE_PAGES[understood.indexOf(Math.max(...understood))];
 }

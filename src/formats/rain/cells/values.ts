@@ -1,6 +1,6 @@
 /** The cells of a rain column: numbers in either decimal spelling, traces, and the marks for a missing value. */
 
-const NUMBER = /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i;
+const NUMBER = /^[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i;
 /** With thousands marks that cannot be taken for the decimal mark. */
 const GROUPED = /^\d{1,3}((,\d{3})+\.\d+|(\.\d{3})+,\d+|([\s'’]\d{3})+([.,]\d+)?)$/;
 const MISSING_WORD = /^(|[-–—/*?.x×_]+|m|#?n\/?[adv]|n\.[ad]\.?|-?nan|null|none|nil|missing|no ?data|-?inf|#\w+[!?])$/i;
@@ -37,7 +37,21 @@ export function isTrace(cell: string): boolean {
   return TRACE.test(cell);
 }
 
-/** The letters after a number, such as the `mm` of `0.2 mm`. */
-export function suffixOf(cell: string): string | undefined {
-  return /^[\d.,]*\d\s*(\p{L}[\p{L}/]+)$/u.exec(cell)?.[1];
+/** A value with what follows it. A flag is one letter or sign, such as the `s` of a suspect value. */
+export interface Marked {
+  readonly value: string;
+  readonly unit?: string;
+  readonly flag?: string;
+}
+
+const MARKED = /^(-?[\d.,]*\d|T) ?(?:(\p{L}[\p{L}/]+)|(["”]|''|′′)(\/hr?)? ?([a-z*])?|([a-z*#)\]]))$/iu;
+
+/** Such as `0.2 mm`, `0.04"` or `0.21s`. Any other cell is all value. */
+export function markedOf(cell: string): Marked {
+  const match = rainValueOf(cell) === undefined ? MARKED.exec(cell) : null;
+  if (!match) return { value: cell };
+  const [, value, word, inches, perHour = "", flagOfInches, flag = flagOfInches] = match;
+  // "t" starts many a word, and "TS" or "TM" is as likely a weather code.
+  if (/t/i.test(value) && !/^T[s*]$/.test(cell)) return { value: cell };
+  return { value, unit: inches ? `in${perHour}` : word, flag };
 }

@@ -14,6 +14,8 @@ export interface Column {
   readonly name: string;
   /** The name, and then what the other header rows hold, such as a unit. */
   readonly labels: readonly string[];
+  /** What a line above the table says of its name, as in `RH = rain (0.1 mm)`. */
+  readonly legend?: string;
   /** Its cells in the first rows of data. */
   readonly sample: readonly string[];
 }
@@ -114,6 +116,11 @@ function withUnitsBeside(columns: Column[]): Column[] {
   );
 }
 
+function legendsIn(rows: readonly Row[]): Map<string, string> {
+  const matches = rows.map(({ cells }) => /^([^\s=:]{1,40})(?: *[=:]| {2}) *(.+)/.exec(cells.join(" ")));
+  return new Map(matches.flatMap((match) => (match ? [[match[1], match[2]]] : [])));
+}
+
 export function headOf(context: ParseContext, { sample: firstRows, separator }: Table): Head {
   const rows = firstRows
     .slice(0, SAMPLE_ROWS)
@@ -137,6 +144,7 @@ export function headOf(context: ParseContext, { sample: firstRows, separator }: 
 
   const isSpaced = separator === "spaces";
   const [names, ...others] = headerRows(above, sample[0], width, isSpaced);
+  const legends = legendsIn(above.filter(({ line }) => line < names?.line));
   const namedWidth = names?.cells.length ?? 0;
   const columns = Array.from({ length: Math.max(width, namedWidth) }, (_, index): Column => {
     const name = names?.cells[index] ?? "";
@@ -144,7 +152,7 @@ export function headOf(context: ParseContext, { sample: firstRows, separator }: 
       .map(({ line, cells }) => ({ below: line > names.line, label: cells[index] ?? "" }))
       .filter(({ below, label }) => (below ? !isValue(label) : index > 0 && unitOf(label)?.name === label));
     const labels = [name, ...more.map(({ label }) => label)];
-    return { index, name, labels, sample: sample.map(({ cells }) => cells[index] ?? "") };
+    return { index, name, labels, legend: legends.get(name), sample: sample.map(({ cells }) => cells[index] ?? "") };
   });
   return { columns: withUnitsBeside(columns), above, sample, namedWidth, isSpaced };
 }
