@@ -1,4 +1,5 @@
 /** Finds where a running total drops out or spikes. Read as a new start, either would count its rain twice. Values are in mm. */
+import { DAY_SECONDS } from "./cells/stamps.js";
 import { linesText, type ParseContext } from "./options.js";
 import { keep, type Readings } from "./readings.js";
 
@@ -54,9 +55,11 @@ function verdictOn(
   const isNear = total < 1.5 * level && isLarge && (comeback > HEAVY_MM_PER_HOUR || back === first + 1);
   if (isNear || (fastest > CLOUDBURST_MM_PER_HOUR && level > 0)) return "glitch";
   if (fastest > CLOUDBURST_MM_PER_HOUR && times[first] - times[first - 1] > 5 * 60) return "doubt";
-  // Loggers start their totals again on the hour.
-  const isOnTheHour = Math.ceil(times[fall - 1] / HOUR) <= Math.floor(times[fall] / HOUR);
-  return isBrief && level >= 2 * SMALL_TOTAL_MM && (isLarge || !isOnTheHour) ? "doubt" : "reset";
+  // Loggers start their totals again on the hour, or at midnight if their rows are hours.
+  const period = times[fall] - times[fall - 1] < HOUR ? HOUR : DAY_SECONDS;
+  const isLikelyTime = Math.ceil(times[fall - 1] / period) <= Math.floor(times[fall] / period);
+  const matters = level >= 2 * SMALL_TOTAL_MM || values[first] >= LARGE_TOTAL_MM;
+  return isBrief && matters && (isLarge || !isLikelyTime) ? "doubt" : "reset";
 }
 
 function askOfLoneJump(context: ParseContext, { times, values, lines }: Readings): void {
@@ -85,6 +88,9 @@ export function withoutGlitches(
     const verdict = excursion && verdictOn(readings, excursion, isDueToReset);
     if (!excursion || verdict === "reset") continue;
     const { back, isDrop } = excursion;
+    // A spike after a true new start looks like the end of a dropout.
+    const next = isDrop ? excursionAt(readings, back) : undefined;
+    if (next && next.back - back < back - row && !isDueToReset(next.back)) continue;
     const where = linesText(lines[row], lines[back - 1]);
     const what = `${isDrop ? "drops" : "spikes"} from ${mmText(values[row - 1])} to ${mmText(values[row])} in ${where}`;
     if (verdict === "doubt") {

@@ -156,6 +156,10 @@ describe("a running total", () => {
     ["ends in a spike", [10, 11, 12, 13, 13, 96], /:7: .*jumps/],
   ])("that %s is a question", (_, values, question) => expect(total(...values)).rejects.toThrow(question));
 
+  test("that starts again and then spikes is not taken for one that dropped out", async () => {
+    await expect(total(39, 40, 0, 0, 0, 0, 0, 0, 0, 45, 0, 1)).rejects.toThrow(/:11: .*spikes from 0 mm to 45 mm/);
+  });
+
   test("that starts again keeps the rain after that", async () => {
     expect(await total(4, 5, 0, 1, 3, 6, 8)).toMatchObject(amounts(9));
   });
