@@ -2,7 +2,7 @@
 
 import { SCHEMES } from "../dist/core/solver/problem.js";
 import { Network } from "../dist/core/testbed/network.js";
-import { testbedSchema } from "../dist/core/testbed/testbed.js";
+import { testbedSchema } from "../dist/core/testbed/schema.js";
 import { simulate } from "../dist/harness/simulation.js";
 import { inTurn, reference, SCORE_COLUMNS, scoreCells, seeds, startTable, storms } from "./support/runs.js";
 

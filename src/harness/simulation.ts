@@ -3,7 +3,7 @@ import { POLICY_SUBJECT } from "../controller/planning/policy.js";
 import type { RainSeries } from "../core/weather/rain-series.js";
 import type { WeatherPlan } from "../devices/emulated/weather.js";
 import type { Score } from "./emulation.js";
-import { atClearAirRates, RECOVERY_MS, startChaos } from "./faults/chaos.js";
+import { atClearAirRates, RECOVERY_MS, recoveryLimitMs, startChaos } from "./faults/chaos.js";
 import { VirtualRig, type VirtualRigOptions } from "./virtual-rig.js";
 
 export interface SimulationOptions extends VirtualRigOptions {
@@ -27,8 +27,8 @@ export interface SimulationScore extends Score {
 
 /** Between steps, progress is shown and an interruption heeded. */
 const STEP_MS = 20_000;
-/** Recovery is looked for at each of these times before the end, since a rate change pauses a healthy link. */
-const LAST_LOOKS_MS = [1000, 500, 0];
+/** Recovery is looked for more than once, since a rate change pauses a healthy link. */
+const LOOK_MS = 500;
 
 export async function simulate(options: SimulationOptions): Promise<SimulationScore> {
   const { chaos, signal, scheme = "lmmf" } = options;
@@ -38,7 +38,7 @@ export async function simulate(options: SimulationOptions): Promise<SimulationSc
   const runTo = async (atMs: number): Promise<void> => {
     while (atMs - clock.nowMs() > 1e-6 && !signal?.aborted) {
       await rig.pass(Math.min(STEP_MS, atMs - clock.nowMs()));
-      options.onProgress?.(clock.nowMs() / endMs);
+      options.onProgress?.(Math.min(1, clock.nowMs() / endMs));
     }
   };
   let policyError: string | undefined;
@@ -48,9 +48,10 @@ export async function simulate(options: SimulationOptions): Promise<SimulationSc
   options.onStart?.(rig);
   if (chaos) startChaos(rig);
   let recovered = false;
-  for (const beforeMs of chaos ? LAST_LOOKS_MS : []) {
-    await runTo(endMs - beforeMs);
-    recovered ||= atClearAirRates(world, options.policy === "direct" ? "direct" : scheme);
+  const lastMs = chaos ? world.weather.endMs + recoveryLimitMs(world) : -Infinity;
+  for (let atMs = endMs - 2 * LOOK_MS; !recovered && atMs <= lastMs && !signal?.aborted; atMs += LOOK_MS) {
+    await runTo(atMs);
+    recovered = atClearAirRates(world, options.policy === "direct" ? "direct" : scheme);
   }
   await runTo(endMs);
   const score = await rig.emulation.score();

@@ -8,6 +8,7 @@ import { BACKBONE, type Network, type Path } from "../core/testbed/network.js";
 import { cannotLink, fixedLevel, hasRealLight, isOnBench, isReal } from "../core/testbed/reach.js";
 import { type RouterSpec, type TerminalSpec, terminalsOf, type UnitSpec } from "../core/testbed/unit-names.js";
 import { type Hello, offersRate, PROTOCOL_VERSION } from "../protocol/messages.js";
+import { Foresight } from "./foresight.js";
 import type { Sighting } from "./roll-call.js";
 
 export type PathFinding = { between: [string, string]; lengthM: number } & (
@@ -23,6 +24,8 @@ export type PathFinding = { between: [string, string]; lengthM: number } & (
       topRate: string | null;
       /** The rain that uses the margin up. */
       maxRainMmPerHour: number;
+      /** The mean time from the end of the slew until light is first seen, with mounts that are not known yet. */
+      firstLightSeconds: number;
     }
 );
 
@@ -66,6 +69,7 @@ export function inspectPaths(
 ): PathFinding[] {
   const { testbed, sites, ladder } = network;
   const all = terminalsOf(testbed);
+  const foresight = new Foresight(network, hellos);
   const stepLossesDb = sites.map((_, site) => stepLossAt(network, site, hellos));
   return network.paths.map((path) => {
     const between: [string, string] = [sites[path.a].id, sites[path.b].id];
@@ -81,6 +85,7 @@ export function inspectPaths(
     return {
       ...{ between, lengthM, lossDb, measured: known !== undefined, marginDb, stepLossDb },
       topRate: top === NO_LEVEL ? null : ladder.labels[top],
+      firstLightSeconds: foresight.search(path).seconds,
       maxRainMmPerHour: rainCausing(testbed.link, marginDb / (lengthM / 1000)),
     };
   });
@@ -126,7 +131,7 @@ function terminalWarnings(
       "and",
     );
   const onBench = isOnBench(testbed, name);
-  const untaught = named((id) => onBench && !Object.hasOwn(bearings, id));
+  const untaught = named((id) => onBench && !Object.keys(bearings).some((peer) => peer.split("/")[0] === id));
   const beyond = named(
     (id, onMap) =>
       gimbal && (Object.hasOwn(bearings, id) ? !reaches(gimbal, bearings[id]) : !onBench && !reaches(gimbal, onMap)),
@@ -170,6 +175,7 @@ export function warningsOf(
         ? `${path.between.join("–")}: a gimbal's steps are coarse for its beam. They can cost ${path.stepLossDb.toFixed(1)} dB, which is taken off the margin.`
         : [],
     ),
+    ...new Foresight(network, hellos).warnings,
     ...cutOffNodes(network, paths).map((id) => `${id} has no way to the backbone, even in clear air.`),
     ...real.flatMap((terminal) => terminalWarnings(network, terminal, hellos.get(terminal.units.gimbal), savedState)),
   ];

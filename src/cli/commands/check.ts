@@ -1,5 +1,7 @@
 /** `fso check`: validates a testbed, reaches each unit and gives each path's margin. It takes no lease. */
 import type { Command } from "commander";
+import { usableState } from "../../controller/safety/stored-state.js";
+import { safetyWarnings } from "../../controller/safety/warnings.js";
 import { withCleanup } from "../../core/base/cleanup.js";
 import { RunError } from "../../core/base/errors.js";
 import { textTable } from "../../core/base/text-table.js";
@@ -12,7 +14,7 @@ import { faultOf, inspectPaths, type PathFinding, warningsOf } from "../../lab/i
 import { identify, type Sighting } from "../../lab/roll-call.js";
 import { unitWarnings } from "../../lab/unit-warnings.js";
 import { realClock } from "../../transport/real-clock.js";
-import { distance } from "../../ui/text/figures.js";
+import { distance, duration } from "../../ui/text/figures.js";
 import { type Line, printed, type Span, span } from "../../ui/text/styled.js";
 import { abilitiesText, stateText } from "../../ui/text/unit.js";
 import { examples } from "../options/common.js";
@@ -72,11 +74,13 @@ function pathLines(paths: readonly PathFinding[]): Line[] {
       `${marginDb.toFixed(1)} dB`,
       topRate ? `${topRate} Gbps` : "none",
       rainText,
+      duration(1000 * Math.max(1, path.firstLightSeconds)),
     ];
   });
-  const [head, ...lines] = textTable([["path", "length", "loss", "margin", "top rate", "rain up to"], ...rows]).split(
-    "\n",
-  );
+  const [head, ...lines] = textTable([
+    ["path", "length", "loss", "margin", "top rate", "rain up to", "first light"],
+    ...rows,
+  ]).split("\n");
   const noteOf = (path: PathFinding): Span =>
     "ruledOut" in path
       ? span(`  never planned: ${path.ruledOut}`, "warn")
@@ -86,12 +90,17 @@ function pathLines(paths: readonly PathFinding[]): Line[] {
 
 async function check(file: string, options: Options): Promise<void> {
   const network = new Network(openTestbed(file));
-  const savedState = readState(options.state ?? statePathFor(file));
+  const { state: savedState, warnings: ofState } = usableState(network, readState(options.state ?? statePathFor(file)));
   const units = await inspectUnits(network, options);
   const hellos = new Map(units.map(({ name, hello, problem }) => [name, problem ? undefined : hello]));
   const paths = inspectPaths(network, savedState, hellos);
   const usable = new Map(units.filter(({ outcome }) => outcome === "ok").map((unit) => [unit.name, unit]));
-  const warnings = [...warningsOf(network, paths, hellos, savedState), ...unitWarnings(network, usable)];
+  const warnings = [
+    ...ofState,
+    ...safetyWarnings(network, savedState),
+    ...warningsOf(network, paths, hellos, savedState),
+    ...unitWarnings(network, usable),
+  ];
   const count = (wanted: UnitFinding["outcome"]): number => units.filter(({ outcome }) => outcome === wanted).length;
   const summary = `${counted(network.testbed.nodes.length, "node")} and ${counted(units.length, "unit")}`;
   const sections: Line[][] = [

@@ -2,7 +2,7 @@
 import type { Context } from "../context.js";
 import { peak } from "../pointing/peak.js";
 import { type Script, until } from "../pointing/script.js";
-import { Search } from "../pointing/search.js";
+import { Search } from "../pointing/search/search.js";
 import { aim, blink, type End, look, lookDark, Unresponsive, vouchIfLinked } from "../pointing/steps.js";
 
 /** The first move of a gimbal may have to find its home switches. */

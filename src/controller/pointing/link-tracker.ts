@@ -8,9 +8,9 @@ import type { Terminal } from "../units/terminal.js";
 import { type PeakPlan, peak } from "./peak.js";
 import { PeakSchedule } from "./peak-schedule.js";
 import { type Script, until } from "./script.js";
-import { Search, type SearchOutcome } from "./search.js";
-import { SpotFollower } from "./spot-follower.js";
-import { seesBeacon } from "./steer.js";
+import { Search, type SearchOutcome } from "./search/search.js";
+import { SpotFollower } from "./sensor/spot-follower.js";
+import { seesBeacon } from "./sensor/steer.js";
 import { aim, blink, bothSeeLight, type End, look, lookDark, setBeams, Unresponsive } from "./steps.js";
 
 /** What a tracker needs to know from, and tell to, the rest of the controller. */

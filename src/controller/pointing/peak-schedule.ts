@@ -6,8 +6,8 @@ import type { Context } from "../context.js";
 import type { Link } from "../links/link.js";
 import { lossDbAt, radiusUradAt } from "./beam-shape.js";
 import { GOOD_ENOUGH_DB, type PeakPlan, type PeakResult } from "./peak.js";
+import { hasSensor } from "./sensor/steer.js";
 import { slackStepUrad } from "./slack.js";
-import { hasSensor } from "./steer.js";
 import type { End } from "./steps.js";
 
 /** At this many times the loss at which a peak is due, it is made even if it costs service. */

@@ -1,8 +1,8 @@
 /** A beam that nobody sees may be ending on a person. After a minute of that, it is lit for short looks only. */
 
-const UNSEEN_MS = 60_000;
+export const UNSEEN_MS = 60_000;
 /** The part of the time for which it may then be lit. Orders take a moment, so that comes to a little more. */
-const LIT_FRACTION = 0.15;
+export const LIT_FRACTION = 0.15;
 const LOOK_MS = 1500;
 
 export class ShortLooks {

@@ -2,9 +2,9 @@
 import type { LinkSettings, Testbed } from "../../core/testbed/testbed.js";
 import { DarkLevel } from "../estimation/dark-level.js";
 import type { AimScatter } from "../pointing/aim-scatter.js";
-import { AngleSensor } from "../pointing/angle-sensor.js";
 import { assumedShape, type BeamShape } from "../pointing/beam-shape.js";
 import { PointingModel } from "../pointing/pointing-model.js";
+import { AngleSensor } from "../pointing/sensor/angle-sensor.js";
 
 export class LearntTraits {
   model: PointingModel;

@@ -1,8 +1,8 @@
 /** Finds a peer with the receiver alone: it lies midway between the places at which its light leaves the view. */
-import type { Clock } from "../../core/base/clock.js";
-import { type Direction, shifted } from "../../core/model/geometry.js";
-import type { Script } from "./script.js";
-import { aim, type End, look } from "./steps.js";
+import type { Clock } from "../../../core/base/clock.js";
+import { type Direction, shifted } from "../../../core/model/geometry.js";
+import type { Script } from "../script.js";
+import { aim, type End, look } from "../steps.js";
 
 /** A receiver that still sees light this many of its stated views away has no edge to go by. */
 const MAX_VIEWS = 4;

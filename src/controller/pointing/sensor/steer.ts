@@ -1,9 +1,9 @@
 /** Acquires a peer by angle sensor: one look says where it is, so there is no search and no dither. */
-import { apartUrad, type Direction, NO_OFFSET, shifted } from "../../core/model/geometry.js";
-import type { Context } from "../context.js";
-import type { Terminal } from "../units/terminal.js";
-import type { Script } from "./script.js";
-import { aim, type End, look, lookDark } from "./steps.js";
+import { apartUrad, type Direction, NO_OFFSET, shifted } from "../../../core/model/geometry.js";
+import type { Context } from "../../context.js";
+import type { Terminal } from "../../units/terminal.js";
+import type { Script } from "../script.js";
+import { aim, type End, look, lookDark } from "../steps.js";
 
 const MAX_MOVES = 6;
 /** Until a sensor's rotation is known, a move may go any way, so it is no longer than this. */

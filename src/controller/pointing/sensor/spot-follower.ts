@@ -2,12 +2,12 @@
  * Holds one end of a link on its peer by the angle sensor. The fast loop is the unit's own mirror: this follows the mean
  * of the spot with the gimbal, which keeps that mirror near its centre, and feeds the pointing model.
  */
-import { apartUrad, type Direction, NO_OFFSET, shifted } from "../../core/model/geometry.js";
-import type { Context } from "../context.js";
-import { radiusUradAt } from "./beam-shape.js";
-import { GOOD_ENOUGH_DB } from "./peak.js";
+import { apartUrad, type Direction, NO_OFFSET, shifted } from "../../../core/model/geometry.js";
+import type { Context } from "../../context.js";
+import { radiusUradAt } from "../beam-shape.js";
+import { GOOD_ENOUGH_DB } from "../peak.js";
+import { aim, type End } from "../steps.js";
 import { distrustSensor, hasSensor, moveOnto, spotOf } from "./steer.js";
-import { aim, type End } from "./steps.js";
 
 /** Enough to average the sway of a mast away. */
 const SPOTS = 12;

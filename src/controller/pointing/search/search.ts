@@ -2,16 +2,16 @@
  * Finds a peer despite unknown mounting errors. Both ends look about until either sees light. From then on there is a
  * signal to go by, and the other direction is found from it.
  */
-import { apartUrad, type Direction, NO_OFFSET } from "../../core/model/geometry.js";
-import { worstAimErrorMrad } from "../../core/testbed/settings/control.js";
-import type { Context } from "../context.js";
-import { safeDiscUrad } from "../safety/safe-cone.js";
-import { searchCoverUrad } from "./beam-shape.js";
-import { peak } from "./peak.js";
-import type { Script } from "./script.js";
-import { scattered, scatteredLooks, spiral, spiralLooks, widening } from "./search-patterns.js";
-import { seesBeacon, steerOnto } from "./steer.js";
-import { aim, blink, bothSeeLight, type End, look } from "./steps.js";
+import { apartUrad, type Direction, NO_OFFSET } from "../../../core/model/geometry.js";
+import { worstAimErrorMrad } from "../../../core/testbed/settings/control.js";
+import type { Context } from "../../context.js";
+import { safeDiscUrad } from "../../safety/safe-cone.js";
+import { searchCoverUrad } from "../beam-shape.js";
+import { peak } from "../peak.js";
+import type { Script } from "../script.js";
+import { seesBeacon, steerOnto } from "../sensor/steer.js";
+import { aim, blink, bothSeeLight, type End, look } from "../steps.js";
+import { scattered, scatteredLooks, spiral, spiralLooks, widening } from "./patterns.js";
 import { centreOfView } from "./view-centre.js";
 
 /** `mute` is an end that sees its peer, and yet is not seen wherever it points. */

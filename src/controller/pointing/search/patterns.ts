@@ -1,5 +1,5 @@
 /** The places at which a search looks, and how many looks it should take. */
-import { apartUrad, type Direction, shifted } from "../../core/model/geometry.js";
+import { apartUrad, type Direction, shifted } from "../../../core/model/geometry.js";
 
 /** The root of x⁵ = x + 1. Its powers spread points more evenly through four dimensions than chance does. */
 const GOLDEN_4 = 1.1673039782614187;

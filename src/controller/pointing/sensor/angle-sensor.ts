@@ -1,6 +1,6 @@
 /** What a terminal's angle sensor means: where its centre is from the beam, how it is turned, and whether it is believed. */
-import { apartUrad, type Direction, NO_OFFSET, shifted } from "../../core/model/geometry.js";
-import type { Hello } from "../../protocol/messages.js";
+import { apartUrad, type Direction, NO_OFFSET, shifted } from "../../../core/model/geometry.js";
+import type { Hello } from "../../../protocol/messages.js";
 
 const DISTRUST_MS = 20_000;
 /** The belief that a sensor is not turned weighs as much as one move of this length. */
