@@ -77,7 +77,7 @@ export class Foresight {
 
   get warnings(): string[] {
     const { testbed, paths, receiver } = this.network;
-    const { link, control } = testbed;
+    const { link } = testbed;
     const open = paths.filter((path) => link.txPowerDbm - path.clearLossDb >= receiver.sensitivityDbm[0]);
     const [slowest] = open.map((path) => ({ path, ...this.search(path) })).sort((a, b) => b.seconds - a.seconds);
     const litPart = Math.min(1, ...open.map((path) => this.search(path).litPart));

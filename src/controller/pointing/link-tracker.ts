@@ -33,7 +33,7 @@ const FIRST_LOCK_TIMEOUT_MS = 20_000;
 /** A link that goes dark from within this of what its meters can see has faded out. */
 const FADED_DB = 8;
 const FADED_WAIT_MS = 900_000;
-const RETRY_SEARCH_MS = 15_000;
+const RETRY_SEARCH_MS = 10_000;
 /** The dark is measured anew this often, since the light of a room changes. */
 const DARK_LIFE_MS = 600_000;
 const REPORT_AFTER_MS = 60_000;

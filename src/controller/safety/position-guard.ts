@@ -17,7 +17,7 @@ export class PositionGuard {
   #boot: number | undefined;
   #saidUnhomed = false;
   #count: Direction | undefined;
-  /** Where it has been or been sent since it last stood still, as counts. */
+  /** Where it has been or been sent since it last stood still, as counts. Empty until it has been seen to. */
   #places: Direction[] = [];
 
   /** `earlier` is from the last run. `absolute` says that a reboot in between cannot have hidden a lost home. */
@@ -68,7 +68,7 @@ export class PositionGuard {
     else if (this.#places.length > 0) this.#checkJump(count, hello, rebooted);
     this.#boot = hello.boot;
     this.#count = count;
-    if (resting || this.#places.length === 0) this.#places = [count];
+    if (resting) this.#places = [count];
   }
 
   /** A person says that its count is right, or else what must be added to it. */

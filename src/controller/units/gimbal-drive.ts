@@ -100,7 +100,11 @@ export class GimbalDrive {
     if (key !== this.#lastKey) this.progressAtMs = nowMs;
     this.#lastKey = key;
     const lastOrdered = this.unit.lastOrdered("point");
-    this.position.hear(status, hello, status.moving === 0 && this.unit.holds("point", lastOrdered, lastOrdered));
+    this.position.hear(
+      status,
+      hello,
+      status.moving === 0 && (Number.isNaN(lastOrdered) || this.unit.holds("point", lastOrdered, lastOrdered)),
+    );
     if (this.legs.length > 1 && this.#reached(this.legs[0])) this.legs = this.legs.slice(1);
     if (!this.#slew || !this.arrived) return;
     const tookS = (nowMs - this.#slew.startMs) / 1000 - this.#slew.travelS;

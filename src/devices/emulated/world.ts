@@ -33,6 +33,7 @@ export interface WorldOptions {
 export class World {
   readonly network: Network;
   readonly terminals: readonly EmulatedTerminal[];
+  readonly layout: Layout;
   readonly weather: Weather;
   readonly delivery: DeliveryScore;
   readonly referee: Referee;
@@ -53,6 +54,7 @@ export class World {
     this.#clock = clock;
     this.#driftedAtMs = clock.nowMs();
     const layout = new Layout(network, specs, random.fork("layout"));
+    this.layout = layout;
     const host: TerminalHost = {
       layout,
       network,

@@ -20,6 +20,7 @@ export type SearchOutcome = { found: true } | { found: false; mute?: End };
 const NOTHING: SearchOutcome = { found: false };
 /** A stage of a round looks this often at most, times the round's widening. */
 const STAGE_LOOKS = 80;
+const SLOW_STAGE_LOOKS = 12;
 /** A first search goes on for this many times the looks that it should need, before it counts as failed. */
 const FAIR_CHANCE = 5;
 const MAX_LOOKS = 2000;
@@ -81,9 +82,20 @@ export class Search {
     }
     if (suspects.length < 2) return NOTHING;
     const discUrad = safeDiscUrad(control);
-    const spirals = this.ends.map((end) => this.#litSpiral(end, NO_OFFSET, discUrad));
+    // With short looks only, a whole sweep would keep the receivers from listening again for many minutes.
+    const isSlow = this.ends.some(({ terminal }) => terminal.shortLooks.limited(this.context.clock.nowMs()));
+    const spirals = this.ends.map((end) => (isSlow ? [] : this.#litSpiral(end, NO_OFFSET, discUrad)));
     const swept = yield* this.#scan("sweeping both beams as far as is safe", spirals, looks);
-    if (swept || round === 0) return swept ?? NOTHING;
+    if (swept || (round === 0 && !isSlow)) return swept ?? NOTHING;
+    if (isSlow) {
+      const centres = this.ends.map(({ terminal, peer }) => (round % 2 === 0 ? terminal.expected(peer) : NO_OFFSET));
+      const halfSideUrad = Math.min(discUrad, (this.#newMountUrad / 2) * widening(round >> 1));
+      const isNarrow = this.#viewUrad < this.#newMountUrad;
+      return (
+        (yield* this.#scatter(centres, [halfSideUrad, halfSideUrad], isNarrow ? STAGE_LOOKS : SLOW_STAGE_LOOKS)) ??
+        NOTHING
+      );
+    }
     // One end may be too far off to light, and the other too far off for it to be seen without a search.
     const litUrad = Math.min(discUrad, this.#newMountUrad * widening(round >> 1));
     const halfSidesUrad = this.ends.map((_, index) => (index === round % 2 ? worstUrad : litUrad));
