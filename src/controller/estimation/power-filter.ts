@@ -42,6 +42,7 @@ export class PowerFilter {
   #last: Light | undefined;
   #jumpDbm: number | undefined;
   #repeats = 0;
+  #contradictions = 0;
   #doubtedAtMs = -Infinity;
 
   constructor(
@@ -126,7 +127,12 @@ export class PowerFilter {
         FADE_BIAS * this.flicker.db ** 2;
       const sigmaDb = 0.01 + 0.2 / Math.sqrt(errors) + Math.abs(sinceDb) / 10 + this.flicker.db / 3;
       const errorDb = (lightDbm ?? Infinity) - powerDbm;
-      if (Math.abs(errorDb - this.errorDb) < contradictionDb) this.#learnError(errorDb, noiseDb + 3 * sigmaDb);
+      if (Math.abs(errorDb - this.errorDb) > contradictionDb + 3 * noiseDb + 6 * sigmaDb && Math.abs(sinceDb) < 0.5)
+        this.#contradictions++;
+      else this.#contradictions = 0;
+      if (this.#contradictions > 2) this.#doubt(nowMs, "they contradict its count of errors");
+      if (Math.abs(errorDb - this.errorDb) < contradictionDb && !this.doubted(nowMs))
+        this.#learnError(errorDb, noiseDb + 3 * sigmaDb);
       this.#take(powerDbm, sigmaDb, nowMs);
     } else if (errorless && (lightDbm ?? -Infinity) - this.errorDb < this.#errorlessDbm[level] - contradictionDb) {
       this.#doubt(nowMs, "it reads too little light for a link without errors");

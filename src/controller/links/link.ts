@@ -126,11 +126,11 @@ export class Link {
     return BLINK_MS + Math.max(ASSUMED_LOCK_MS, a.lockMs ?? 0, b.lockMs ?? 0);
   }
 
-  /** A lock that was late may have waited for something else, so the time follows slowly. */
+  /** A lock may have begun before it was waited for, so a short time says less than a long one. */
   noteLockTime(tookMs: number): void {
     for (const { learnt } of this.terminals) {
       const knownMs = learnt.lockMs ?? tookMs;
-      learnt.lockMs = knownMs + (Math.min(tookMs, 3 * knownMs + 1000) - knownMs) / 4;
+      learnt.lockMs = knownMs + (tookMs - knownMs) * (tookMs > knownMs ? 0.6 : 0.2);
     }
   }
 

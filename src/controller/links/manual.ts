@@ -37,6 +37,7 @@ export class Manual {
     for (const link of state.linkManager.links) {
       link.wake = () => {};
       link.dithering = link.withheld = false;
+      for (const terminal of link.terminals) terminal.resting = terminal.blanked = false;
       if (link.locked) for (const end of link.ends) aim(end);
       else state.linkManager.close(link);
     }

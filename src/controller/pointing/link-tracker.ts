@@ -10,7 +10,7 @@ import { PeakSchedule } from "./peak-schedule.js";
 import { type Script, until } from "./script.js";
 import { Search, type SearchOutcome } from "./search/search.js";
 import { SpotFollower } from "./sensor/spot-follower.js";
-import { seesBeacon } from "./sensor/steer.js";
+import { isOffCentre, seesBeacon, steerOnto } from "./sensor/steer.js";
 import { aim, blink, bothSeeLight, type End, look, lookDark, setBeams, Unresponsive } from "./steps.js";
 
 /** What a tracker needs to know from, and tell to, the rest of the controller. */
@@ -74,8 +74,13 @@ export class LinkTracker {
       terminal.shortLooks.update(nowMs, terminal.lit, seen || this.#weatherExplainsDark(), peer.lagMs);
     }
     const resting = link.terminals.some(({ shortLooks }) => shortLooks.resting);
-    for (const terminal of link.terminals.filter((each) => each.resting !== resting)) {
-      terminal.resting = resting;
+    // Light is of no use while either end is on its way, so the little that is allowed is not spent then.
+    const waiting =
+      link.terminals.some(({ shortLooks }) => shortLooks.limited(nowMs)) &&
+      !link.terminals.every(({ arrived }) => arrived);
+    for (const terminal of link.terminals) {
+      if (terminal.resting === resting && terminal.blanked === waiting) continue;
+      [terminal.resting, terminal.blanked] = [resting, waiting];
       terminal.drive();
     }
   }
@@ -236,7 +241,7 @@ export class LinkTracker {
       },
     });
     let [litAtMs, hopefulSinceMs, provenAtMs] = [clock.nowMs(), clock.nowMs(), -Infinity];
-    let lockIsLate = false;
+    let [lockIsLate, steeredAtMs] = [false, -Infinity];
     const startMs = clock.nowMs();
     for (const terminal of link.terminals) terminal.proven = false;
     this.#holding = true;
@@ -254,6 +259,11 @@ export class LinkTracker {
       this.#announce();
       if (!link.up && !locked && nowMs - litAtMs >= link.graceMs) break;
 
+      if (!link.up && nowMs - steeredAtMs > link.graceMs && link.ends.some((end) => isOffCentre(end, nowMs))) {
+        yield* this.#undisturbed(steerOnto(context, link.ends));
+        steeredAtMs = litAtMs = hopefulSinceMs = clock.nowMs();
+        continue;
+      }
       const due =
         litAtMs === nowMs
           ? schedule.due(nowMs, locked ? 0 : nowMs - Math.max(startMs, link.lockedAtMs, this.#peakedAtMs))

@@ -55,8 +55,10 @@ export class PositionGuard {
   hear(pose: MessageOf<"pose">, hello: Hello, resting: boolean): void {
     const count = { azimuthUrad: pose.az, elevationUrad: pose.el };
     const rebooted = this.#boot !== undefined && this.#boot !== hello.boot;
-    if (rebooted && !this.#count && this.earlier && !this.absolute(hello))
-      this.#checkAtZero(count, [this.earlier], hello);
+    const wasElsewhere = !this.#count && this.earlier && apartUrad(this.earlier, count) > REBOOT_SLACK_URAD;
+    if (rebooted && wasElsewhere && pose.az === 0 && pose.el === 0 && !this.absolute(hello)) {
+      this.doubt = "it counts from zero since it rebooted";
+    }
     if (rebooted && this.#taughtBoot !== undefined) {
       [this.zero, this.#taughtBoot] = [NO_OFFSET, undefined];
       this.doubt = "it has rebooted since it was taught where it stands";
@@ -86,16 +88,11 @@ export class PositionGuard {
       return clamp(count[axis], Math.min(...values), Math.max(...values));
     };
     const jumpUrad = apartUrad(count, shifted(NO_OFFSET, nearest("azimuthUrad"), nearest("elevationUrad")));
-    if (jumpUrad > (rebooted ? REBOOT_SLACK_URAD : RUNNING_SLACK_URAD) + 3 * (hello.step ?? 1)) {
+    const slackUrad = (rebooted ? REBOOT_SLACK_URAD : RUNNING_SLACK_URAD) + 3 * (hello.step ?? 1);
+    if (jumpUrad > slackUrad) {
       this.doubt = `its position jumped by ${(jumpUrad / 1000).toFixed(0)} mrad${rebooted ? " as it rebooted" : ""}`;
-    } else if (rebooted) this.#checkAtZero(count, this.#places, hello);
-  }
-
-  /** A count that starts afresh is no jump if the gimbal was on its way past zero, or was last seen by another run. */
-  #checkAtZero(count: Direction, places: readonly Direction[], { step = 1 }: Hello): void {
-    const wasElsewhere = places.some((place) => apartUrad(place, NO_OFFSET) > REBOOT_SLACK_URAD + 3 * step);
-    const wasAtZero = this.#count !== undefined && apartUrad(this.#count, NO_OFFSET) === 0 && places.length === 1;
-    if (apartUrad(count, NO_OFFSET) === 0 && wasElsewhere && !wasAtZero)
-      this.doubt = "it counts from zero since it rebooted";
+    } else if (rebooted && hello.homes !== 1 && this.#places.some((place) => apartUrad(place, count) > slackUrad)) {
+      this.doubt = "it rebooted on its way, and does not promise to know where it is after that";
+    }
   }
 }

@@ -50,6 +50,8 @@ export class Terminal {
   readonly wanted = { beam: false, channel: 0, rateKbps: 0, shareKbps: 0 };
   /** Its link rests between two short looks. */
   resting = false;
+  /** Its link has short looks only, and is on its way to the next. */
+  blanked = false;
   /** It came from a link that was locked, so that darkness on the next is unlikely to be its fault. */
   proven = false;
   movedByHand = false;
@@ -282,7 +284,7 @@ export class Terminal {
   rest(): void {
     this.wanted.beam = false;
     this.wanted.shareKbps = 0;
-    this.resting = this.movedByHand = false;
+    this.resting = this.blanked = this.movedByHand = false;
     if (this.#aim) this.cone.leave(this.session.clock.nowMs(), this.locked);
     this.#aim = undefined;
     this.motion.release();
@@ -352,6 +354,6 @@ export class Terminal {
   }
 
   #shouldBeLit(): boolean {
-    return this.wanted.beam && !this.resting && mayBeLit(this, this.#wayIsSafe());
+    return this.wanted.beam && !this.resting && !this.blanked && mayBeLit(this, this.#wayIsSafe());
   }
 }

@@ -64,7 +64,7 @@ export class EmulatedUnit {
     this.#powerOff();
     if (!powered) return;
     // At its first boot it stands at its zero, where it was set up.
-    if (this.#boots > 0 && hardware.kind === "gimbal" && !hardware.homes) hardware.loseHome(true);
+    if (this.#boots > 0 && hardware.kind === "gimbal") hardware.regainPower();
     this.#boot();
   }
 

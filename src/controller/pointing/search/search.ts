@@ -75,17 +75,26 @@ export class Search {
     const { control } = this.context.network.testbed;
     const [looks, worstUrad] = [STAGE_LOOKS * widening(round), worstAimErrorMrad(control) * 1000];
     const suspects = this.ends.filter(({ terminal }) => !terminal.proven);
-    for (const end of suspects) {
+    if (round > 0 && this.ends.every(({ terminal }) => !terminal.learnt.model.found)) {
+      // The receivers may be narrower than the testbed file says.
+      const outcome = yield* this.#scatter(
+        [NO_OFFSET, NO_OFFSET],
+        [this.#newMountUrad, this.#newMountUrad],
+        3 * STAGE_LOOKS,
+      );
+      if (outcome) return outcome;
+    }
+    // There is nothing to listen for from an end that may not be lit.
+    for (const end of suspects.filter(({ terminal, peer }) => !peer.cannotLight(peer.expected(terminal)))) {
       const listening = this.ends.map((other) => (other === end ? this.#listeningPlaces(end, worstUrad, looks) : []));
       const outcome = yield* this.#scan(`sweeping the receiver of ${end.terminal.name}`, listening, looks);
       if (outcome) return outcome;
     }
     if (suspects.length < 2) return NOTHING;
     const discUrad = safeDiscUrad(control);
-    // With short looks only, a whole sweep would keep the receivers from listening again for many minutes.
-    const isSlow = this.ends.some(({ terminal }) => terminal.shortLooks.limited(this.context.clock.nowMs()));
+    const isSlow = this.#isSlow;
     const spirals = this.ends.map((end) => (isSlow ? [] : this.#litSpiral(end, NO_OFFSET, discUrad)));
-    const swept = yield* this.#scan("sweeping both beams as far as is safe", spirals, looks);
+    const swept = yield* this.#scan("sweeping both beams as far as is safe", spirals, looks, true);
     if (swept || (round === 0 && !isSlow)) return swept ?? NOTHING;
     if (isSlow) {
       const centres = this.ends.map(({ terminal, peer }) => (round % 2 === 0 ? terminal.expected(peer) : NO_OFFSET));
@@ -99,7 +108,12 @@ export class Search {
     // One end may be too far off to light, and the other too far off for it to be seen without a search.
     const litUrad = Math.min(discUrad, this.#newMountUrad * widening(round >> 1));
     const halfSidesUrad = this.ends.map((_, index) => (index === round % 2 ? worstUrad : litUrad));
-    return (yield* this.#scatter([NO_OFFSET, NO_OFFSET], halfSidesUrad, 2 * looks)) ?? NOTHING;
+    return (yield* this.#scatter([NO_OFFSET, NO_OFFSET], halfSidesUrad, 2 * looks, true)) ?? NOTHING;
+  }
+
+  /** With short looks only, a long stage would keep the receivers from listening again for many minutes. */
+  get #isSlow(): boolean {
+    return this.ends.some(({ terminal }) => terminal.shortLooks.limited(this.context.clock.nowMs()));
   }
 
   #coverUrad({ terminal }: End): number {
@@ -152,6 +166,7 @@ export class Search {
     centres: readonly Direction[],
     halfSidesUrad: readonly number[],
     looks: number,
+    giveWay = false,
   ): Script<SearchOutcome | undefined> {
     const { learnt } = this.ends[0].terminal;
     const [first, count] = [learnt.scatteredLooks + 1, Math.min(MAX_LOOKS, looks)];
@@ -159,20 +174,22 @@ export class Search {
     const places = this.ends.map((_, end) =>
       Array.from({ length: count }, (_, step) => scattered(first + step, end, centres[end], halfSidesUrad[end])),
     );
-    return this.#scan("trying pairs of aims, as both ends must be right at once", places, count);
+    return this.#scan("trying pairs of aims, as both ends must be right at once", places, count, giveWay);
   }
 
-  /** Takes each end through its places. One that has run out waits where it expects its peer. */
+  /** Takes each end through its places. With `giveWay` it ends once looks are short. One that has run out waits where it expects its peer. */
   *#scan(
     doing: string,
     places: readonly (readonly Direction[])[],
     maxLooks: number,
+    giveWay = false,
   ): Script<SearchOutcome | undefined> {
     const looks = Math.min(maxLooks, Math.max(...places.map(({ length }) => length)));
     const { clock } = this.context;
     const hasAim = this.ends.every(({ terminal }) => terminal.learnt.model.found);
     let returnedAtMs = clock.nowMs();
     for (let step = 0; step < looks; ) {
+      if (giveWay && this.#isSlow) break;
       this.progress = { doing, looksLeft: looks - step };
       const returning = hasAim && clock.nowMs() - returnedAtMs > RETURN_MS;
       this.ends.forEach((end, index) => {

@@ -43,7 +43,9 @@ export class SpotFollower {
     if (flaw && nowMs - this.#soundAtMs > FAILED_MS) distrustSensor(this.context, terminal, flaw);
     if (flaw || !spot) return;
     this.#soundAtMs = nowMs;
-    if (this.#spots.push(spot) >= SPOTS) this.#follow();
+    const isAtLimit = (each: Direction): boolean =>
+      apartUrad(each, NO_OFFSET) > 0.7 * (terminal.transceiver.hello?.mirror ?? Infinity);
+    if (this.#spots.push(spot) >= (this.#spots.some(isAtLimit) ? SPOTS / 4 : SPOTS)) this.#follow();
   }
 
   /** Light passes, so the peer is no further off than the beam and the mirror reach. */
@@ -63,11 +65,11 @@ export class SpotFollower {
     const { learnt, transceiver, motion } = terminal;
     const spots = this.#spots.splice(0);
     const mean = spots.reduce(
-      (sum, spot) => shifted(sum, spot.azimuthUrad / SPOTS, spot.elevationUrad / SPOTS),
+      (sum, spot) => shifted(sum, spot.azimuthUrad / spots.length, spot.elevationUrad / spots.length),
       NO_OFFSET,
     );
     const sigmaUrad =
-      Math.sqrt(spots.reduce((sum, spot) => sum + apartUrad(spot, mean) ** 2, 0)) / SPOTS + motion.stepUrad / 2;
+      Math.sqrt(spots.reduce((sum, spot) => sum + apartUrad(spot, mean) ** 2, 0)) / spots.length + motion.stepUrad / 2;
     const [line, holds] = [terminal.sightline(peer), transceiver.status?.hold === 1];
     // Without a mirror, the sensor means nothing until it has been seen with the beam on its top.
     if (!holds && !learnt.sensor.zero) {

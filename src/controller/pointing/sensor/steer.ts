@@ -41,6 +41,12 @@ export function toleranceUrad({ transceiver, learnt, motion }: Terminal): number
   return Math.max(heldUrad, learnt.shape.halfWidthUrad / 8, 2 * motion.stepUrad);
 }
 
+export function isOffCentre(end: End, nowMs: number): boolean {
+  const spot = hasSensor(end, nowMs) ? spotOf(end.terminal) : undefined;
+  const means = end.terminal.learnt.sensor.zero !== undefined || end.terminal.transceiver.hello?.mirror !== undefined;
+  return means && spot !== undefined && apartUrad(moveOnto(end, spot), NO_OFFSET) > toleranceUrad(end.terminal);
+}
+
 /** Gives the ends whose spot goes and comes with the peer's beam. */
 function* peersBeacons(context: Context, ends: readonly End[]): Script<End[]> {
   const { clock } = context;

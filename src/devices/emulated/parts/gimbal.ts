@@ -23,7 +23,6 @@ export class EmulatedGimbal implements GimbalHardware {
   readonly max: Direction;
   readonly stepUrad: number;
   readonly speedUradPerS: number;
-  readonly homes: boolean;
   readonly azimuth: Axis;
   readonly elevation: Axis;
   /** How many commands it has been given. */
@@ -49,13 +48,17 @@ export class EmulatedGimbal implements GimbalHardware {
     const elevationUrad = settings.elevationLimitDeg * URAD_PER_DEGREE;
     this.max = { azimuthUrad, elevationUrad };
     this.min = { azimuthUrad: -azimuthUrad, elevationUrad: -elevationUrad };
-    this.homes = settings.homes;
     this.stepUrad = settings.stepUrad;
     this.speedUradPerS = settings.speedDegPerS * URAD_PER_DEGREE;
     const uradPerMs2 = (settings.accelerationDegPerS2 * URAD_PER_DEGREE) / 1e6;
     this.azimuth = new Axis(this.speedUradPerS / 1000, uradPerMs2, settings.backlashUrad);
     this.elevation = new Axis(this.speedUradPerS / 1000, uradPerMs2, settings.backlashUrad);
     this.#alarm = new Alarm(clock, () => this.#update());
+  }
+
+  /** One that loses its home in silence is one that never promised otherwise. */
+  get homes(): boolean {
+    return this.settings.homes && this.#lost?.says !== false;
   }
 
   /** True while the motors push toward a target, rather than brake or rest. */
@@ -108,6 +111,10 @@ export class EmulatedGimbal implements GimbalHardware {
     const { zero, says } = this.#lost;
     const counted = shifted(this.position, -zero.azimuthUrad, -zero.elevationUrad);
     return { ...counted, moving: this.moving, unhomed: says, relative: says };
+  }
+
+  regainPower(): void {
+    if (!this.settings.homes) this.loseHome(true);
   }
 
   /** From now on it counts from where it stands. */
