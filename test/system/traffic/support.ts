@@ -11,7 +11,7 @@ import { needs } from "../../support/tools.js";
 
 process.env.PATH = adminPath();
 
-export const PATIENCE = { timeout: 150_000, interval: 300 };
+export const PATIENCE = { timeout: 150_000, interval: 1000 };
 export const LONG = { timeout: 600_000 };
 
 /** Root becomes nobody. If the checkout or Node lies in root's home, that user keeps the one right to reach files. */

@@ -42,8 +42,8 @@ test.concurrent(
           const { nodes, fairness } = await status();
           const clients =
             "for n in 1 2 3 4 5 6 7 8 9; do ip netns exec site$n iperf3 -c bb -p 520$n -t 3 -J > $n.json & done";
-          const { stdout } = await sh("bb", `${clients}; wait; for n in ?.json; do cat $n; echo @; done`).finished;
-          const rates = stdout.split("@").slice(0, 9).map(receivedBits);
+          const { stdout } = await sh("bb", `${clients}; wait; for n in ?.json; do cat $n; echo @@@; done`).finished;
+          const rates = stdout.split("@@@").slice(0, 9).map(receivedBits);
           const parts = rates.map((bits, index) => bits / (nodes[index].rateGbps * 1e8));
           return [parts.filter((part) => !(part >= 0.9 && part <= 1)), Math.abs(jainIndex(rates) - fairness) <= 0.02];
         }, PATIENCE)
@@ -160,7 +160,7 @@ test.concurrent("without error correction, frames are lost by their length", LON
 });
 
 test.concurrent("over a storm, the bytes received are the score's gigabits", LONG, async (context) => {
-  const { run, fso, write } = desk(context);
+  const { run, sh, write } = desk(context);
   const rows = [0, 3, 8, 12, 8, 2].map((rate, minute) => `2026-01-01T00:0${minute}:00Z,${rate}`);
   const storm = write("storm.csv", ["time,rain_mm_per_h", ...rows].join("\n"));
   const nodes = [
@@ -172,9 +172,9 @@ test.concurrent("over a storm, the bytes received are the score's gigabits", LON
     ..."--traffic-scale 0.005 --lead-in 35 --speed 12 --json --weather".split(" "),
     storm,
   );
-  const sink = fso("exec", "bb", "--", "python3", "-c", SINK);
-  for (const { id } of nodes) fso("exec", id, "--", "bash", "-c", FLOOD);
-  const total = (): number => Number(sink.output.stdout.trim().split("\n").at(-1));
+  const senders = `for n in 1 2; do ip netns exec site$n bash -c '${FLOOD}' & done`;
+  const sink = sh("bb", `${senders}; python3 -c '${SINK}'`);
+  const total = (): number => Number(sink.output.stdout.split("\n").at(-2) ?? 0);
   await running.says(/The weather starts/);
   const before = total();
   const { delivered } = JSON.parse((await running.finished).stdout);
