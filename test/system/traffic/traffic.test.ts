@@ -61,7 +61,7 @@ test.concurrent(
 
     await ctl("rain", "7");
     await capacityIs(5.5);
-    expect((await sh("n9", "ping -c 1 -w 60 bb").finished).stdout).toContain("ttl=63");
+    await expect.poll(async () => (await sh("n9", "ping -c 1 -w 5 bb").finished).stdout, PATIENCE).toContain("ttl=63");
     await echoes("relayed");
     await sharesHold();
     await ctl("scheme", "lmmcf");
@@ -84,16 +84,21 @@ test.concurrent("a node gets 90% of 1 Gbps, and nothing when blocked, dropped or
   const { run, sh, ctl, status, fso } = desk(context);
   const running = await run(PAIR);
   const answers = () => expect.poll(async () => (await sh("n1", "ping -c 1 -w 2 bb").finished).code, PATIENCE).toBe(0);
-  /** It goes round the router, to show that the air itself passes nothing. */
-  const passesNothing = async (): Promise<void> => {
+  /** A raw frame goes round the router's routes and classes, to show what the air itself passes. */
+  const framesPassed = async (): Promise<number> => {
     const raw = `import socket; s = socket.socket(socket.AF_PACKET, socket.SOCK_RAW); s.setsockopt(263, 20, 1); s.bind(("fso1", 0)); s.send(bytes(range(2, 66)))`;
-    const attempt = `ping -c 3 -i 0.2 -W 0.2 bb >/dev/null 2>&1; python3 -c '${raw}' || echo unsent`;
     const count = `ip netns exec site0 ${HEARD}`;
-    await expect
-      .poll(async () => (await sh("n1", `${count}; ${attempt}; ${count}`).finished).stdout, PATIENCE)
-      .toMatch(/^(\d+)\n\1\n$/);
+    const { stdout } = await sh(
+      "n1",
+      `${count} && python3 -c '${raw}' && { ping -c 2 -i 0.2 -W 0.2 bb >/dev/null 2>&1; ${count}; }`,
+    ).finished;
+    const [before, after] = stdout.trim().split("\n").map(Number);
+    return after - before;
   };
+  const passesNothing = () => expect.poll(framesPassed, PATIENCE).toBe(0);
   await answers();
+  await expect.poll(framesPassed, PATIENCE).toBe(3);
+
   await sh("bb", "iperf3 -s -D").finished;
   for (const way of ["", "-R"]) {
     const gbps = async () => receivedBits((await sh("n1", `iperf3 -c bb -t 2 -J ${way}`).finished).stdout) / 1e9;
