@@ -45,6 +45,8 @@ export type Measurement =
   | { path: string; terminals: string[]; problem: string };
 
 const TICK_MS = 50;
+/** From the start. A script that loads its maker's library may miss the roll call. */
+const LATE_UNIT_MS = 10_000;
 const ATTENUATOR_MS = 30_000;
 const PEAKED_SIGMA_URAD = 20;
 /** Two directions, or a loss and its model, may differ by this beyond the meters' errors before it is remarked on. */
@@ -60,6 +62,7 @@ export class Calibrator {
   readonly #fleet: Fleet;
   readonly attenuators: Attenuators;
   readonly #timer: Timer;
+  readonly #startedAtMs: number;
   #wake = (): void => {};
   /** Why nothing more may be done. */
   #halted: RunError | undefined;
@@ -68,6 +71,7 @@ export class Calibrator {
     private readonly context: Context,
     private readonly options: CalibratorOptions,
   ) {
+    this.#startedAtMs = context.clock.nowMs();
     this.savedState = structuredClone(options.savedState) ?? { version: 1, terminals: {}, paths: [] };
     const emit: Context["emit"] = (kind, severity, subject, message, numbers) =>
       kind === "lease-refused" ? this.halt(message) : context.emit(kind, severity, subject, message, numbers);
@@ -219,6 +223,11 @@ export class Calibrator {
 
   async #homedEnds(terminals: Pairing["terminals"]): Promise<End[]> {
     const [a, b] = terminals.map(({ name }) => this.#terminal(name));
+    const units = [a, b].flatMap(({ transceiver, gimbal }) => [transceiver, gimbal]);
+    const { clock } = this.context;
+    await this.#perform(
+      until(clock, LATE_UNIT_MS - clock.nowMs() + this.#startedAtMs, () => units.every(({ ready }) => ready)),
+    );
     for (const { name } of terminals) await this.home(name);
     return [
       { terminal: a, peer: b },
