@@ -78,6 +78,12 @@ test("fades deepen as a record of Cn² rises", async () => {
   expect(spreadDb(180_000)).toBeCloseTo(0.66, 1);
 });
 
+test("a column at fault beside the rain is remarked on, and the rain still plays", async () => {
+  const { rain, air, notes } = await readWeather(record("rain_mm_per_h,cn2,visibility_m", "6,,far", "6,,200"));
+  expect([rain.totalMm, air]).toEqual([0.2, undefined]);
+  expect(notes.join()).toMatch(/"far".*Its visibility is not played.*no row has a value.*Its Cn² is not played/);
+});
+
 test("a cut plays only its own rows", async () => {
   const from = () => Date.UTC(2024, 0, 5, 10, 2) / 1000;
   expect(await lossesDb(record("visibility_m", "50", "50", "200", "100"), 3, { from })).toEqual([65.1, 130.2, 0]);

@@ -62,18 +62,23 @@ function hasSnowOrFog({ seconds, values }: Series, { series, start }: RainRecord
   );
 }
 
-/** Beside rain, a visibility that cannot be read is only remarked on. */
+/** Where there is something else to play, a column that cannot be read is only remarked on. */
+function unlessAtFault(read: () => Series, what: string, notes: string[]): Series | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    notes.push(`${error.message} Its ${what} is not played.`);
+    return undefined;
+  }
+}
+
 function visibilityToPlay(table: WeatherTable, rain: RainRecord | undefined, notes: string[]): Series | undefined {
   if (!table.has.visibility) return undefined;
   if (!rain) return table.visibilityKm();
-  try {
-    const visibility = table.visibilityKm();
-    if (hasSnowOrFog(visibility, rain, table.snow)) return visibility;
-    notes.push(`${rain.path}: has no fog or snow, so its visibility is not played. --play rain,visibility plays it.`);
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    notes.push(`${error.message} Its visibility is not played.`);
-  }
+  const visibility = unlessAtFault(table.visibilityKm, "visibility", notes);
+  if (!visibility || hasSnowOrFog(visibility, rain, table.snow)) return visibility;
+  notes.push(`${rain.path}: has no fog or snow, so its visibility is not played. --play rain,visibility plays it.`);
   return undefined;
 }
 
@@ -107,7 +112,8 @@ export async function readWeather(path: string, choice: WeatherChoice = {}): Pro
   const notes = rain ? readingLines(rain) : [];
   const asked = play?.includes("visibility") ? table.visibilityKm() : undefined;
   const visibility = play ? asked : visibilityToPlay(table, rain, notes);
-  const cn2 = (play?.includes("cn2") ?? table.has.cn2) ? table.cn2() : undefined;
+  const readCn2 = !play && (rain || visibility) ? () => unlessAtFault(table.cn2, "Cn²", notes) : table.cn2;
+  const cn2 = (play?.includes("cn2") ?? table.has.cn2) ? readCn2() : undefined;
   const warning = rain && !visibility && snowWarning(rain, snow);
   if (warning) notes.push(warning);
   if (rain && !visibility && !cn2) return { rain: rain.series, notes };
