@@ -98,7 +98,7 @@ test("a rate is not held across a gap, and the gap is reported", async () => {
 });
 
 test("every usual mark for a missing value is counted, and adds no rain", async () => {
-  const marks = ["", "NA", "NaN", "NAN", "#N/A", "null", "M", "-999", "-9999.0", "9999", "---", "-99.9"];
+  const marks = ["", "NA", "NaN", "NAN", "#N/A", "#DIV/0!", "null", "M", "-999", "-9999.0", "9999", "---", "-99.9"];
   const values = Object.fromEntries([1, ...marks, 2].map((value, row) => [row, value]));
   expect(await read(byMinute("time,rain_mm", values))).toMatchObject({ totalMm: 3, missing: marks.length });
 });

@@ -3,7 +3,8 @@
 const NUMBER = /^[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i;
 /** With thousands marks that cannot be taken for the decimal mark. */
 const GROUPED = /^\d{1,3}((,\d{3})+\.\d+|(\.\d{3})+,\d+|([\s'’]\d{3})+([.,]\d+)?)$/;
-const MISSING_WORD = /^(|[-–—/*?.x×_]+|m|#?n\/?[adv]|n\.[ad]\.?|-?nan|null|none|nil|missing|no ?data|-?inf|#\w+[!?])$/i;
+const MISSING_WORD =
+  /^(|[-–—/*?.x×_]+|m|#?n\/?[adv]|n\.[ad]\.?|-?nan|null|none|nil|missing|no ?data|-?inf|#[\w/]+[!?])$/i;
 const TRACE = /^(t|tr|trace|ip|< ?0?[.,]\d+)$/i;
 /** What loggers and archives write for "no value": runs of nines, and the ends of a 16-bit word. */
 const SENTINEL = /^(-9+(\.9+)?|9{3,}(\.9+)?|99\.99|-?[67]999|-[78]{3,}|-?3276[78]|65535)$/;
