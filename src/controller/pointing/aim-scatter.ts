@@ -20,15 +20,16 @@ export class AimScatter {
   readonly #tiltMisses: number[] = [];
 
   constructor({ mountErrorMrad }: ControlSettings) {
-    this.peerUrad = 100 * mountErrorMrad;
-    this.tiltUrad = 200 * mountErrorMrad;
+    this.peerUrad = 250 * mountErrorMrad;
+    this.tiltUrad = 250 * mountErrorMrad;
   }
 
   /** `knownUrad2` is how much of a miss was to be expected anyway. */
   add(miss: Direction, knownUrad2: number, leverage: number): void {
     const beyond = (urad: number, urad2: number): number => Math.sqrt(Math.max(0, urad ** 2 - urad2));
     if (this.#peerMisses.push(beyond(miss.azimuthUrad, 2 * knownUrad2)) > KEPT_MISSES) this.#peerMisses.shift();
-    if (this.#peerMisses.length > 1) this.peerUrad = sigmaOf(this.#peerMisses);
+    // A few misses say little, so the estimate starts on the wide side.
+    if (this.#peerMisses.length > 1) this.peerUrad = sigmaOf(this.#peerMisses) * (1 + 2 / this.#peerMisses.length);
     if (leverage < MIN_LEVERAGE) return;
     const tiltUrad = beyond(miss.elevationUrad, 2 * knownUrad2) / leverage;
     if (this.#tiltMisses.push(tiltUrad) > KEPT_MISSES) this.#tiltMisses.shift();

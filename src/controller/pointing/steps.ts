@@ -47,10 +47,12 @@ export function setBeams(ends: readonly End[], on: boolean): void {
 
 /** Waits until both gimbals have arrived, and both beams are as they should be. A gimbal has time while it gets on. */
 export function* settle(clock: Clock, ends: readonly End[]): Script {
-  const startMs = clock.nowMs();
-  const isLate = ({ settled, arrived, motion }: Terminal): boolean => {
+  const settledAtMs = new Map(ends.map(({ terminal }) => [terminal, clock.nowMs()]));
+  const isLate = (terminal: Terminal): boolean => {
+    const { settled, arrived, motion } = terminal;
+    if (settled) settledAtMs.set(terminal, clock.nowMs());
     const timeoutMs = !arrived && motion.atGoal ? SETTLE_TIMEOUT_MS : TIMEOUT_MS + 1000 * motion.overheadS;
-    return !settled && clock.nowMs() - Math.max(startMs, motion.progressAtMs) > timeoutMs;
+    return clock.nowMs() - Math.max(settledAtMs.get(terminal) ?? 0, motion.progressAtMs) > timeoutMs;
   };
   const terminals = ends.map(({ terminal }) => terminal);
   yield () => terminals.every(({ settled }) => settled) || terminals.some(isLate);

@@ -60,14 +60,17 @@ export class Search {
     const spirals = this.ends.map((end, index) =>
       this.#litSpiral(end, centres[index], halfSidesUrad[index] * Math.SQRT2),
     );
-    const inView = halfSidesUrad.some((urad) => urad < 2 * this.#viewUrad);
+    const inView = Math.min(this.#newMountUrad, ...halfSidesUrad) < 2 * this.#viewUrad;
     const swept = inView
       ? yield* this.#scan("sweeping the beams", this.#keepingInView(spirals, centres), MAX_LOOKS)
       : undefined;
     if (swept || halfSidesUrad.every((urad, index) => urad < this.#coverUrad(this.ends[index])))
       return swept ?? NOTHING;
     const looks = scatteredLooks(halfSidesUrad, this.#coverUrad(this.ends[0]), this.#viewUrad);
-    return (yield* this.#scatter(centres, halfSidesUrad, (inView ? 1 : FAIR_CHANCE) * looks)) ?? NOTHING;
+    return (
+      (yield* this.#scatter(centres, halfSidesUrad, inView ? Math.min(looks, STAGE_LOOKS) : FAIR_CHANCE * looks)) ??
+      NOTHING
+    );
   }
 
   /** Looks wherever a mount could be, after a knock or a rebuild. Later rounds look further. */
@@ -120,11 +123,14 @@ export class Search {
     return Math.max(terminal.motion.stepUrad / 2, searchCoverUrad(terminal.learnt.shape, this.headroomDb));
   }
 
-  /** Of the square in which an end's peer should lie. */
-  #halfSideUrad({ terminal, peer }: End): number {
-    return terminal.learnt.model.found
-      ? Math.min(2.8 * terminal.sigmaUrad(peer), 2 * this.#newMountUrad + 500)
-      : this.#newMountUrad;
+  /** Of the square in which an end's peer should lie. Where new peers scatter, that is all that the file allows. */
+  #halfSideUrad(end: End): number {
+    const { terminal, peer } = end;
+    const { model } = terminal.learnt;
+    if (!model.found) return this.#newMountUrad;
+    const [sigmaUrad, maxUrad] = [terminal.sigmaUrad(peer), 1.5 * this.#newMountUrad + 500];
+    const scatters = !model.knows(terminal.sightline(peer)?.peer ?? "") && sigmaUrad > this.#coverUrad(end);
+    return Math.min((scatters ? 5 : 2.8) * sigmaUrad, maxUrad);
   }
 
   #litSpiral(end: End, centre: Direction, radiusUrad: number): Direction[] {
