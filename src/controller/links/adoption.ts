@@ -42,7 +42,7 @@ export function adoptLinks(context: Context, terminals: readonly Terminal[], lin
         const [line, offset = NO_OFFSET] = [terminal.sightline(peer), terminal.offsetFrom(peer)];
         if (line) terminal.learnt.model.relocate(line, offset, ADOPTED_SIGMA_URAD, clock.nowMs());
         terminal.pointAt(peer, offset, 0);
-        terminal.vouch(0);
+        terminal.vouchSeen();
         terminal.wanted.beam = true;
         terminal.wanted.shareKbps = terminal.transceiver.status?.share ?? 0;
         if (terminal.wanted.shareKbps > 0) parents[terminal.site] = peer.site;

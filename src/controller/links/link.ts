@@ -145,7 +145,8 @@ export class Link {
     if (light?.ch !== this.channel || this.phase === "slewing" || this.phase === "searching") return;
     const { locked } = this;
     if (locked && !this.withheld) this.noteLock();
-    if (locked && !(this.terminals[0].ready && this.terminals[1].ready)) for (const end of this.terminals) end.vouch(0);
+    if (locked && !(this.terminals[0].ready && this.terminals[1].ready))
+      for (const end of this.terminals) end.vouchSeen();
     else vouchIfLinked(this.ends);
     if (this.dithering) terminal.powerFilter.interrupt();
     else terminal.powerFilter.sample(light, this.context.network.ladder.kbps.indexOf(light.rate), nowMs);

@@ -146,7 +146,7 @@ class Climb {
     yield* look(this.context.clock, this.ends);
     const atMs = this.context.clock.nowMs();
     if (!terminal.lit || peer.powerFilter.doubted(atMs)) return;
-    if (peer.seesLight) terminal.vouch(0);
+    if (peer.seesLight) terminal.vouchSeen();
     const ownDbm = peer.lit ? terminal.lightDbm : undefined;
     this.#readings.push({ offset: terminal.offsetFrom(peer) ?? offset, atMs, peerDbm: peer.lightDbm, ownDbm });
   }

@@ -26,7 +26,7 @@ export function* takeUpByWalking(clock: Clock, ends: readonly End[], end: End): 
       offset = shifted(offset, right * stepUrad, up * stepUrad);
       aim(end, offset, 0);
       yield* look(clock, ends);
-      if (peer.seesLight) terminal.vouch(0);
+      if (peer.seesLight) terminal.vouchSeen();
       if (isThere(peer.lightDbm ?? peer.thresholdDbm)) return steps;
     }
     return Infinity;

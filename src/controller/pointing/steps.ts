@@ -34,7 +34,7 @@ export const bothSeeLight = (ends: readonly End[]): boolean => ends.every(({ ter
 /** Light that passes both ways shows that both beams end on their peers. */
 export function vouchIfLinked(ends: readonly End[]): void {
   for (const { terminal, peer } of ends) {
-    if (terminal.lit && terminal.arrived && (peer.locked || bothSeeLight(ends))) terminal.vouch(0);
+    if (terminal.lit && terminal.arrived && (peer.locked || bothSeeLight(ends))) terminal.vouchSeen();
   }
 }
 

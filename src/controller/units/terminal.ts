@@ -10,6 +10,7 @@ import type { TerminalSpec } from "../../core/testbed/unit-names.js";
 import { type MessageOf, offersRate } from "../../protocol/messages.js";
 import { PowerFilter } from "../estimation/power-filter.js";
 import type { AimScatter } from "../pointing/aim-scatter.js";
+import { radiusUradAt } from "../pointing/beam-shape.js";
 import type { Sightline } from "../pointing/pointing-model.js";
 import { mayBeLit, mayMove } from "../safety/interlock.js";
 import { PointingLimits } from "../safety/pointing-limits.js";
@@ -21,6 +22,9 @@ import { Backoff } from "./backoff.js";
 import { GimbalDrive } from "./gimbal-drive.js";
 import { LearntTraits } from "./learnt-traits.js";
 import { type Session, UnitClient } from "./unit-client.js";
+
+/** No meter sees a beam further under its top than this. */
+const MAX_HEADROOM_DB = 40;
 
 /** A site, or one terminal of it. */
 export type Target = number | { readonly site: number; readonly name: string };
@@ -262,6 +266,12 @@ export class Terminal {
   /** Light has just passed at the present aim, so the peer is within `doubtUrad` of it. */
   vouch(doubtUrad: number, offset = this.offset): void {
     this.cone.vouch(offset, doubtUrad, this.session.clock.nowMs(), this.lagMs);
+  }
+
+  /** The peer has just seen its beam. A wide beam is seen from far off its aim, and so shows less. */
+  vouchSeen(): void {
+    const viewUrad = this.seesLight ? 1000 * this.session.network.testbed.control.fieldOfViewMrad : Infinity;
+    this.vouch(Math.min(viewUrad, radiusUradAt(this.learnt.shape, MAX_HEADROOM_DB)));
   }
 
   /** Why the beam may not be lit at some offsets from the present target, or between them, if it may not. */

@@ -24,7 +24,7 @@ export interface Experiment<Result> {
 /** Reads both meters afresh, with both ends on their tops. Light that passes renews the evidence that keeps a beam lit. */
 export function* lookOnTop({ clock, ends }: Bench): Script {
   yield* look(clock, ends);
-  for (const { terminal, peer } of ends) if (terminal.lit && peer.seesLight) terminal.vouch(0);
+  for (const { terminal, peer } of ends) if (terminal.lit && peer.seesLight) terminal.vouchSeen();
 }
 
 export const shutText = ({ name }: Terminal): string =>

@@ -50,7 +50,7 @@ export class Scanner {
     if (why) return undefined;
     aim(ends[0], offset, takeUpUrad);
     yield* look(clock, ends);
-    if (peer.lit && terminal.seesLight) peer.vouch(0);
+    if (peer.lit && terminal.seesLight) peer.vouchSeen();
     if (!terminal.lit) return undefined;
     const { azimuthUrad, elevationUrad } = terminal.offsetFrom(peer) ?? offset;
     const point = {
@@ -93,7 +93,7 @@ export class Scanner {
     const lookAt = function* (offset: Direction, takeUpUrad: number): Script<boolean> {
       aim(ends[0], offset, takeUpUrad);
       yield* look(clock, ends);
-      if (peer.lit && terminal.seesLight) peer.vouch(0);
+      if (peer.lit && terminal.seesLight) peer.vouchSeen();
       return (terminal.lightDbm ?? -Infinity) > edgeDbm;
     };
     let sumUrad = 0;

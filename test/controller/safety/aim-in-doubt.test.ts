@@ -144,6 +144,18 @@ describe("the settings of the cone", () => {
     }
   });
 
+  test("hold against a beam that is wider than the cone, whose light vouches for nothing", () => {
+    const control = { safeConeMrad: 5, knockMrad: 2, mountErrorMrad: 1, fieldOfViewMrad: 30 };
+    const emulation = { mount: { errorMrad: 1 }, transceiver: { fieldOfViewMrad: 30 } };
+    const bed = warmBed({ network: mastNetwork({ link: { divergenceMrad: 14, txPowerDbm: 10 }, control, emulation }) });
+    bed.perform({ do: "manual" });
+    const jogs = Array.from({ length: 8 }, () => {
+      bed.wait(2);
+      return bed.perform({ do: "jog", terminal: "mast/1", azimuthUrad: 1000, elevationUrad: 0 }).ok;
+    });
+    expect([bed.served, jogs.at(-1)]).toEqual([1, false]);
+  });
+
   test("can make it narrower, for the controller and the referee alike", () => {
     const bed = warmBed({ network: mastNetwork({ control: { safeConeMrad: 8, knockMrad: 4 } }) });
     bed.perform({ do: "manual" });

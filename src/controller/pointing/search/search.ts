@@ -253,7 +253,7 @@ export class Search {
     this.#isSure = seeing.length > 0;
     for (const { terminal, peer } of seeing) {
       terminal.vouch(this.#viewUrad);
-      peer.vouch(0);
+      peer.vouchSeen();
     }
     return seeing;
   }
@@ -300,7 +300,7 @@ export class Search {
         return false;
       if (terminal.seesLight && this.#isSure) {
         terminal.vouch(Math.min(this.#viewUrad, doubtUrad + apartUrad(place, places[0])));
-        peer.vouch(0);
+        peer.vouchSeen();
         terminal.drive();
         if (!terminal.lit) yield* look(this.context.clock, this.ends);
       }
