@@ -18,6 +18,8 @@ const COUNTABLE_FLICKER_DB = 0.7;
 /** The fades of a flicker count for more than its peaks: by this many dB for each dB² of it. */
 const FADE_BIAS = 1.3;
 const STALE_MS = 2500;
+/** While a peer dithers, the last level stands for this long. */
+const HELD_MS = 12_000;
 /** A step this large is believed only when the next sample agrees. */
 const JUMP_DB = 3;
 /** A reading this far from what the error count shows is wrong. */
@@ -42,6 +44,7 @@ export class PowerFilter {
   #last: Light | undefined;
   #jumpDbm: number | undefined;
   #repeats = 0;
+  #heldAtMs = -Infinity;
   #contradictions = 0;
   #doubtedAtMs = -Infinity;
 
@@ -61,7 +64,8 @@ export class PowerFilter {
   }
 
   fresh(nowMs: number): boolean {
-    return nowMs - this.trend.atMs < STALE_MS;
+    const ageMs = nowMs - this.trend.atMs;
+    return ageMs < STALE_MS || (ageMs < HELD_MS && nowMs - this.#heldAtMs < STALE_MS);
   }
 
   /** How far one reading may be from the mean (one sigma). */
@@ -86,7 +90,8 @@ export class PowerFilter {
   }
 
   /** The peer is off its aim on purpose, so the errors of this interval say nothing about the air. */
-  interrupt(): void {
+  interrupt(nowMs = -Infinity): void {
+    this.#heldAtMs = nowMs;
     this.#last = undefined;
     this.flicker.add(Number.NaN);
   }

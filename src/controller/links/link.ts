@@ -148,7 +148,7 @@ export class Link {
     if (locked && !(this.terminals[0].ready && this.terminals[1].ready))
       for (const end of this.terminals) end.vouchSeen();
     else vouchIfLinked(this.ends);
-    if (this.dithering) terminal.powerFilter.interrupt();
+    if (this.dithering) terminal.powerFilter.interrupt(nowMs);
     else terminal.powerFilter.sample(light, this.context.network.ladder.kbps.indexOf(light.rate), nowMs);
   }
 

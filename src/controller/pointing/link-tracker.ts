@@ -312,12 +312,13 @@ export class LinkTracker {
   *#peak(schedule: PeakSchedule, end: End, plan: PeakPlan): Script {
     const { link, context } = this;
     if (!link.up) link.phase = "peaking";
-    link.withheld = plan.beforeService === true && !link.up;
+    link.withheld = !link.up;
     const result = yield* this.#undisturbed(peak(context, link.ends, end, plan));
     const { movedUrad, gainDb } = result;
-    link.withheld = false;
     this.#peakedAtMs = context.clock.nowMs();
     if (gainDb > 0.3) for (const terminal of link.terminals) terminal.powerFilter.reset();
+    for (const terminal of link.terminals) link.measure(terminal);
+    link.withheld = false;
     schedule.done(end, plan, result, context.clock.nowMs());
     const message = `${link.path.name}: ${end.terminal.name} peaked, moving ${movedUrad.toFixed(0)} µrad for ${gainDb.toFixed(2)} dB.`;
     context.emit("link-peaked", "detail", link.path.name, message, { movedUrad, gainDb, ditherDb: plan.ditherDb });

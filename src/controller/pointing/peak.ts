@@ -20,7 +20,7 @@ export interface PeakPlan {
   readonly survey?: boolean;
   /** Whether to stop as soon as the top is near, because a lock is waiting. */
   readonly quick?: boolean;
-  /** Whether a link that is not up yet is kept out of service until this is done. */
+  /** Whether this comes before service even if the link has its lock. */
   readonly beforeService?: boolean;
 }
 

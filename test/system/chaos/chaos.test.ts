@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
-import { SCHEMES } from "../../src/core/solver/problem.js";
-import { Network } from "../../src/core/testbed/network.js";
-import { syntheticStorm } from "../../src/core/weather/synthetic-storm.js";
-import { readScenario, scenarioFilesAt } from "../../src/formats/scenario-file.js";
-import { atClearAirRates } from "../../src/harness/faults/chaos.js";
-import { playScenario } from "../../src/harness/scenario/play.js";
-import { simulate } from "../../src/harness/simulation.js";
-import { VirtualRig } from "../../src/harness/virtual-rig.js";
-import { paper } from "./bed.js";
+import { SCHEMES } from "../../../src/core/solver/problem.js";
+import { Network } from "../../../src/core/testbed/network.js";
+import { syntheticStorm } from "../../../src/core/weather/synthetic-storm.js";
+import { readScenario, scenarioFilesAt } from "../../../src/formats/scenario-file.js";
+import { atClearAirRates } from "../../../src/harness/faults/chaos.js";
+import { playScenario } from "../../../src/harness/scenario/play.js";
+import { simulate } from "../../../src/harness/simulation.js";
+import { VirtualRig } from "../../../src/harness/virtual-rig.js";
+import { paper } from "../../controller/bed.js";
 
 const SEEDS = Array.from({ length: 4 }, (_, index) => index + 1);
 
@@ -20,7 +20,7 @@ test.each(SEEDS)("chaos seed %i ends in full service, with no violation", async 
 
 // Chaos runs that once failed, written out, since a new kind of fault deals every seed anew. On the random networks
 // most ended on a plan whose small gain needed nearly every link re-pointed.
-test.each(scenarioFilesAt("test/controller/chaos"))("%s ends in full service, with no violation", async (file) => {
+test.each(scenarioFilesAt("test/system/chaos"))("%s ends in full service, with no violation", async (file) => {
   const scenario = await readScenario(file);
   const { testbed, weather, scheme, seed } = scenario;
   const rig = await VirtualRig.start({ network: new Network(testbed), weather, scheme, seed });
