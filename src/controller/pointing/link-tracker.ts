@@ -7,7 +7,7 @@ import type { Link } from "../links/link.js";
 import type { Terminal } from "../units/terminal.js";
 import { type PeakPlan, peak } from "./peak.js";
 import { PeakSchedule } from "./peak-schedule.js";
-import { type Script, until } from "./script.js";
+import { pause, type Script, until } from "./script.js";
 import { Search, type SearchOutcome } from "./search/search.js";
 import { SpotFollower } from "./sensor/spot-follower.js";
 import { isOffCentre, seesBeacon, steerOnto } from "./sensor/steer.js";
@@ -33,6 +33,7 @@ const FIRST_LOCK_TIMEOUT_MS = 20_000;
 /** A link that goes dark from within this of what its meters can see has faded out. */
 const FADED_DB = 8;
 const FADED_WAIT_MS = 900_000;
+const START_MS = 300;
 const RETRY_SEARCH_MS = 10_000;
 /** The dark is measured anew this often, since the light of a room changes. */
 const DARK_LIFE_MS = 600_000;
@@ -268,7 +269,13 @@ export class LinkTracker {
         litAtMs === nowMs
           ? schedule.due(nowMs, locked ? 0 : nowMs - Math.max(startMs, link.lockedAtMs, this.#peakedAtMs))
           : undefined;
-      if (locked && !due?.[1].beforeService) link.noteLock();
+      if (locked && !link.up && !due?.[1].beforeService) {
+        // Its rate is set before it dithers again.
+        link.noteLock();
+        this.#announce();
+        yield* pause(clock, START_MS);
+        continue;
+      }
       const overdue: boolean =
         !lockIsLate &&
         nowMs - hopefulSinceMs > (link.lockMs === undefined ? FIRST_LOCK_TIMEOUT_MS : 2 * link.lockMs + 6000);
