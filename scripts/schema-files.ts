@@ -1,7 +1,8 @@
-/** The JSON Schemas of the files that users write, for their editors. */
+/** The JSON Schemas of the files that users write, for their editors, and the manual's page of settings. */
 import { z } from "zod";
 import { testbedFileSchema } from "../src/devices/drivers/catalogue.js";
 import { scenarioSchema } from "../src/harness/scenario/schema.js";
+import { settingsPage } from "./settings-page.js";
 
 function textOf(title: string, schema: z.ZodType): string {
   // Draft 7 is the newest that every editor knows.
@@ -15,5 +16,6 @@ export function schemaFiles(): Map<string, string> {
   return new Map([
     ["schemas/testbed.schema.json", textOf("fso-testbed: a testbed", testbedFileSchema)],
     ["schemas/scenario.schema.json", textOf("fso-testbed: a scenario", scenarioSchema)],
+    ["docs/settings.md", settingsPage()],
   ]);
 }

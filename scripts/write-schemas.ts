@@ -1,4 +1,4 @@
-/** `npm run schemas`: writes anew all that is made from zod definitions, in schemas/ and firmware-protocol/. */
+/** `npm run schemas`: writes anew all that is made from zod definitions, in schemas/, firmware-protocol/ and docs/. */
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { protocolFiles } from "./protocol-files.js";
 import { schemaFiles } from "./schema-files.js";

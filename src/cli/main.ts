@@ -4,33 +4,47 @@ import { Command, CommanderError } from "commander";
 import { InputError, RunError } from "../core/base/errors.js";
 import { RELEASE } from "./release.js";
 
-/** Each has a file in `commands/` that exports `define`. */
-const SUMMARIES: Record<string, string> = {
-  demo: "watch the paper's network ride out a synthetic storm",
-  run: "control a testbed in real time",
-  stop: "shut every beam and brake every gimbal, with or without a controller",
-  simulate: "run a storm in virtual time, and score it",
-  study: "compare policies and schemes over storms and seeds",
-  emulate: "serve the emulated units, with no controller",
-  test: "run scenario files",
-  monitor: "watch a running controller",
-  ctl: "operate a running controller from a script",
-  exec: "run a command inside a site of a run that carries traffic",
-  routes: "print the commands that a site's router would run",
-  replay: "show a recording in the dashboard",
-  report: "turn a recording into an HTML page or CSV",
-  solve: "find the best plan for a rain rate",
-  sweep: "compare the schemes over rain rates or a rain record",
-  table: "export the best plan for each range of rain",
-  rain: "read, show and cut a rain record",
-  init: "write a testbed and a scenario to start from",
-  check: "validate a testbed and reach each of its units",
-  calibrate: "find each terminal's bearings and clear-air losses",
-  measure: "measure a beam, errors against power, or fading",
-  bridge: "put this machine's units on an MQTT broker",
-  scan: "list serial ports, and identify units",
-  send: "send one command to a unit",
-  conform: "check a unit against the protocol, rule by rule",
+/** Summaries, by use and by name. Each command has a file in `commands/` that exports `define`. */
+const GROUPS: Record<string, Record<string, string>> = {
+  "Start here": {
+    demo: "watch the paper's network ride out a synthetic storm",
+    init: "write a testbed and a scenario to start from",
+    check: "validate a testbed and reach each of its units",
+  },
+  "Drive a testbed": {
+    run: "control a testbed in real time",
+    stop: "shut every beam and brake every gimbal, with or without a controller",
+    calibrate: "find each terminal's bearings and clear-air losses",
+    measure: "measure a beam, errors against power, or fading",
+    bridge: "put this machine's units on an MQTT broker",
+  },
+  "Watch and operate": {
+    monitor: "watch a running controller",
+    ctl: "operate a running controller from a script",
+    replay: "show a recording in the dashboard",
+    report: "turn a recording into an HTML page or CSV",
+  },
+  "Test on emulated hardware": {
+    test: "run scenario files",
+    simulate: "run a storm in virtual time, and score it",
+    study: "compare policies and schemes over storms and seeds",
+    emulate: "serve the emulated units, with no controller",
+  },
+  "Plan a network": {
+    solve: "find the best plan for a rain rate",
+    sweep: "compare the schemes over rain rates or a rain record",
+    table: "export the best plan for each range of rain",
+    rain: "read, show and cut a rain record",
+  },
+  "Carry traffic": {
+    exec: "run a command inside a site of a run that carries traffic",
+    routes: "print the commands that a site's router would run",
+  },
+  "Bring up a unit": {
+    scan: "list serial ports, and identify units",
+    send: "send one command to a unit",
+    conform: "check a unit against the protocol, rule by rule",
+  },
 };
 
 // React's development build keeps every timing entry, which leaks megabytes a second under a live view.
@@ -47,12 +61,17 @@ process.stdout.once("error", ({ code, message }: NodeJS.ErrnoException) => {
 const program = new Command("fso")
   .description("Hardware-in-the-loop testbed controller for free-space optical networks")
   .version(RELEASE)
+  .commandsGroup("Help:")
+  .helpCommand("help [command]", "show a command's options, with examples")
   .addHelpText("after", "\nExample:\n  fso demo")
   .exitOverride();
 
-const asked = process.argv.slice(2).find((word) => Object.hasOwn(SUMMARIES, word));
-for (const [name, summary] of Object.entries(SUMMARIES)) {
-  const command = program.command(name).description(summary);
+const commands = Object.entries(GROUPS).flatMap(([group, summaries]) =>
+  Object.entries(summaries).map(([name, summary]) => ({ group, name, summary })),
+);
+const asked = process.argv.slice(2).find((word) => commands.some(({ name }) => name === word));
+for (const { group, name, summary } of commands) {
+  const command = program.command(name).description(summary).helpGroup(`${group}:`);
   if (name !== asked) continue;
   const { define }: { define: (command: Command) => void } = await import(`./commands/${name}.js`);
   define(command);

@@ -25,7 +25,7 @@ const optics = {
     .describe("By rate: the measured power that gives maxBer. Takes the place of the photon-counting model"),
 };
 const siteShape = {
-  id: idSchema,
+  id: idSchema.describe("1 to 24 letters, digits, dots, dashes or underscores"),
   x: metresSchema.optional().describe("Metres east"),
   y: metresSchema.optional().describe("Metres north"),
   lat: z.number().min(-90).max(90).optional().describe("Degrees north (WGS 84), in place of x and y"),
@@ -43,7 +43,7 @@ const siteShape = {
 const transceiversSchema = z.int().min(1).max(MAX_NODES);
 
 const linkSchema = z.strictObject({
-  wavelengthNm: z.number().min(100).max(20_000).default(1550),
+  wavelengthNm: z.number().min(100).max(20_000).default(1550).describe("Of the light"),
   txPowerDbm: optics.txPowerDbm.default(-15),
   backgroundDbm: optics.backgroundDbm.default(-52),
   divergenceMrad: optics.divergenceMrad.default(1),
@@ -57,27 +57,33 @@ const linkSchema = z.strictObject({
   rainModel: z
     .union([
       z.enum(["japan", "france"]),
-      z.strictObject({ k: z.number().min(0.01).max(100), alpha: z.number().min(0.1).max(2) }),
+      z.strictObject({
+        k: z.number().min(0.01).max(100).describe("The loss at 1 mm/h, in dB/km"),
+        alpha: z.number().min(0.1).max(2).describe("The exponent of the rain rate"),
+      }),
     ])
     .default("japan")
     .describe("Rain of D mm/h takes k·D^alpha dB/km: a published fit, or one's own"),
 });
 
 export const shapeSchema = z.strictObject({
-  version: z.literal(1),
-  link: linkSchema.prefault({}),
-  backbone: z.strictObject({
-    ...siteShape,
-    transceivers: transceiversSchema.optional().describe("Without this, one for each node"),
-  }),
+  version: z.literal(1).describe("Of the file's format"),
+  link: linkSchema.prefault({}).describe("The optics of every site that has none of its own"),
+  backbone: z
+    .strictObject({
+      ...siteShape,
+      transceivers: transceiversSchema.optional().describe("Without this, one for each node"),
+    })
+    .describe("The site that every node must reach"),
   nodes: z
     .array(z.strictObject({ ...siteShape, transceivers: transceiversSchema.default(1).describe("A relay needs two") }))
     .min(1)
-    .max(MAX_NODES),
+    .max(MAX_NODES)
+    .describe("The sites that are served"),
   paths: z
     .array(
       z.strictObject({
-        between: z.tuple([idSchema, idSchema]),
+        between: z.tuple([idSchema, idSchema]).describe("The ids of its two ends"),
         blocked: z.boolean().default(false).describe("There is no line of sight"),
         extraLossDb: z.number().min(0).default(0).describe("In any weather, such as through a window"),
       }),

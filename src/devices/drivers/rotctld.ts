@@ -11,8 +11,8 @@ import { RestDetector } from "./base/rest-detector.js";
 
 const settings = z.strictObject({
   via: z.literal("rotctld"),
-  host: hostSchema.default("127.0.0.1"),
-  port: portSchema.default(4533),
+  host: hostSchema.default("127.0.0.1").describe("Where rotctld runs"),
+  port: portSchema.default(4533).describe("Its TCP port"),
   speedDegPerS: z.number().min(0.01).max(1000).default(6).describe("How fast the rotator turns"),
   stepDeg: z
     .number()

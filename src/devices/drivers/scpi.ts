@@ -9,9 +9,9 @@ import { numberFrom, type OpenLine, RequestReply, textLines } from "./base/reque
 
 const settings = z.strictObject({
   via: z.literal("scpi"),
-  host: hostSchema,
-  port: portSchema.default(5025),
-  channel: z.int().min(1).max(99).default(1),
+  host: hostSchema.describe("The instrument's name or address"),
+  port: portSchema.default(5025).describe("Its TCP port"),
+  channel: z.int().min(1).max(99).default(1).describe("Of an instrument that has several"),
   maxLossDb: z
     .number()
     .positive()

@@ -17,8 +17,8 @@ import {
 import { numberFrom, type OpenLine, RequestReply, textLines } from "./base/request-reply.js";
 
 const axisSchema = z.strictObject({
-  device: z.int().min(1).max(99).default(1),
-  axis: z.int().min(1).max(9).default(1),
+  device: z.int().min(1).max(99).default(1).describe("The stage's address on the chain"),
+  axis: z.int().min(1).max(9).default(1).describe("The axis of that device"),
   uradPerStep: uradPerStepSchema,
 });
 
@@ -26,10 +26,10 @@ const settings = z
   .strictObject({
     via: z.literal("zaber"),
     ...serialShape,
-    host: hostSchema.optional(),
-    port: portSchema.default(55_550),
-    azimuth: axisSchema,
-    elevation: axisSchema,
+    host: hostSchema.optional().describe("In place of a serial port: a controller on the network"),
+    port: portSchema.default(55_550).describe("Its TCP port"),
+    azimuth: axisSchema.describe("The stage that turns"),
+    elevation: axisSchema.describe("The stage that tilts"),
     zero: zeroSchema,
     homeBeyondTravel: z.boolean().default(false).describe("Lets homing turn an axis further than its `travel` is wide"),
   })

@@ -171,19 +171,26 @@ export const weatherSchema = z.strictObject({
   rain: z
     .union([
       z.string().min(1),
-      z.strictObject({ stepSeconds: secondsSchema, mmPerHour: z.array(mmPerHourSchema).min(1) }),
+      z.strictObject({
+        stepSeconds: secondsSchema.describe("How long each rate lasts"),
+        mmPerHour: z.array(mmPerHourSchema).min(1).describe("The rain rates, in order"),
+      }),
     ])
     .optional()
     .describe("The path of a record of rain, visibility or Cn², or the rates themselves"),
   leadInSeconds: z.number().min(0).max(1e7).optional().describe("Not scored. 60 before a rain record, else 0"),
-  speed: z.number().min(0.001).max(1e6).default(1),
+  speed: z.number().min(0.001).max(1e6).default(1).describe("How many times faster than life the record plays"),
   wind: z
-    .strictObject({ metresPerSecond: z.number().min(0.1).max(200), fromDegrees: z.number().min(-360).max(360) })
-    .optional(),
+    .strictObject({
+      metresPerSecond: z.number().min(0.1).max(200).describe("How fast the rain is carried across the map"),
+      fromDegrees: z.number().min(-360).max(360).describe("Where it comes from: 270 is west"),
+    })
+    .optional()
+    .describe("Without this, the rain is the same everywhere"),
 });
 
 export const scenarioSchema = z.strictObject({
-  version: z.literal(1),
+  version: z.literal(1).describe("Of the file's format"),
   name: z.string().min(1).max(200).optional().describe("What it shows. Without this, the file's name"),
   testbed: z
     .union([z.string().min(1), testbedFileSchema])
@@ -191,9 +198,9 @@ export const scenarioSchema = z.strictObject({
     .describe(
       "A testbed file's path, from this file's folder, or the testbed itself. Without this, the paper's network",
     ),
-  scheme: z.enum(SCHEMES).default("lmmf"),
-  policy: z.enum(POLICIES).default("adaptive"),
-  seed: seedSchema.default(1),
+  scheme: z.enum(SCHEMES).default("lmmf").describe("What makes one plan better than another"),
+  policy: z.enum(POLICIES).default("adaptive").describe("How the controller chooses routes"),
+  seed: seedSchema.default(1).describe("In virtual time a seed always gives the same run. --seed overrides it"),
   weather: weatherSchema.prefault({}),
   traffic: z
     .strictObject({
@@ -201,7 +208,7 @@ export const scenarioSchema = z.strictObject({
     })
     .optional()
     .describe("Carries real packets, and so runs in real time"),
-  timeline: z.array(stepSchema).min(1).max(10_000),
+  timeline: z.array(stepSchema).min(1).max(10_000).describe("The steps, in order"),
 });
 
 export type ScenarioFile = z.output<typeof scenarioSchema>;

@@ -38,12 +38,7 @@ const anchorsOf = (page: string): string[] =>
 
 test("`fso --help` lists the commands that there are, and loads no package but commander", async () => {
   const { stdout, stderr } = await fso(["--help"], { env: { NODE_DEBUG: "esm" } });
-  const listed = [
-    ...stdout
-      .split("Commands:")[1]
-      .split("Example")[0]
-      .matchAll(/^ {2}(\w+)/gm),
-  ].map(([, name]) => name);
+  const listed = stdout.split("Example:")[0].match(/(?<=^ {2})[a-z]+/gm) ?? [];
   expect(listed.sort()).toEqual([...COMMANDS, "help"].sort());
   expect([...new Set(stderr.match(/(?<=node_modules\/)[\w@.-]+/g))]).toEqual(["commander"]);
 });

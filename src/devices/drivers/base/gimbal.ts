@@ -19,8 +19,8 @@ export const uradPerStepSchema = z
 
 export const zeroSchema = z
   .strictObject({
-    azimuthDeg: z.number().min(-360).max(360).default(0),
-    elevationDeg: z.number().min(-360).max(360).default(0),
+    azimuthDeg: z.number().min(-360).max(360).default(0).describe("Clockwise from north"),
+    elevationDeg: z.number().min(-360).max(360).default(0).describe("Above the horizon"),
   })
   .prefault({})
   .describe("Where the terminal points when the device's own position is 0, 0");
