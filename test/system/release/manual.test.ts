@@ -1,6 +1,6 @@
 /** The help and the docs, held to the product. */
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { Command } from "commander";
 import { describe, expect, test } from "vitest";
 import { fso, ROOT } from "../../support/cli.js";
@@ -52,6 +52,24 @@ test.each(COMMANDS)("the help of `fso %s` has an example, and the command takes 
   const examples = help.split(/^Examples?:$/m)[1] ?? "";
   expect(examples).toContain(`fso ${name}`);
   for (const line of examples.split("\n")) await expectToParse(line.replace(/\s#.*/, "").trim());
+});
+
+test("the README and the index each list every page", () => {
+  const pages = PAGES.filter((path) => dirname(path) === "docs" && path !== "docs/README.md");
+  const [readme, index] = ["README.md", "docs/README.md"].map((path) => readFileSync(join(ROOT, path), "utf8"));
+  expect(pages.filter((path) => !readme.includes(`](${path}) |`))).toEqual([]);
+  expect(pages.filter((path) => !index.includes(`](${basename(path)}) |`))).toEqual([]);
+});
+
+test("each message that the troubleshooting page quotes is in the source", () => {
+  const source = readdirSync(join(ROOT, "src"), { recursive: true, encoding: "utf8" })
+    .filter((path) => /\.tsx?$/.test(path))
+    .map((path) => readFileSync(join(ROOT, "src", path), "utf8"))
+    .join("\n");
+  const cells = readFileSync(join(ROOT, "docs/troubleshooting.md"), "utf8").match(/^\| "[^|]*/gm) ?? [];
+  const quotes = cells.flatMap((cell) => [...cell.matchAll(/"([^"]+)"/g)].map(([, words]) => words));
+  expect(quotes).not.toEqual([]);
+  expect(quotes.filter((words) => !source.includes(words))).toEqual([]);
 });
 
 describe.each(PAGES)("%s", (path) => {
