@@ -1,17 +1,25 @@
-/** Puts what the controller believes into a snapshot, with the answer to "why this route?" for each node. */
+/** Puts what the controller believes into a snapshot. */
 import { jainIndex } from "../core/model/fairness.js";
-import { gbpsAt, NO_LEVEL } from "../core/model/ladder.js";
-import { NO_PARENT } from "../core/solver/problem.js";
-import { BACKBONE, type Path } from "../core/testbed/network.js";
+import { gbpsAt } from "../core/model/ladder.js";
+import { gainDb } from "../core/testbed/network.js";
 import { isReal } from "../core/testbed/reach.js";
 import type { RouterSpec, UnitSpec } from "../core/testbed/unit-names.js";
 import type { Status } from "../protocol/messages.js";
 import type { Link } from "./links/link.js";
 import { routeOf } from "./planning/trees.js";
-import type { LinkView, NodeView, Snapshot, TerminalView, UnitView } from "./snapshot.js";
+import { spotOf } from "./pointing/sensor/steer.js";
+import {
+  type LinkView,
+  MIN_LOG10_BER,
+  type NodeView,
+  type Snapshot,
+  type TerminalView,
+  type UnitView,
+} from "./snapshot.js";
 import type { ControllerState } from "./state.js";
 import type { Terminal } from "./units/terminal.js";
 import type { UnitClient } from "./units/unit-client.js";
+import { whyOf } from "./why.js";
 
 const ageMs = (nowMs: number, thenMs: number): number | null =>
   thenMs === -Infinity ? null : Math.round(nowMs - thenMs);
@@ -22,50 +30,24 @@ function log10Sum(logs: readonly number[]): number {
   return most + Math.log10(logs.reduce((total, log) => total + 10 ** (log - most), 0));
 }
 
-function prospect({ network, estimator, usablePaths, linkManager, allocator }: ControllerState, path: Path): string {
-  const [{ ladder }, { receiver }] = [network, path];
-  const link = linkManager.on(path);
-  const why = link?.up ? undefined : usablePaths.whyNot(path);
-  if (why) return `${path.name} cannot be used: ${why}.`;
-  const powerDbm = link?.up ? allocator.powerDbm(link) : estimator.powerDbm(path);
-  const power = `${path.name} ${link?.up ? "receives" : "would receive"} ${powerDbm.toFixed(1)} dBm`;
-  const level = receiver.topLevel(powerDbm);
-  if (level !== NO_LEVEL) return `${power}, enough for ${ladder.labels[level]} Gbps.`;
-  return `${power}, ${(receiver.sensitivityDbm[0] - powerDbm).toFixed(1)} dB short of the lowest rate.`;
+function ownPowerDbm({ transceiver, lightDbm, powerFilter }: Terminal): number | null {
+  return transceiver.ready && lightDbm !== undefined ? lightDbm - powerFilter.errorDb : null;
 }
 
-function whyOf(state: ControllerState, site: number, manual: boolean): string[] {
-  const { network, fleet, allocator, estimator, target, reasons, linkManager, scheme } = state;
-  if (fleet.stop.engaged) return ["The testbed is stopped."];
-  const { sites } = network;
-  const { parents } = allocator.plan;
-  const why: string[] = [];
-  for (const { name, backoff, problem, usable } of fleet.terminalsAt[site]) {
-    if (!usable) why.push(`${problem ?? `${name} is left alone: ${backoff.reason}`}.`);
-  }
-  const parent = parents[site] === NO_PARENT ? target[site] : parents[site];
-  for (const peer of new Set([parent, BACKBONE]))
-    if (peer !== NO_PARENT) why.push(prospect(state, network.path(site, peer)));
-  const sharing = sites.filter((_, other) => parents[other] === site).map(({ id }) => id);
-  if (sharing.length > 0) why.push(`It shares its uplink with ${sharing.join(" and ")}.`);
-  const coming = target[site] === NO_PARENT ? undefined : linkManager.on(network.path(site, target[site]));
-  if (coming && !coming.up) why.push(`${coming.path.name} is ${coming.phase}.`);
-  else if (manual) return [...why, "In manual mode, routes are left to the operator."];
-  else if (parents[site] === NO_PARENT && target[site] === NO_PARENT) {
-    const relays = [...sites.keys()].filter(
-      (other) =>
-        parents[other] !== NO_PARENT &&
-        sites[other].transceivers > 1 &&
-        estimator.powerDbm(network.path(site, other)) >= network.path(site, other).receiver.sensitivityDbm[0],
-    );
-    const names = relays.map((other) => sites[other].id).join(" or ");
-    why.push(
-      names
-        ? `${names} is within reach, but under ${scheme} has no terminal or rate to spare.`
-        : "No relay is within reach.",
-    );
-  }
-  return reasons[site] ? [...why, reasons[site]] : why;
+const unlockedEnds = ({ terminals }: Link): Terminal[] =>
+  terminals.filter(({ transceiver, locked }) => transceiver.ready && !locked);
+
+/** The filters pass over a direction that has lost its light, so an end without a lock goes by its own reading. */
+function worsePowerDbm(link: Link): number | null {
+  const readingsDbm = unlockedEnds(link).map((end) => (ownPowerDbm(end) ?? -Infinity) - gainDb(link.path, end.site));
+  const worstDbm = Math.min(link.powerDbm() ?? Infinity, ...readingsDbm);
+  return Number.isFinite(worstDbm) ? worstDbm : null;
+}
+
+/** A link that is not locked both ways has no error rate. */
+function modelledLog10Ber(link: Link | undefined, powerDbm: number | null): number | null {
+  if (!link || powerDbm === null || unlockedEnds(link).length > 0) return null;
+  return Math.max(MIN_LOG10_BER, link.path.receiver.quickLog10Ber(powerDbm, link.level));
 }
 
 function nodeView(state: ControllerState, site: number, manual: boolean): NodeView {
@@ -74,13 +56,13 @@ function nodeView(state: ControllerState, site: number, manual: boolean): NodeVi
   const route = routeOf(parents, site);
   const log10Bers = route.map((above, hop) => {
     const link = linkManager.on(network.path(hop === 0 ? site : route[hop - 1], above));
-    return link ? link.path.receiver.quickLog10Ber(allocator.powerDbm(link), link.level) : 0;
+    return modelledLog10Ber(link, link ? allocator.powerDbm(link) : null);
   });
   return {
     id: network.sites[site].id,
     route: route.map((above) => network.sites[above].id),
     rateGbps: gbpsAt(network.ladder, levels[site]),
-    log10Ber: route.length > 0 ? log10Sum(log10Bers) : null,
+    log10Ber: route.length > 0 && log10Bers.every((each) => each !== null) ? log10Sum(log10Bers) : null,
     why: whyOf(state, site, manual),
   };
 }
@@ -89,7 +71,7 @@ function linkView({ network, clock, allocator, target }: ControllerState, link: 
   const { sites, ladder } = network;
   const { path, terminals, level } = link;
   const { receiver } = path;
-  const powerDbm = link.powerDbm() ?? null;
+  const powerDbm = worsePowerDbm(link);
   const planned = target[path.a] === path.b || target[path.b] === path.a;
   return {
     between: [sites[path.a].id, sites[path.b].id],
@@ -99,15 +81,28 @@ function linkView({ network, clock, allocator, target }: ControllerState, link: 
     rateGbps: ladder.gbps[level],
     powerDbm,
     marginDb: powerDbm === null ? null : powerDbm - receiver.sensitivityDbm[level],
-    log10Ber: powerDbm === null ? null : receiver.quickLog10Ber(powerDbm, level),
+    log10Ber: modelledLog10Ber(link, powerDbm),
     ageMs: ageMs(clock.nowMs(), Math.min(...terminals.map(({ transceiver }) => transceiver.heardAtMs))),
   };
 }
 
-function terminalView(
-  { network: { sites } }: ControllerState,
-  { name, site, target, gimbal, transceiver }: Terminal,
-): TerminalView {
+function sensorView(terminal: Terminal): Partial<TerminalView> {
+  const { hello, status, ready } = terminal.transceiver;
+  if (hello?.view === undefined) return {};
+  const spot = spotOf(terminal);
+  return {
+    viewUrad: hello.view,
+    mirrorUrad: hello.mirror ?? null,
+    spotAzimuthUrad: spot?.azimuthUrad ?? null,
+    spotElevationUrad: spot?.elevationUrad ?? null,
+    holding: ready && status?.hold === 1,
+  };
+}
+
+function terminalView({ network: { sites }, clock }: ControllerState, terminal: Terminal): TerminalView {
+  const { name, site, target, gimbal, transceiver, locked, powerFilter } = terminal;
+  const powerDbm = ownPowerDbm(terminal);
+  const count = locked ? powerFilter.errorCount.recent(clock.nowMs()) : undefined;
   return {
     name,
     node: sites[site].id,
@@ -116,6 +111,12 @@ function terminalView(
     elevationUrad: gimbal.status?.el ?? null,
     moving: gimbal.status?.moving === 1,
     beam: transceiver.status?.beam === 1,
+    // The hundredths of one reading are noise, which would swell a recording.
+    powerDbm: powerDbm === null ? null : Math.round(10 * powerDbm) / 10,
+    dark: transceiver.ready && !locked && powerDbm === null,
+    bits: count?.bits ?? null,
+    errors: count?.errors ?? null,
+    ...sensorView(terminal),
   };
 }
 

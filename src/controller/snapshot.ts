@@ -10,6 +10,7 @@ const nodeSchema = z.object({
   /** The sites on its way, ending with the backbone; empty when it is not served. */
   route: z.array(z.string()),
   rateGbps: z.number(),
+  /** Modelled from the power of the links on its way. */
   log10Ber: maybeNumber,
   /** Sentences that answer "why this route?" or "why dropped?". */
   why: z.array(z.string()),
@@ -25,9 +26,10 @@ const linkSchema = z.object({
   /** A spare link carries nothing: it probes the weather, or stands by. */
   role: z.enum(["traffic", "spare"]),
   rateGbps: z.number(),
-  /** Of the worse direction. */
+  /** Of the worse direction: null if either is dark. */
   powerDbm: maybeNumber,
   marginDb: maybeNumber,
+  /** Modelled from that power. The counted one is with the terminals. */
   log10Ber: maybeNumber,
   /** The age of the last reading. */
   ageMs: maybeNumber,
@@ -42,6 +44,19 @@ const terminalSchema = z.object({
   elevationUrad: maybeNumber,
   moving: z.boolean(),
   beam: z.boolean(),
+  /** What its own receiver reads, less the meter's known error. This and all below are absent in older snapshots. */
+  powerDbm: maybeNumber.optional(),
+  /** It is known to see no light. A silent receiver has no power either, but is not dark. */
+  dark: z.boolean().optional(),
+  /** As its receiver counted them in the last window of about 5 s. */
+  bits: maybeNumber.optional(),
+  errors: maybeNumber.optional(),
+  /** Only with an angle sensor: how far it and the mirror reach from the axis, and where it sees a beacon. */
+  viewUrad: z.number().optional(),
+  mirrorUrad: maybeNumber.optional(),
+  spotAzimuthUrad: maybeNumber.optional(),
+  spotElevationUrad: maybeNumber.optional(),
+  holding: z.boolean().optional(),
 });
 
 const unitSchema = z.object({
@@ -93,6 +108,13 @@ export type UnitView = z.output<typeof unitSchema>;
 export type AnyUnitView = UnitView | z.output<typeof routerSchema>;
 
 export const everyUnit = ({ units, routers = [] }: Snapshot): AnyUnitView[] => [...units, ...routers];
+
+/** Errors over bits. Null where nothing was counted. */
+export const countedBer = ({ bits, errors }: Pick<TerminalView, "bits" | "errors">): number | null =>
+  bits ? (errors ?? 0) / bits : null;
+
+/** No link would see an error in a year at this BER, so a model says nothing by going lower. */
+export const MIN_LOG10_BER = -20;
 
 /** The units that are not known to have obeyed a stop. An attenuator has no beam and no motion to stop. */
 export function unconfirmedStops({ units, terminals }: Snapshot): string[] {

@@ -13,6 +13,11 @@ import { addLeadInOption } from "../options/weather.js";
 /** Long enough for the links to come up. */
 const LEAD_IN_SECONDS = 25;
 
+const NEXT_STEPS = `Next:
+  fso init                        start a testbed file of your own
+  fso demo --record storm.jsonl   keep a run, for fso replay and fso report
+  fso --help                      list every command`;
+
 async function demo(options: ControlOptions & { leadIn: number }): Promise<void> {
   const { leadIn: leadInSeconds, speed, transport = hasPseudoTerminals() ? "serial" : "mqtt" } = options;
   const notices = [`A synthetic storm, not a measured one, starts in ${leadInSeconds} s. Every unit is emulated.`];
@@ -23,6 +28,7 @@ async function demo(options: ControlOptions & { leadIn: number }): Promise<void>
     { testbed: paperNetwork, title: "paper's network, synthetic storm", weather, notices },
     { ...options, transport },
   );
+  if (process.stderr.isTTY) console.error(NEXT_STEPS);
 }
 
 export function define(command: Command): void {

@@ -3,6 +3,7 @@
 import type { Receiver } from "../../core/model/receiver.js";
 import { type MessageOf, wrappedSince } from "../../protocol/messages.js";
 import type { Context } from "../context.js";
+import { ErrorCount } from "../units/error-count.js";
 import type { DarkLevel } from "./dark-level.js";
 import { Flicker } from "./flicker.js";
 import { Trend } from "./trend.js";
@@ -31,6 +32,7 @@ const FROZEN_READINGS = 8;
 export class PowerFilter {
   readonly trend = new Trend();
   readonly flicker: Flicker;
+  readonly errorCount = new ErrorCount();
   /** How much too high the unit reads. */
   errorDb = 0;
   errorVariance: number;
@@ -86,6 +88,7 @@ export class PowerFilter {
   reset(): void {
     this.trend.atMs = -Infinity;
     this.#jumpDbm = undefined;
+    this.errorCount.reset();
     this.interrupt();
   }
 
@@ -117,6 +120,7 @@ export class PowerFilter {
     const unbroken = last?.lock && light.lock && last.rate === light.rate && level >= 0;
     const kilobits = unbroken ? wrappedSince(light.kbits ?? 0, last.kbits ?? 0) : 0;
     const errors = unbroken ? wrappedSince(light.errs ?? 0, last.errs ?? 0) : 0;
+    if (light.errs !== undefined) this.errorCount.add(nowMs, 1000 * kilobits, errors);
     const counts = kilobits >= light.rate * ENOUGH_KILOBITS_PER_KBPS;
     const errorless = counts && errors < ENOUGH_ERRORS;
     const contradictionDb = CONTRADICTION_DB + (this.counted ? 0 : 2 * testbed.control.readingErrorDb);

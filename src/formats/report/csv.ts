@@ -1,6 +1,6 @@
 /** A recording as tidy CSV: a row for each value of each variable. docs/recording.md lists the variables. */
 
-import { everyUnit, type Snapshot } from "../../controller/snapshot.js";
+import { countedBer, everyUnit, MIN_LOG10_BER, type Snapshot } from "../../controller/snapshot.js";
 import { printable } from "../../core/base/text.js";
 import { plainName, plainPathName } from "../../core/testbed/path-names.js";
 import type { FeedItem, Truth } from "../../runtime/feed.js";
@@ -16,7 +16,7 @@ export interface CsvOptions {
   readonly siteIds?: readonly string[];
 }
 
-type Value = number | boolean | string | null;
+type Value = number | boolean | string | null | undefined;
 type Observation = readonly [kind: CsvKind, subject: string, variables: Record<string, Value>];
 
 const HEADINGS = "time_s,kind,subject,variable,value,text\n";
@@ -30,6 +30,12 @@ function textCell(text: string): string {
   return `"${printable(text).replace(FORMULA, "$1'").replaceAll('"', '""')}"`;
 }
 
+/** `log10_ber` is the older name, which gives what the recording holds, however low. */
+const modelledBer = (log10Ber: number | null): Record<string, Value> => ({
+  log10_ber: log10Ber,
+  modelled_log10_ber: log10Ber === null ? null : Math.max(MIN_LOG10_BER, log10Ber),
+});
+
 function* snapshotObservations(snapshot: Snapshot, siteIds: readonly string[]): Generator<Observation> {
   const { mode, scheme, served, fairness } = snapshot;
   const totals = { capacity_gbps: snapshot.capacityGbps, rain_mm_per_h: snapshot.rainMmPerHour };
@@ -39,15 +45,19 @@ function* snapshotObservations(snapshot: Snapshot, siteIds: readonly string[]): 
     yield [
       "node",
       id,
-      { parent: route[0] ?? null, hops: route.length, rate_gbps: rateGbps, log10_ber: log10Ber, ...traffic },
+      { parent: route[0] ?? null, hops: route.length, rate_gbps: rateGbps, ...modelledBer(log10Ber), ...traffic },
     ];
   }
   for (const { between, phase, role, rateGbps, powerDbm, marginDb, log10Ber } of snapshot.links) {
-    const readings = { power_dbm: powerDbm, margin_db: marginDb, log10_ber: log10Ber };
+    const readings = { power_dbm: powerDbm, margin_db: marginDb, ...modelledBer(log10Ber) };
     yield ["link", plainPathName(siteIds, between), { phase, role, rate_gbps: rateGbps, ...readings }];
   }
-  for (const { name, target, azimuthUrad, elevationUrad, moving, beam } of snapshot.terminals) {
+  for (const terminal of snapshot.terminals) {
+    const { name, target, azimuthUrad, elevationUrad, moving, beam, powerDbm, dark, bits, errors } = terminal;
     yield ["terminal", name, { target, azimuth_urad: azimuthUrad, elevation_urad: elevationUrad, moving, beam }];
+    const counts = { counted_bits: bits, counted_errors: errors, counted_ber: countedBer(terminal) };
+    const spot = { spot_azimuth_urad: terminal.spotAzimuthUrad, spot_elevation_urad: terminal.spotElevationUrad };
+    yield ["terminal", name, { power_dbm: powerDbm, dark, ...counts, ...spot, holding: terminal.holding }];
   }
   for (const { name, state, ageMs, badFrames, latencyMs } of everyUnit(snapshot)) {
     yield ["unit", name, { state, age_ms: ageMs, bad_frames: badFrames, latency_ms: latencyMs }];
@@ -78,7 +88,7 @@ function rowsOf(atMs: number, [kind, subject, variables]: Observation): string {
   const start = `${atMs / 1000},${kind},${textCell(subject)},`;
   let rows = "";
   for (const [name, value] of Object.entries(variables)) {
-    if (value === null) continue;
+    if (value === null || value === undefined) continue;
     const cells = typeof value === "string" ? `,${textCell(value)}` : `${Number(value)},`;
     rows += `${start}${kind === "event" ? textCell(name) : name},${cells}\n`;
   }

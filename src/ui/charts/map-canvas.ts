@@ -17,6 +17,7 @@ export const LINK_STYLES = {
 const SITE_STYLES = {
   backbone: { tone: "strong", mark: "◆" },
   served: { tone: "plain", mark: "●" },
+  starting: { tone: "accent", mark: "○" },
   dropped: { tone: "bad", mark: "○" },
 } as const satisfies Record<string, { tone: Tone; mark: string }>;
 
@@ -80,7 +81,7 @@ function writeAtBest(grid: DotGrid, places: [column: number, row: number][], tex
   if (least < Infinity) grid.write(...places[clutters.indexOf(least)], text, tone);
 }
 
-function drawLabel(grid: DotGrid, { id, state, selected }: MapSite, at: Dot): void {
+function drawLabel(grid: DotGrid, { id, state, selected }: MapSite, at: Dot, others: readonly Dot[]): void {
   const [column, row] = cellOf(at);
   const [right, left, middle] = [column + 1, column - id.length, column - (id.length >> 1)];
   const places: [number, number][] = [
@@ -92,8 +93,15 @@ function drawLabel(grid: DotGrid, { id, state, selected }: MapSite, at: Dot): vo
   // A label that touches other text would read as one word with it.
   const isFree = (x: number, y: number): boolean =>
     x === column || x < 0 || x >= grid.size.columns || grid.clutter(x, y, 1) < Infinity;
-  const apart = places.filter(([x, y]) => isFree(x - 1, y) && isFree(x + id.length, y));
-  writeAtBest(grid, apart.length > 0 || !selected ? apart : places, id, selected ? "chosen" : SITE_STYLES[state].tone);
+  // One that is nearly as close to another site would be taken for that one's. A row is two columns high.
+  const away = ([x, y]: [number, number], [siteX, siteY]: [number, number]): number =>
+    Math.hypot(Math.max(x - siteX, siteX - (x + id.length - 1), 0), 2 * (y - siteY));
+  const isOwn = (place: [number, number]): boolean =>
+    others.every((other) => away(place, cellOf(other)) >= 2 * away(place, [column, row]));
+  const apart = places.filter(([x, y]) => isFree(x - 1, y) && isFree(x + id.length, y) && isOwn([x, y]));
+  const beside = apart.filter(([x, y]) => y === row && grid.clutter(x, y, id.length) < Infinity);
+  const best = beside.length > 0 ? beside : apart;
+  writeAtBest(grid, best.length > 0 || !selected ? best : places, id, selected ? "chosen" : SITE_STYLES[state].tone);
 }
 
 function drawPointer(grid: DotGrid, from: Dot, azimuthUrad: number): void {
@@ -139,13 +147,15 @@ export function drawMap({ sites, links }: MapScene, size: Size): Line[] {
     const [dx, dy] = Math.abs(to.x - from.x) > Math.abs(to.y - from.y) ? [0, 1] : [1, 0];
     grid.stroke({ x: from.x + dx, y: from.y + dy }, { x: to.x + dx, y: to.y + dy }, tone, pattern);
   }
-  const urgency = (site: MapSite): number => (site.selected ? 3 : { backbone: 2, dropped: 1, served: 0 }[site.state]);
+  const urgency = (site: MapSite): number =>
+    site.selected ? 3 : { backbone: 2, dropped: 1, starting: 0, served: 0 }[site.state];
   const urgentFirst = sites.toSorted((a, b) => urgency(b) - urgency(a));
   for (const site of urgentFirst.toReversed()) {
     grid.write(...cellOf(placeOf(site)), SITE_STYLES[site.state].mark, SITE_STYLES[site.state].tone);
   }
   for (const site of sites) for (const azimuth of site.turningUrad ?? []) drawPointer(grid, placeOf(site), azimuth);
-  for (const site of urgentFirst) drawLabel(grid, site, placeOf(site));
+  for (const site of urgentFirst)
+    drawLabel(grid, site, placeOf(site), sites.filter((other) => other !== site).map(placeOf));
   for (const { from, to, tone, mark } of strokes.toReversed()) {
     if (mark === "") continue;
     const along = (part: number): [number, number] =>

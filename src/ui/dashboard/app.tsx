@@ -4,6 +4,7 @@ import type { ReactNode } from "react";
 import { type Layout, MIN_SIZE, TABLE_NAMES } from "./layout.js";
 import type { Scene } from "./run.js";
 import type { View } from "./view.js";
+import { AlignmentView } from "./widgets/alignment.js";
 import { bannerLines } from "./widgets/banner.js";
 import { Block, StaleContext } from "./widgets/block.js";
 import { Details } from "./widgets/details.js";
@@ -17,9 +18,13 @@ import { Timeline } from "./widgets/timeline.js";
 import { VitalsRow } from "./widgets/vitals.js";
 
 function Panels({ view, scene, layout }: { view: View; scene: Scene; layout: Layout }): ReactNode {
-  const { vitals, map, details } = layout;
+  const { vitals, map, details, alignment } = layout;
+  const { dialog } = view;
   return (
     <StaleContext value={view.staleMs !== undefined}>
+      {alignment && dialog?.kind === "align" && (
+        <AlignmentView view={view} scene={scene} dialog={dialog} rect={alignment} />
+      )}
       {vitals && <VitalsRow view={view} scene={scene} rect={vitals} />}
       {map && <NetworkMap scene={scene} place={view.selected?.place()} rect={map} />}
       {TABLE_NAMES.map((name) => {

@@ -10,14 +10,14 @@ export interface Rect extends Size {
   readonly top: number;
 }
 
-type Part = TableName | "header" | "banner" | "vitals" | "map" | "details" | "timeline" | "footer";
+type Part = TableName | "header" | "banner" | "vitals" | "map" | "alignment" | "details" | "timeline" | "footer";
 
 /** A part that has no room has no place. */
 export type Layout = Partial<Record<Part, Rect>>;
 
 export interface Needs {
   readonly focus: TableName;
-  readonly expanded: "table" | "map" | undefined;
+  readonly expanded: "table" | "map" | "alignment" | undefined;
   /** The height of the selection's details at full width; 0 with no selection. */
   readonly detailRows: number;
   readonly bannerRows: number;
@@ -50,8 +50,8 @@ function beside(rect: Rect, columns: number): [Rect, Rect] {
   ];
 }
 
-function expandedLayout(body: Rect, part: TableName | "map", { detailRows }: Needs): Layout {
-  if (detailRows === 0) return { [part]: body };
+function expandedLayout(body: Rect, part: Part, { detailRows }: Needs): Layout {
+  if (detailRows === 0 || part === "alignment") return { [part]: body };
   const [main, details] = above(body, body.rows - clamp(detailRows, 6, Math.floor(body.rows / 2)));
   return { [part]: main, details };
 }
@@ -95,7 +95,7 @@ export function layoutOf(size: Size, needs: Needs): Layout {
   const [body, timeline] = above(aboveFooter, aboveFooter.rows - Number(needs.hasTimeline));
   const { expanded, focus } = needs;
   const parts = expanded
-    ? expandedLayout(body, expanded === "map" ? "map" : focus, needs)
+    ? expandedLayout(body, expanded === "table" ? focus : expanded, needs)
     : overviewLayout(body, size.rows, needs);
   return Object.fromEntries(
     Object.entries({ header, banner, ...parts, timeline, footer }).filter(([, rect]) => rect.rows > 0),

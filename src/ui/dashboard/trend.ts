@@ -34,8 +34,8 @@ export class Trend {
    * The span that ends at `toMs` as `count` means, oldest first, with null where nothing is known. Their bounds are
    * fixed in time, so a graph moves along without shimmering.
    */
-  means(toMs: number, count: number): (number | null)[] {
-    const binsEach = this.bins / count;
+  means(toMs: number, count: number, spanMs = this.spanMs): (number | null)[] {
+    const binsEach = (this.bins * spanMs) / this.spanMs / count;
     const last = Math.floor(this.#binOf(toMs) / binsEach);
     return Array.from({ length: count }, (_, index) => {
       const part = last - count + 1 + index;

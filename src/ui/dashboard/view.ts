@@ -9,7 +9,7 @@ import type { Input, Wish } from "./messages.js";
 import { Run, type Scene } from "./run.js";
 import type { Role } from "./source.js";
 import { TABLES } from "./tables/index.js";
-import { type Entry, explanationLines, visibleRows } from "./tables/table.js";
+import { type Entry, explanationLines, type Sort, sorted, visibleRows } from "./tables/table.js";
 import { bannerLines } from "./widgets/banner.js";
 
 export interface Surroundings {
@@ -34,6 +34,7 @@ export class View {
   /** The key of the selected row, and the text that rows must hold, by table. */
   readonly selections = new Map<TableName, string>();
   readonly filters = new Map<TableName, string>();
+  readonly sorts = new Map<TableName, Sort>();
   troubleFirst = false;
   showDetails = false;
   /** An index into `SPANS`. */
@@ -85,6 +86,10 @@ export class View {
     return this.role === "controller" || this.role === "operator";
   }
 
+  get mayJog(): boolean {
+    return this.mayOperate && this.scene?.snapshot.mode === "manual";
+  }
+
   get message(): Outcome | undefined {
     return this.#message && this.surroundings.nowMs() < this.#message.untilMs ? this.#message : undefined;
   }
@@ -97,7 +102,7 @@ export class View {
     const { selected } = this;
     return layoutOf(this.size, {
       focus: this.focus,
-      expanded: this.expanded,
+      expanded: this.dialog?.kind === "align" ? "alignment" : this.expanded,
       detailRows: selected ? explanationLines(selected.explain(), this.size).length + 2 : 0,
       bannerRows: bannerLines(this).length,
       hasTimeline: this.playback !== undefined,
@@ -123,7 +128,8 @@ export class View {
     const table = TABLES[name];
     const wanted = this.filters.get(name)?.toLowerCase();
     const all = scene ? table.entries(scene, this) : [];
-    const found = wanted ? all.filter((entry) => entry.words().toLowerCase().includes(wanted)) : all;
+    const matching = wanted ? all.filter((entry) => entry.words().toLowerCase().includes(wanted)) : all;
+    const found = sorted(matching, this.sorts.get(name));
     return this.troubleFirst && !table.isLog ? found.toSorted((a, b) => +b.troubled - +a.troubled) : found;
   }
 

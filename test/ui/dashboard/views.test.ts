@@ -38,7 +38,7 @@ test("200×50 shows every table at once, and the reason for a relay", async () =
   expect(screen).toContain(`Why n9→${rig.world.route("n9").join("→")} at`);
   expect(screen).toMatch(/bb–n9 would receive -\d+\.\d dBm, \d\.\d dB short of the lowest rate/);
   expect(screen).toMatch(/bb\/gimbal-1 +emulated +ready +0\.\d s +0 /);
-  expect(screen).toMatch(/bb–n1 +up +-\d\d\.\d +\d\d\.\d dB +1 +<1e-15 +[▁-▇]+/);
+  expect(screen).toMatch(/bb–n1 +up +-\d\d\.\d +-\d\d\.\d +\d\d\.\d dB +1 +<1e-15 +0/);
 });
 
 test("selecting a dropped node says why it is dropped", () => {

@@ -1,9 +1,10 @@
 /** The keys of each dialog, which take the place of the usual ones while it is open. */
 import { clamp } from "../../../core/base/clamp.js";
+import { linkOf } from "../tables/terminals.js";
 import type { View } from "../view.js";
 import { helpOverflow } from "../widgets/help.js";
 import { type Binding, key, pair } from "./binding.js";
-import type { Dialog, Menu } from "./dialog.js";
+import type { Alignment, Dialog, Menu } from "./dialog.js";
 import { JOG_STEPS_URAD } from "./dialogs.js";
 
 const MAX_TYPED = 40;
@@ -47,19 +48,34 @@ function menuKeys(menu: Menu): Binding[] {
   ];
 }
 
-function jogKeys(dialog: Extract<Dialog, { kind: "jog" }>): Binding[] {
+function alignmentKeys(dialog: Alignment): Binding[] {
   const jog = (view: View, right: number, up: number): void => {
+    if (!view.mayJog) {
+      view.say(view.mayOperate ? "Jogging needs manual mode." : "This view can only watch.", false);
+      return;
+    }
     const stepUrad = JOG_STEPS_URAD[dialog.step];
     view.send({ do: "jog", terminal: dialog.terminal, azimuthUrad: right * stepUrad, elevationUrad: up * stepUrad });
   };
   const changeStep = (_: View, sign: number): void => {
     dialog.step = clamp(dialog.step + sign, 0, JOG_STEPS_URAD.length - 1);
   };
+  const ends = ({ scene }: View): readonly string[] =>
+    (scene && linkOf(dialog.terminal, scene)?.terminals) ?? [dialog.terminal];
+  const otherEnd = (view: View): void => {
+    dialog.terminal = ends(view).find((name) => name !== dialog.terminal) ?? dialog.terminal;
+  };
+  const forgetBest = (view: View): void => {
+    for (const [name, reception] of view.run?.receptions ?? []) if (ends(view).includes(name)) reception.bestDbm = null;
+  };
+  const jogging = (hint: string) => (view: View) => view.mayJog && hint;
   return [
-    { ...pair("←→", ["left", "h"], ["right", "l"], (view, sign) => jog(view, sign, 0)), hint: "azimuth" },
-    { ...pair("↑↓", ["down", "j"], ["up", "k"], (view, sign) => jog(view, 0, sign)), hint: "elevation" },
-    { ...pair("- +", ["-"], ["+", "="], changeStep), hint: "step" },
-    closing("done", "enter", "q", "a"),
+    { ...pair("←→", ["left", "h"], ["right", "l"], (view, sign) => jog(view, sign, 0)), hint: jogging("az") },
+    { ...pair("↑↓", ["down", "j"], ["up", "k"], (view, sign) => jog(view, 0, sign)), hint: jogging("el") },
+    { ...pair("- +", ["-"], ["+", "="], changeStep), hint: jogging("step") },
+    { ...key("tab", "other end", otherEnd, jogging("other end")), label: "Tab" },
+    key("0", "reset best", forgetBest, "reset best"),
+    closing("done", "enter", "q", "a", "v"),
   ];
 }
 
@@ -101,8 +117,8 @@ export function dialogKeys(dialog: Dialog): Binding[] {
       const refuse = { ...closing("no", "typed", "enter"), label: "n" };
       return [{ ...key("y", "yes", confirm, "yes"), keys: ["y", "Y"] }, refuse];
     }
-    case "jog":
-      return jogKeys(dialog);
+    case "align":
+      return alignmentKeys(dialog);
     case "filter":
       return filterKeys();
     case "help":

@@ -16,9 +16,17 @@ export interface Menu {
   cursor: number;
 }
 
+/** The alignment view of a terminal's link. The arrows jog that terminal. */
+export interface Alignment {
+  readonly kind: "align";
+  terminal: string;
+  /** An index into `JOG_STEPS_URAD`. */
+  step: number;
+}
+
 export type Dialog =
   | Menu
   | { readonly kind: "confirm"; readonly title: string; readonly question: string; confirm(): void }
-  | { readonly kind: "jog"; readonly terminal: string; step: number }
+  | Alignment
   | { readonly kind: "filter" }
   | { readonly kind: "help"; top: number };

@@ -6,7 +6,8 @@ import { Network } from "../../../core/testbed/network.js";
 import { plainName } from "../../../core/testbed/path-names.js";
 import { FAULTS, type FaultInput, type FaultKind, targetsFor } from "../../../harness/faults/kinds.js";
 import { clockTime, parseClockTime } from "../../text/figures.js";
-import type { Scene } from "../run.js";
+import { linkName, type Scene } from "../run.js";
+import { TABLES } from "../tables/index.js";
 import type { View } from "../view.js";
 import type { Choice, Menu } from "./dialog.js";
 
@@ -117,9 +118,17 @@ type TerminalAction = (view: View, scene: Scene, terminal: TerminalView) => void
 /** An action of manual mode, on the selected terminal, or else on one that is asked for. */
 export function onTerminal(title: string, act: TerminalAction): (view: View, scene: Scene) => void {
   return (view, scene) => {
-    const { mode, terminals } = scene.snapshot;
+    const { mode } = scene.snapshot;
     if (mode === "stopped") return view.say("The testbed is stopped. Press r to resume.", false);
     if (mode !== "manual") return view.say("That needs manual mode. Press m.", false);
+    withTerminal(title, act)(view, scene);
+  };
+}
+
+/** The same, in any mode. */
+export function withTerminal(title: string, act: TerminalAction): (view: View, scene: Scene) => void {
+  return (view, scene) => {
+    const { terminals } = scene.snapshot;
     const { selected } = view;
     const chosen = view.focus === "terminals" && terminals.find(({ name }) => name === selected?.key);
     if (chosen) return act(view, scene, chosen);
@@ -143,9 +152,40 @@ export const askPoint: TerminalAction = (view, { header: { testbed } }, { name, 
   view.dialog = menu(`Point ${name} at`, choices, ids.indexOf(target ?? ""));
 };
 
-export const askJog: TerminalAction = (view, _, { name }) => {
-  view.dialog = { kind: "jog", terminal: name, step: JOG_STEPS_URAD.indexOf(100) };
+function openAlignment(view: View, terminal: string): void {
+  view.dialog = { kind: "align", terminal, step: JOG_STEPS_URAD.indexOf(100) };
+}
+
+export const askJog: TerminalAction = (view, _, { name }) => openAlignment(view, name);
+
+/** For the selected link, the uplink of the selected node, or the link of a terminal. */
+export function askAlignment(view: View, scene: Scene): void {
+  const names = view.focus === "terminals" ? [] : (view.selected?.place().links ?? []);
+  const [link] = names.flatMap((name) => scene.snapshot.links.filter((each) => linkName(each) === name));
+  if (link) openAlignment(view, link.terminals[1]);
+  else withTerminal("Align", askJog)(view, scene);
+}
+
+export const askHome: TerminalAction = (view, _, { name }) => {
+  const question = `The gimbal of ${name} may sweep its whole travel, with its beam off. If it cannot home itself, this says that you have set its count right. Go on?`;
+  view.dialog = { kind: "confirm", title: "Home", question, confirm: () => view.send({ do: "home", terminal: name }) };
 };
+
+export function askSort(view: View): void {
+  const { focus, sorts } = view;
+  const { columns, isLog } = TABLES[focus];
+  if (isLog) {
+    view.say("The log stays in order of time.", false);
+    return;
+  }
+  const now = sorts.get(focus);
+  const choices = columns.flatMap(({ title, grows }, column): Choice[] => {
+    const descending = now?.column === column && !now.descending;
+    const choose = (): void => void sorts.set(focus, { column, descending });
+    return grows ? [] : [{ label: title.trim(), note: descending ? "descending" : "", choose }];
+  });
+  view.dialog = menu("Sort by", [...choices, { label: "nothing", choose: () => sorts.delete(focus) }], now?.column);
+}
 
 export const askRate: TerminalAction = (view, { ladder, snapshot }, { name }) => {
   const choices = ladder.gbps.map(

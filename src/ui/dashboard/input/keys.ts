@@ -94,6 +94,7 @@ const operatingKeys: KeyGroup = {
     key("a", "aim it by jogging", inScene(ask.onTerminal("Jog", ask.askJog)), inMode("manual", "jog")),
     key("t", "set its link's rate", inScene(ask.onTerminal("Rate", ask.askRate)), inMode("manual", "rate")),
     key("b", "switch its beam", inScene(ask.onTerminal("Beam", ask.switchBeam)), inMode("manual", "beam")),
+    key("H", "home a gimbal", inScene(ask.withTerminal("Home", ask.askHome))),
   ],
 };
 
@@ -141,8 +142,10 @@ const lookingKeys: KeyGroup = {
       keys: ["e", "enter"],
     },
     key("6", "expand the map", (view) => toggleExpanded(view, "map"), "map"),
+    key("v", "alignment view of a link", inScene(ask.askAlignment), "align"),
     key("/", "filter the table", (view) => view.open({ kind: "filter" }), "filter"),
     key("o", "order rows with trouble first", (view) => view.toggle("troubleFirst")),
+    key("O", "sort by a column", ask.askSort),
     key("d", "show or hide detail events", (view) => view.toggle("showDetails")),
     key("w", "graphs over 5 min, 1 h or 24 h", nextSpan),
     key("escape", "back", goBack),

@@ -3,10 +3,11 @@ import type { LinkView } from "../../../controller/snapshot.js";
 import { distanceM } from "../../../core/model/geometry.js";
 import { LINK_STYLES } from "../../charts/map-canvas.js";
 import { ber, distance, duration, fixed } from "../../text/figures.js";
-import { type Line, type Span, span, type Tone } from "../../text/styled.js";
+import { fit, type Line, type Span, span, type Tone } from "../../text/styled.js";
 import type { Scene } from "../run.js";
 import { linkName } from "../run.js";
 import { sparkline } from "../widgets/sparkline.js";
+import { countedBerCell, countText, endsOf, powerCell, powerText } from "./directions.js";
 import { lastWordsOn } from "./events.js";
 import { healthOf, WEAK_MARGIN_DB } from "./health.js";
 import { defineTable, type Explanation } from "./table.js";
@@ -39,18 +40,27 @@ function explain(link: LinkView, scene: Scene): Explanation {
     .filter(({ id, route }) => between.every((end) => end === id || route.includes(end)))
     .map(({ id }) => id);
   const load = carried.length > 0 ? `carries ${carried.join(", ")}` : role === "spare" ? "is spare" : "carries nothing";
-  const reading =
-    powerDbm === null
-      ? "It sees no light."
-      : `It receives ${fixed(powerDbm, 1)} dBm, a margin of ${fixed(marginDb, 1)} dB at ${scene.rateLabel(rateGbps)} Gbps.`;
+  const ends = endsOf(link, scene);
+  const directions = ends.map((end) => span(`${powerText(end)}: ${countText(end)}.`, end.dark ? "bad" : "plain"));
+  const margin = `a margin of ${fixed(marginDb, 1)} dB at ${scene.rateLabel(rateGbps)} Gbps`;
+  const model = link.log10Ber === null ? "" : `, and a modelled BER of ${ber(link.log10Ber)}`;
+  const worse = span(`The worse direction averages ${fixed(powerDbm, 1)} dBm, ${margin}${model}.`);
+  const readings = powerDbm === null ? directions : [...directions, worse];
   return {
     title: [span(`${linkName(link)} `, "strong"), stateCell(link)],
     paragraphs: [
       span(`It joins ${terminals.join(" and ")}${to ? ` over ${distance(distanceM(from, to))}` : ""}, and ${load}.`),
-      healthOf(link) === "stale" ? span(`Its last reading is ${duration(ageMs)} old.`, "warn") : span(reading),
+      ...(healthOf(link) === "stale" ? [span(`Its last reading is ${duration(ageMs)} old.`, "warn")] : readings),
       ...lastWordsOn(linkName(link), scene),
     ],
   };
+}
+
+/** What each end receives, in the order of the link's name. */
+function powersCell(link: LinkView, scene: Scene): Line {
+  const ends = endsOf(link, scene);
+  if (ends.length < 2) return [span(fixed(link.powerDbm, 1))];
+  return [...fit([powerCell(ends[0])], 5, "right"), ...fit([powerCell(ends[1])], 6, "right")];
 }
 
 export const linksTable = defineTable<LinkView>({
@@ -68,7 +78,7 @@ export const linksTable = defineTable<LinkView>({
   columns: [
     { title: "LINK", cell: (link) => span(linkName(link), "strong") },
     { title: "  STATE", width: 11, cell: stateCell },
-    { title: "dBm", align: "right", width: 5, spare: 1, cell: ({ powerDbm }) => span(fixed(powerDbm, 1)) },
+    { title: "dBm AT ENDS", align: "right", spare: 1, cell: powersCell },
     {
       title: "MARGIN",
       align: "right",
@@ -76,7 +86,8 @@ export const linksTable = defineTable<LinkView>({
       cell: ({ marginDb }) => (marginDb === null ? span("–") : span(`${fixed(marginDb, 1)} dB`, toneOf(marginDb))),
     },
     { title: "Gbps", align: "right", cell: ({ rateGbps }, scene) => span(scene.rateLabel(rateGbps)) },
-    { title: "BER", align: "right", width: 7, spare: 2, cell: ({ log10Ber }) => span(ber(log10Ber)) },
-    { title: "MARGIN, 2 min", grows: true, spare: 3, cell: history },
+    { title: "MODEL BER", align: "right", spare: 3, cell: ({ log10Ber }) => span(ber(log10Ber)) },
+    { title: "COUNTED", align: "right", spare: 2, cell: (link, scene) => countedBerCell(endsOf(link, scene)) },
+    { title: "MARGIN, 2 min", grows: true, spare: 4, cell: history },
   ],
 });

@@ -6,6 +6,7 @@ import { type Line, span } from "../../text/styled.js";
 import type { Scene } from "../run.js";
 import { linkName } from "../run.js";
 import { sparkline } from "../widgets/sparkline.js";
+import { countedBerCell, endsOf } from "./directions.js";
 import { healthOf, linksOnRoute } from "./health.js";
 import { defineTable, type Explanation } from "./table.js";
 
@@ -17,6 +18,7 @@ function isStale(node: NodeView, { snapshot }: Scene): boolean {
 }
 
 function routeCell(node: NodeView, scene: Scene): Line {
+  if (scene.isStarting(node.id)) return [span("~ starting", "accent")];
   if (isDropped(node)) return [span("○ dropped", "bad")];
   const route = span(node.route.join("→"), node.route.length > 1 ? "accent" : "plain");
   return [isStale(node, scene) ? span("? ") : span("● ", "good"), route];
@@ -25,6 +27,13 @@ function routeCell(node: NodeView, scene: Scene): Line {
 function history({ id }: NodeView, { rates, snapshot, ladder }: Scene, width: number): Line {
   const topGbps = Math.max(...ladder.gbps);
   return sparkline(rates.get(id), snapshot.atMs, width, (gbps) => [gbps / topGbps, gbps > 0 ? "accent" : "bad"]);
+}
+
+/** The worst on its way. */
+function countedCell(node: NodeView, scene: Scene): Line {
+  const route = linksOnRoute(node);
+  const links = scene.snapshot.links.filter((link) => route.includes(linkName(link)));
+  return [countedBerCell(links.flatMap((link) => endsOf(link, scene)))];
 }
 
 /** Empty where there are no routers to count it. */
@@ -41,7 +50,11 @@ function trafficText({ id, sentGbps = null, receivedGbps = null }: NodeView, { s
 function explain(node: NodeView, scene: Scene): Explanation {
   const { id, route, rateGbps, why } = node;
   const title = isDropped(node)
-    ? [span(`Why is ${id} `, "strong"), span("dropped", "bad"), span("?", "strong")]
+    ? [
+        span(`Why is ${id} `, "strong"),
+        scene.isStarting(id) ? span("not up yet", "accent") : span("dropped", "bad"),
+        span("?", "strong"),
+      ]
     : [span(`Why ${[id, ...route].join("→")} at ${scene.rateLabel(rateGbps)} Gbps?`, "strong")];
   const paragraphs = why.map((sentence) => span(sentence));
   if (isStale(node, scene)) paragraphs.unshift(span("A link on its way has sent no fresh reading.", "warn"));
@@ -53,6 +66,13 @@ function explain(node: NodeView, scene: Scene): Explanation {
   return { title, paragraphs };
 }
 
+function summary(scene: Scene): Line {
+  const out = scene.snapshot.nodes.filter(isDropped);
+  const dropped = out.filter(({ id }) => !scene.isStarting(id)).length;
+  if (dropped > 0) return [span(`${dropped} dropped`, "bad")];
+  return [out.length > 0 ? span(`${out.length} starting`, "accent") : span("all served", "faint")];
+}
+
 export const nodesTable = defineTable<NodeView>({
   title: "Nodes",
   whenEmpty: "No node.",
@@ -60,8 +80,7 @@ export const nodesTable = defineTable<NodeView>({
   keyOf: ({ id }) => id,
   isTroubled: (node, scene) => isDropped(node) || isStale(node, scene),
   isStale,
-  summary: ({ snapshot: { nodes, served } }) =>
-    served < nodes.length ? [span(`${nodes.length - served} dropped`, "bad")] : [span("all served", "faint")],
+  summary,
   placeOf: (node) => ({ sites: [node.id], links: linksOnRoute(node) }),
   explain,
   columns: [
@@ -74,7 +93,8 @@ export const nodesTable = defineTable<NodeView>({
     },
     { title: "SENT", align: "right", optional: true, cell: ({ sentGbps }) => trafficCell(sentGbps) },
     { title: "RCVD", align: "right", optional: true, cell: ({ receivedGbps }) => trafficCell(receivedGbps) },
-    { title: "BER", align: "right", width: 7, spare: 1, cell: ({ log10Ber }) => span(ber(log10Ber)) },
-    { title: "RATE, 2 min", grows: true, spare: 2, cell: history },
+    { title: "MODEL BER", align: "right", spare: 1, cell: ({ log10Ber }) => span(ber(log10Ber)) },
+    { title: "COUNTED", align: "right", spare: 2, cell: countedCell },
+    { title: "RATE, 2 min", grows: true, spare: 3, cell: history },
   ],
 });

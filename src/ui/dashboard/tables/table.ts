@@ -89,6 +89,40 @@ export function explanationLines({ paragraphs }: Explanation, panel: Size): Line
 
 const textOf = (line: Line): string => line.map(({ text }) => text).join("");
 
+export interface Sort {
+  readonly column: number;
+  readonly descending: boolean;
+}
+
+/** The least figure in a cell such as `-32.7 -31.0`, `2/3` or `<1e-15`. Dark is less than any. NaN for words. */
+function figureOf(text: string): number {
+  if (/\bdark\b/.test(text)) return -Number.MAX_VALUE;
+  const figures = text
+    .replace("<", "")
+    .split(/ +/)
+    .map((word) => {
+      const [above, below = "1"] = word.split("/");
+      return Number.parseFloat(above) / Number(below);
+    });
+  return Number.isNaN(figures[0]) ? Number.NaN : Math.min(...figures.filter((figure) => !Number.isNaN(figure)));
+}
+
+/** By what a column shows: figures by value, then words. */
+export function sorted(entries: Entry[], sort: Sort | undefined): Entry[] {
+  if (!sort) return entries;
+  const rows = entries.map((entry) => {
+    const text = textOf(entry.cell(sort.column, 0)).trim();
+    return { entry, text, figure: figureOf(text) };
+  });
+  const sign = sort.descending ? -1 : 1;
+  rows.sort(
+    (a, b) =>
+      Number(Number.isNaN(a.figure)) - Number(Number.isNaN(b.figure)) ||
+      sign * (a.figure - b.figure || a.text.localeCompare(b.text, "en", { numeric: true })),
+  );
+  return rows.map(({ entry }) => entry);
+}
+
 export const visibleRows = ({ isLog }: Table, size: Size): number => Math.max(1, inside(size).rows - (isLog ? 0 : 1));
 
 /** No name, however long, may take more than this part of a table. */
@@ -125,17 +159,29 @@ function arrange(
 const highlighted = (part: Span): Span =>
   /^[▁-▇·]$/.test(part.text) ? { ...part, tone: "strong" } : { ...part, tone: "chosen" };
 
-/** The headings, unless it is a log, and a line for each entry. */
-export function tableLines(table: Table, entries: readonly Entry[], columns: number, selected?: string): Line[] {
+/** The headings and a line for each entry. A log has no headings, and wraps its last column. */
+export function tableLines(table: Table, entries: readonly Entry[], size: Size, selected?: string): Line[] {
+  const { columns } = size;
   const { widths, space } = arrange(table, entries, columns);
   const lineOf = (cell: Entry["cell"]): Line =>
     [...widths]
       .flatMap(([column, width]) => [gap(space), ...fit(cell(column, width), width, table.columns[column].align)])
       .slice(1);
   const headings = table.isLog ? [] : [lineOf((column) => [span(table.columns[column].title, "faint")])];
-  const rows = entries.map(({ key, cell, stale }) => {
-    if (key === selected) return fit(lineOf(cell), columns).map(highlighted);
-    return stale ? toned(lineOf(cell), "faint") : lineOf(cell);
-  });
-  return [...headings, ...rows];
+  const last = table.columns.length - 1;
+  const wrapped = (cell: Entry["cell"]): Line[] =>
+    cell(last, 0)
+      .flatMap(({ text, tone }) => wrap(text, widths.get(last) ?? columns, tone))
+      .map((part, row) => lineOf((column, width) => (column === last ? part : row === 0 ? cell(column, width) : [])));
+  const rows = entries.map(({ key, cell, stale }) =>
+    (table.isLog ? wrapped(cell) : [lineOf(cell)]).map((line) => {
+      if (key === selected) return fit(line, columns).map(highlighted);
+      return stale ? toned(line, "faint") : line;
+    }),
+  );
+  // The oldest entries make room for the wrapped ones, but never the selected one.
+  let first = 0;
+  while (first < rows.length - 1 && entries[first].key !== selected && rows.slice(first).flat().length > size.rows)
+    first++;
+  return [...headings, ...rows.slice(first).flat()];
 }

@@ -4,6 +4,7 @@ import { counted, fixed } from "../../text/figures.js";
 import { type Span, span } from "../../text/styled.js";
 import type { Scene } from "../run.js";
 import { linkName } from "../run.js";
+import { countText, powerCell, powerText } from "./directions.js";
 import { lastWordsOn } from "./events.js";
 import { isOld } from "./health.js";
 import { defineTable, type Explanation } from "./table.js";
@@ -13,7 +14,7 @@ const degrees = (urad: number | null): string => (urad === null ? "–" : `${fix
 export const linkOf = (terminal: string, { snapshot }: Scene): LinkView | undefined =>
   snapshot.links.find(({ terminals }) => terminals.includes(terminal));
 
-function isStale({ name }: TerminalView, { snapshot }: Scene): boolean {
+export function isStale({ name }: TerminalView, { snapshot }: Scene): boolean {
   const [node, number] = name.split("/");
   return snapshot.units.some((unit) => isOld(unit.ageMs) && unit.name === `${node}/${unit.kind}-${number}`);
 }
@@ -23,17 +24,16 @@ function aimCell({ target, moving }: TerminalView): Span {
   return target === null ? span("  idle", "faint") : span(`→ ${target}`);
 }
 
-/** Also for the jog dialog, where the power shows what each step did. */
-export function describeTerminal(terminal: TerminalView, scene: Scene): Span[] {
+function describeTerminal(terminal: TerminalView, scene: Scene): Span[] {
   const { name, target, moving, beam, azimuthUrad, elevationUrad } = terminal;
   const link = linkOf(name, scene);
   const aim = target === null ? "It is idle" : `It ${moving ? "turns to" : "points at"} ${target}`;
-  const light = link?.powerDbm == null ? "sees no light" : `receives ${fixed(link.powerDbm, 2)} dBm`;
   return [
     ...(isStale(terminal, scene) ? [span("One of its units is silent, so this may be out of date.", "warn")] : []),
     span(`${aim}, with its beam ${beam ? "on" : "off"}.`),
     span(`Azimuth ${fixed(azimuthUrad, 0)} µrad, elevation ${fixed(elevationUrad, 0)} µrad.`),
-    ...(link ? [span(`${linkName(link)} is ${link.phase}, and ${light}.`, "strong")] : []),
+    ...(link ? [span(`${linkName(link)} is ${link.phase}.`, "strong")] : []),
+    ...(terminal.dark === undefined ? [] : [span(`${powerText(terminal)}: ${countText(terminal)}.`)]),
   ];
 }
 
@@ -72,7 +72,7 @@ export const terminalsTable = defineTable<TerminalView>({
       align: "right",
       width: 5,
       spare: 2,
-      cell: ({ name }, scene) => span(fixed(linkOf(name, scene)?.powerDbm ?? null, 1)),
+      cell: (terminal) => (terminal.target === null && terminal.dark ? span("dark", "faint") : powerCell(terminal)),
     },
   ],
 });

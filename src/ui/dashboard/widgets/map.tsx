@@ -1,7 +1,8 @@
 /** The network to scale, with the selection picked out. */
 import type { ReactNode } from "react";
+import type { LinkView } from "../../../controller/snapshot.js";
 import { drawMap, LINK_STYLES, type MapScene, type MapSite } from "../../charts/map-canvas.js";
-import { type Line, span } from "../../text/styled.js";
+import { type Line, span, widthOf } from "../../text/styled.js";
 import type { Rect } from "../layout.js";
 import type { Scene } from "../run.js";
 import { linkName } from "../run.js";
@@ -21,7 +22,22 @@ const LEGEND: Line = [
   span("  ·· spare", LINK_STYLES.spare.tone),
 ];
 
-function mapSceneOf({ header: { testbed }, snapshot }: Scene, { sites = [], links = [] }: Place): MapScene {
+const SITE_LEGEND: Line = [span("● served  "), span("○ dropped", "bad")];
+/** The first that fits is shown. */
+const LEGENDS: Line[] = [
+  [...SITE_LEGEND, span("  "), ...LEGEND],
+  [...SITE_LEGEND, span("  ! weak", "warn"), span("  × down", "bad")],
+  [...SITE_LEGEND, span("  ! weak", "warn")],
+  SITE_LEGEND,
+];
+/** With fewer cells than this for each site, only the links that are selected or in trouble are drawn. */
+const MIN_CELLS_PER_SITE = 16;
+
+function mapSceneOf(scene: Scene, { sites = [], links = [] }: Place, cramped: boolean): MapScene {
+  const { snapshot } = scene;
+  const { testbed } = scene.header;
+  const matters = (link: LinkView): boolean =>
+    links.includes(linkName(link)) || !["good", "spare"].includes(healthOf(link));
   const served = new Set(snapshot.nodes.filter(({ rateGbps }) => rateGbps > 0).map(({ id }) => id));
   const crowded = snapshot.links.length > CROWD && snapshot.links.some((link) => links.includes(linkName(link)));
   const turning = snapshot.terminals.filter(({ moving }) => moving);
@@ -29,27 +45,31 @@ function mapSceneOf({ header: { testbed }, snapshot }: Scene, { sites = [], link
     sites: [testbed.backbone, ...testbed.nodes].map(
       ({ id, x, y }, index): MapSite => ({
         ...{ id, x, y },
-        state: index === 0 ? "backbone" : served.has(id) ? "served" : "dropped",
+        state: index === 0 ? "backbone" : served.has(id) ? "served" : scene.isStarting(id) ? "starting" : "dropped",
         selected: sites.includes(id),
         turningUrad: turning.flatMap(({ node, azimuthUrad }) =>
           node === id && azimuthUrad !== null ? azimuthUrad : [],
         ),
       }),
     ),
-    links: snapshot.links.map((link) => ({
-      between: link.between,
-      health: healthOf(link),
-      selected: links.includes(linkName(link)),
-      muted: crowded && !links.includes(linkName(link)),
-    })),
+    links: snapshot.links
+      .filter((link) => !cramped || matters(link))
+      .map((link) => ({
+        between: link.between,
+        health: healthOf(link),
+        selected: links.includes(linkName(link)),
+        muted: crowded && !links.includes(linkName(link)),
+      })),
   };
 }
 
 export function NetworkMap({ scene, place = {}, rect }: { scene: Scene; place?: Place; rect: Rect }): ReactNode {
+  const room = inside(rect);
+  const cramped = room.columns * room.rows < MIN_CELLS_PER_SITE * (scene.snapshot.nodes.length + 1);
   const trim = {
     title: [span("6 ", "accent"), span("Map", "strong")],
-    note: [span("north ↑", "faint")],
-    footnote: LEGEND,
+    note: [span(cramped ? "good links hidden" : "north ↑", "faint")],
+    footnote: LEGENDS.find((legend) => widthOf(legend) < room.columns),
   };
-  return <Block rect={rect} lines={framed(rect, trim, drawMap(mapSceneOf(scene, place), inside(rect)))} />;
+  return <Block rect={rect} lines={framed(rect, trim, drawMap(mapSceneOf(scene, place, cramped), room))} />;
 }

@@ -3,8 +3,6 @@ import type { ReactNode } from "react";
 import type { Outcome } from "../../../controller/operator.js";
 import { fit, gap, type Line, type Size, span, toned, widthOf, wrap } from "../../text/styled.js";
 import type { Dialog, Menu } from "../input/dialog.js";
-import { JOG_STEPS_URAD } from "../input/dialogs.js";
-import { describeTerminal } from "../tables/terminals.js";
 import type { View } from "../view.js";
 import { Block } from "./block.js";
 import { framed, scrolledTo, scrollNote, type Trim } from "./frame.js";
@@ -52,22 +50,13 @@ function cardOf(dialog: Dialog, view: View, room: Size): Card | undefined {
         lines: [...wrap(dialog.question, TEXT_COLUMNS), [], answers],
       };
     }
-    case "jog": {
-      const { scene } = view;
-      const terminal = scene?.snapshot.terminals.find(({ name }) => name === dialog.terminal);
-      const facts = scene && terminal ? describeTerminal(terminal, scene) : [];
-      return {
-        title: titled(`Jog ${dialog.terminal}`),
-        note: [span(`${JOG_STEPS_URAD[dialog.step]} µrad a step`, "accent")],
-        lines: facts.map((fact) => fit([fact], TEXT_COLUMNS)),
-      };
-    }
     case "help": {
       const all = helpLines(view);
       const top = Math.max(0, Math.min(dialog.top, all.length - room.rows));
       const lines = all.slice(top, top + room.rows).map((line) => fit(line, widest(all)));
       return { title: titled("Keys"), footnote: scrollNote(top, all.length, room.rows), lines };
     }
+    case "align":
     case "filter":
       return undefined;
   }

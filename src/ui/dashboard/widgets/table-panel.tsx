@@ -18,15 +18,17 @@ export function TablePanel(props: { name: TableName; view: View; scene: Scene; r
   const rows = visibleRows(table, rect);
   const cursor = entries.findIndex(({ key }) => key === selected);
   const top = scrolledTo(cursor < 0 && table.isLog ? Infinity : cursor, entries.length, rows);
+  const sort = view.sorts.get(name);
   const title: Line = [
     span(`${TABLE_NAMES.indexOf(name) + 1} `, "accent"),
     span(table.title, "strong"),
     ...(filter ? [span(` /${filter}`, "warn")] : []),
+    ...(sort ? [span(` ${sort.descending ? "↓" : "↑"}${table.columns[sort.column].title.trim()}`, "faint")] : []),
     ...(view.troubleFirst && !table.isLog ? [span(" trouble first", "faint")] : []),
   ];
   const lines =
     entries.length > 0
-      ? tableLines(table, entries.slice(top, top + rows), inside(rect).columns, selected)
+      ? tableLines(table, entries.slice(top, top + rows), inside(rect), selected)
       : [[span(filter ? `Nothing matches "${filter}".` : table.whenEmpty, "faint")]];
   const footnote = table.isLog && cursor < 0 ? [] : scrollNote(top, entries.length, rows);
   const trim = { title, note: table.summary(scene, view), footnote, emphasis: focused ? "accent" : undefined } as const;

@@ -45,6 +45,14 @@ const GAUGES: readonly Gauge[] = [
   },
 ];
 
+/** A young run fills its graphs sooner over these. */
+const EARLY_SPANS = [
+  { label: "10 s", ms: 10_000 },
+  { label: "30 s", ms: 30_000 },
+  { label: "1 min", ms: 60_000 },
+  { label: "2 min", ms: 120_000 },
+];
+
 type Values = readonly (number | null)[];
 
 /** A round number that holds all the values, and does not make much of noise around zero. */
@@ -71,8 +79,9 @@ function graph(size: Size, values: Values, truths: Values, top: number, tone: To
 function gaugeLines(gauge: Gauge, view: View, scene: Scene, size: Size): Line[] {
   const { vital, truth, decimals, tone } = gauge;
   const room = inside(size);
+  const shown = EARLY_SPANS.find(({ ms }) => view.span === 0 && view.nowMs <= ms) ?? SPANS[view.span];
   const history = (of?: Vital): Values =>
-    (of && scene.graph(of, view.span)?.means(view.nowMs, room.columns * DOTS_ACROSS)) ?? [];
+    (of && scene.graph(of, view.span)?.means(view.nowMs, room.columns * DOTS_ACROSS, shown.ms)) ?? [];
   const [values, truths] = [history(vital), history(truth?.vital)];
   const top = gauge.full?.(scene) ?? roundTop([...values, ...truths]);
   const now = vitalsOf(scene.snapshot, scene.truth);
@@ -81,7 +90,7 @@ function gaugeLines(gauge: Gauge, view: View, scene: Scene, size: Size): Line[] 
   const actual =
     truth && now[truth.vital] !== null ? [span(`${truth.name} ${fixed(now[truth.vital], decimals)}`, "truth")] : [];
   const title = widthOf(withUnit) <= room.columns ? withUnit : named;
-  const scale = [span(`0-${top}, ${SPANS[view.span].label}`, "faint")];
+  const scale = [span(`0-${top}, ${shown.label}`, "faint")];
   const roomy = widthOf(title) + widthOf(actual) + 3 <= room.columns;
   const trim = roomy || actual.length === 0 ? { title, note: actual, footnote: scale } : { title, footnote: actual };
   return framed(size, trim, graph(room, values, truths, top, tone));
