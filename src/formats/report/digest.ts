@@ -1,15 +1,19 @@
 /** All that a report says of a recording, gathered in one pass and in bounded memory. */
 import type { TestbedEvent } from "../../controller/events.js";
 import { type AnyUnitView, everyUnit, type Snapshot } from "../../controller/snapshot.js";
+import { jainIndex } from "../../core/model/fairness.js";
 import type { FeedHeader, FeedItem, Truth } from "../../runtime/feed.js";
 import { Bins, type Stretch } from "./bins.js";
-import { Outages } from "./outages.js";
+import { Outages, START_UP_MS } from "./outages.js";
+import { Parents } from "./parents.js";
 
-const FIGURES = ["rain", "trueRain", "capacity", "delivered", "ideal", "served", "idealServed"] as const;
+const FIGURES = ["rain", "trueRain", "capacity", "delivered", "ideal", "served", "idealServed", "fairness"] as const;
 export type Figure = (typeof FIGURES)[number];
 
 export interface NodeRecord {
   readonly rates: Bins;
+  /** The wait for its first service as the run started, which is no loss. */
+  startUpMs: number;
   servedMs: number;
   gigabits: number;
 }
@@ -17,6 +21,7 @@ export interface NodeRecord {
 export interface LinkRecord {
   /** While it is locked. */
   readonly margins: Bins;
+  readonly between: readonly [string, string];
   carryingMs: number;
 }
 
@@ -43,6 +48,7 @@ export class Digest {
   readonly links = new Map<string, LinkRecord>();
   /** By node, as its routers counted it. Empty if there were none. */
   readonly traffic = new Map<string, { readonly sent: Bins; readonly received: Bins }>();
+  readonly parents: Parents;
   readonly outages = new Outages();
   /** The first of the warnings, faults and commands, and how many there are in all. */
   readonly notable = { events: [] as TestbedEvent[], count: 0 };
@@ -63,7 +69,10 @@ export class Digest {
   ) {
     const bins = (): Bins => new Bins(stretch);
     this.figures = Object.fromEntries(FIGURES.map((figure) => [figure, bins()])) as Record<Figure, Bins>;
-    this.nodes = new Map(header.testbed.nodes.map(({ id }) => [id, { rates: bins(), servedMs: 0, gigabits: 0 }]));
+    this.nodes = new Map(
+      header.testbed.nodes.map(({ id }) => [id, { rates: bins(), startUpMs: 0, servedMs: 0, gigabits: 0 }]),
+    );
+    this.parents = new Parents([...this.nodes.keys()], stretch, this.figures.served.binMs);
     this.knowsTruth = header.emulated && Object.keys(header.testbed.hardware).length === 0;
   }
 
@@ -117,10 +126,11 @@ export class Digest {
         nodes.map(({ id, rateGbps }) => [id, rateGbps]),
       );
     this.outages.see(snapshot);
+    this.parents.see(snapshot);
     for (const { between, phase, role, marginDb } of links) {
       const name = between.join("–");
       if (phase !== "up" || (!this.links.has(name) && this.links.size >= MAX_LINKS)) continue;
-      const link = this.links.get(name) ?? { margins: new Bins(this.stretch), carryingMs: 0 };
+      const link = this.links.get(name) ?? { margins: new Bins(this.stretch), between, carryingMs: 0 };
       this.links.set(name, link);
       link.margins.add(atMs, marginDb);
       if (role === "traffic") link.carryingMs += stepMs;
@@ -130,11 +140,14 @@ export class Digest {
   #addService(atMs: number, stepMs: number, rates: readonly [id: string, gbps: number][]): void {
     this.observedMs += stepMs;
     this.figures.served.add(atMs, rates.filter(([, gbps]) => gbps > 0).length);
+    const ratesGbps = rates.map(([, gbps]) => gbps);
+    if (ratesGbps.some((gbps) => gbps > 0)) this.figures.fairness.add(atMs, jainIndex(ratesGbps));
     for (const [id, gbps] of rates) {
       const node = this.nodes.get(id);
       if (!node) continue;
       node.rates.add(atMs, gbps);
       node.gigabits += (gbps * stepMs) / 1000;
+      if (gbps > 0 && node.servedMs === 0 && atMs <= START_UP_MS) node.startUpMs = this.observedMs - stepMs;
       if (gbps > 0) node.servedMs += stepMs;
       this.outages.sample(atMs, id, gbps > 0);
     }

@@ -25,7 +25,7 @@ const SAME_MOMENT_MS = 2500;
 const SHORTLY_BEFORE_MS = 10_000;
 const SETTLED_MS = 3000;
 /** A node that is served within this time of the start was never out: its link was being set up. */
-const START_UP_MS = 30_000;
+export const START_UP_MS = 30_000;
 /** A link carries nothing for an instant at each change of rate. One sample of that is no outage. */
 const BLINK_MS = 1100;
 const KEPT_UPHEAVALS = 50;

@@ -2,7 +2,7 @@
 import { log10MeanBer, type Plan, type PlanScheme } from "../../core/planning/plan.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
 import { csvOf } from "../../formats/csv.js";
-import type { Axis, Chart } from "./chart.js";
+import type { Axis, Chart, Series } from "./chart.js";
 
 /** The names of their files. */
 export const FIGURES = [
@@ -77,12 +77,18 @@ function berAxis(log10MaxBer: number): Axis & { domain: readonly [number, number
 }
 
 export function sweepCharts(sweeps: readonly SchemeSweep[], { nodes, link }: Testbed): Record<Figure, Chart> {
-  const chart = (title: string, y: Axis, read: (point: SweepPoint) => number | null): Chart => ({
+  const chart = (
+    title: string,
+    y: Axis,
+    read: (point: SweepPoint) => number | null,
+    shape: Series["shape"] = "steps",
+  ): Chart => ({
     title,
     x: rainAxis(sweeps[0].points),
     y,
     series: sweeps.toReversed().map(({ scheme, transceivers, points }) => ({
       label: `${scheme} (${transceivers} transceivers)`,
+      shape,
       points: points.map((point) => [point.rainMmPerHour, read(point)]),
     })),
   });
@@ -91,7 +97,7 @@ export function sweepCharts(sweeps: readonly SchemeSweep[], { nodes, link }: Tes
   return {
     "figure-5-dropped.svg": chart(
       "Reliability",
-      { label: "Dropped nodes", domain: [0, nodes.length], ticks },
+      { label: "Dropped nodes", domain: [0, nodes.length], ticks, format: String },
       (point) => point.dropped,
     ),
     "figure-6-capacity.svg": chart("Capacity", { label: "Sum of node rates (Gbps)" }, (point) => point.capacityGbps),
@@ -100,6 +106,7 @@ export function sweepCharts(sweeps: readonly SchemeSweep[], { nodes, link }: Tes
       "Bit error rate",
       ber,
       (point) => point.log10MeanBer && Math.max(ber.domain[0], point.log10MeanBer),
+      "line",
     ),
   };
 }

@@ -1,9 +1,9 @@
 /** A recording's digest as one HTML page, with no script and nothing to fetch. */
 import { ladderOf } from "../../core/model/ladder.js";
-import type { Digest } from "../../formats/report/digest.js";
+import type { Digest, NodeRecord } from "../../formats/report/digest.js";
 import { lengthMs, type Outage } from "../../formats/report/outages.js";
 import { clockTime, counted, fixed, violationsText } from "../text/figures.js";
-import { lineChart, NO_SERVICE, RATE_COLOURS, SOME_SERVICE, serviceChart } from "./charts.js";
+import { lineChart, mapChart, NO_SERVICE, RATE_COLOURS, routesChart, SOME_SERVICE, serviceChart } from "./charts.js";
 import { type Content, html, type Markup, table } from "./html.js";
 import { STYLE } from "./style.js";
 
@@ -21,6 +21,8 @@ const length = (ms: number): string =>
     : `${clockTime(ms)} ${ms < 3_600_000 ? "min" : "h"}`;
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 const outageCount = ({ outages }: Digest): number => sum([...outages.tallies.values()].map(({ count }) => count));
+const meanGbpsOf = ({ gigabits, startUpMs }: NodeRecord, observedMs: number): number | null =>
+  observedMs > startUpMs ? (1000 * gigabits) / (observedMs - startUpMs) : null;
 
 function about({ header, stretch, schemes }: Digest): string {
   const { startedAt, testbed, emulated, seed, release } = header;
@@ -38,14 +40,16 @@ function tiles(digest: Digest): Markup {
   const safetyJudged = knowsTruth && digest.safetyJudged;
   const trueRain = figures.trueRain.whole();
   const peakMmPerHour = (trueRain ?? figures.rain.whole())?.most ?? null;
-  const meanGbps = figures[knowsTruth ? "delivered" : "capacity"].whole()?.mean ?? null;
+  const meanGbps = observedMs > 0 ? sum([...nodes.values()].map((node) => meanGbpsOf(node, observedMs) ?? 0)) : null;
+  const startUpMs = sum([...nodes.values()].map((node) => node.startUpMs));
   const servedMs = sum([...nodes.values()].map((node) => node.servedMs));
   const tile = (value: Content, label: string): Markup => html`<div><b>${value}</b>${label}</div>`;
   return html`<div class="tiles">${[
     tile(fixed(peakMmPerHour, 1), `mm/h of rain at the peak${trueRain ? "" : ", estimated"}`),
     tile(fixed(meanGbps, 2), "Gbps of capacity on average"),
     gigabits.ideal > 0 && tile(percent(gigabits.delivered, gigabits.ideal), "of the ideal, while scored"),
-    tile(percent(servedMs, observedMs * nodes.size), "of node time served"),
+    tile(percent(servedMs, observedMs * nodes.size - startUpMs), "of node time served"),
+    tile(fixed(figures.fairness.whole()?.mean ?? null, 2), "fairness on average"),
     tile(outageCount(digest), "outages"),
     tile(violationsText({ safetyViolations, safetyJudged }), "safety violations"),
   ]}</div>`;
@@ -87,17 +91,39 @@ async function capacity({ stretch, figures, knowsTruth, nodes }: Digest): Promis
   ];
 }
 
+async function fairness({ stretch, figures }: Digest): Promise<Section> {
+  const note = html`<p>Jain's index of the nodes' rates, while any is served. It is 1 when all are equal.</p>`;
+  const y = { label: "Jain's index", domain: [0, 1] } as const;
+  return ["Fairness", [note, await lineChart(stretch, y, [["Fairness", figures.fairness]], { height: 200 })]];
+}
+
+async function routes(digest: Digest): Promise<Section> {
+  return [
+    "Routes",
+    [
+      html`<p>The site that each node sent to, as the controller routed it. Grey is the backbone, and a gap is no route.</p>`,
+      await routesChart(digest),
+      html`<p>The links that carried traffic. The wider a link, the longer it did.</p>`,
+      html`<div style="max-width: 504px">${await mapChart(digest)}</div>`,
+    ],
+  ];
+}
+
 async function service({ header, stretch, nodes, observedMs, outages }: Digest): Promise<Section> {
   const topGbps = Math.max(...ladderOf(header.testbed.link.ratesGbps).gbps);
   const swatch = (colour: string): Markup => html`<i style="background: ${colour}"></i>`;
   const key = html`<p class="key"><span>${swatch(NO_SERVICE)} no service</span> <span>${swatch(SOME_SERVICE)} interrupted</span>
 <span>0 ${RATE_COLOURS.map(swatch)} ${Number(topGbps.toPrecision(3))} Gbps</span></p>`;
-  const chart = await serviceChart(stretch, new Map([...nodes].map(([id, { rates }]) => [id, rates])), topGbps);
+  const chart = await serviceChart(stretch, nodes, topGbps);
   const rows = [...nodes].map(([id, node]) => ({ id, ...node, ...outages.tallies.get(id) }));
   const figures = table(rows, [
     { title: "Node", cell: ({ id }) => id },
-    { title: "Time served", numeric: true, cell: ({ servedMs }) => percent(servedMs, observedMs) },
-    { title: "Mean Gbps", numeric: true, cell: ({ rates }) => fixed(rates.whole()?.mean ?? null, 3) },
+    {
+      title: "Time served",
+      numeric: true,
+      cell: ({ servedMs, startUpMs }) => percent(servedMs, observedMs - startUpMs),
+    },
+    { title: "Mean Gbps", numeric: true, cell: (node) => fixed(meanGbpsOf(node, observedMs), 3) },
     { title: "Gigabits", numeric: true, cell: ({ gigabits }) => fixed(gigabits, 0) },
     { title: "Outages", numeric: true, cell: ({ count = 0 }) => count },
     { title: "Longest", numeric: true, cell: ({ longestMs = null }) => (longestMs === null ? "–" : length(longestMs)) },
@@ -204,7 +230,9 @@ function units(digest: Digest): Section[] {
 export async function reportPage(digest: Digest, { cutShort }: { cutShort: boolean }): Promise<string> {
   const outages = digest.outages.finish();
   const charts = await Promise.all(
-    [rain, capacity, service, ...(digest.traffic.size > 0 ? [traffic] : []), margins].map((section) => section(digest)),
+    [rain, capacity, fairness, service, routes, ...(digest.traffic.size > 0 ? [traffic] : []), margins].map((section) =>
+      section(digest),
+    ),
   );
   const sections = [...charts, outageList(digest, outages), ...events(digest), ...units(digest)];
   const anchor = (title: string): string => title.toLowerCase().replace(/\W+/g, "-");

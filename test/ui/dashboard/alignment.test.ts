@@ -23,7 +23,7 @@ test("a link that is jogged off shows that direction as dark, with no power or B
   expect(desk.view.scene?.snapshot.links[0].log10Ber).toBe(-20);
   desk.press("escape m");
   await rig.pass(1000);
-  desk.press("v + + + right");
+  desk.press("v + + right right");
   await rig.pass(4000);
   expect(desk.screen).toMatch(/bb\/1 is dark.*n1\/1 receives -\d+\.\d dBm.*\n.*best -\d+\.\d dBm/);
   expect(desk.view.scene?.snapshot.links[0]).toMatchObject({ powerDbm: null, marginDb: null, log10Ber: null });

@@ -56,8 +56,16 @@ test("the report of a storm agrees with the world's own score, and explains ever
   expect(digest.gigabits.ideal / score.ideal.gigabits).toBeCloseTo(1, 1.7);
   const { document } = parseHTML(await reportPage(digest, { cutShort: false }));
   const headings = [...document.querySelectorAll("h2")].map((heading) => heading.textContent);
-  expect(headings.slice(0, 5)).toEqual(["Rain", "Capacity", "Service of each node", "Link margins", "Outages"]);
-  expect(document.querySelectorAll("svg")).toHaveLength(4 + digest.links.size);
+  expect(headings.slice(0, 7)).toEqual([
+    "Rain",
+    "Capacity",
+    "Fairness",
+    "Service of each node",
+    "Routes",
+    "Link margins",
+    "Outages",
+  ]);
+  expect(document.querySelectorAll("svg")).toHaveLength(7 + digest.links.size);
   expect(document.querySelectorAll("script, link, img, [src]")).toHaveLength(0);
   const outages = digest.outages.finish();
   expect(outages.filter(({ node }) => node === "n9").length).toBeGreaterThan(0);
@@ -94,6 +102,34 @@ test("setting up and the blink of a rate change are no outages, but one that the
     "The controller believed it served, but nothing was delivered.",
   ]);
   expect(causes(seconds(60, outIn(0, 60)))).toEqual(["It had no service when the report starts."]);
+});
+
+test("the start is no lost service, but a node that comes up late has lost its wait", async () => {
+  const page = (items: FeedItem[]) => reportPage(digestOf(items), { cutShort: false });
+  expect(await page(seconds(101, outIn(0, 8)))).toContain("<b>100.00%</b>of node time served");
+  expect(await page(seconds(101, outIn(0, 41)))).toContain("<b>80.00%</b>of node time served");
+});
+
+test("the timeline of routes has a gap where a node had none", () => {
+  const runs = digestOf(seconds(61, outIn(20, 40))).parents.runs();
+  expect(runs.filter(({ node }) => node === "n2")).toMatchObject([
+    { parent: "bb", fromMs: 0, toMs: 20_000 },
+    { parent: "bb", fromMs: 40_000, toMs: 60_000 },
+  ]);
+});
+
+test("the CSV has each direction, the counted BER, and a modelled one that is named so and bounded", async () => {
+  const snapshot = snapshotAt(0);
+  const links = [{ ...snapshot.links[0], log10Ber: -169_941 }];
+  const terminals = [
+    { ...snapshot.terminals[0], name: "bb/1", dark: true, powerDbm: null },
+    { ...snapshot.terminals[0], name: "n1/1", dark: false, powerDbm: -32.7, bits: 1e9, errors: 5 },
+  ];
+  const rows = await csvRows([{ ...snapshot, links, terminals }]);
+  const facts = rows.map(({ subject, variable, value }) => `${subject} ${variable} ${value}`);
+  const wanted = ["bb/1 dark 1", "n1/1 power_dbm -32.7", "n1/1 counted_ber 5e-9", "bb-n1 modelled_log10_ber -20"];
+  expect(facts).toEqual(expect.arrayContaining(wanted));
+  expect(facts.join()).not.toContain("bb/1 power_dbm");
 });
 
 test("an outage in a stop is put down to the stop alone", () => {
