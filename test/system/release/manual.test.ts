@@ -54,10 +54,10 @@ test.each(COMMANDS)("the help of `fso %s` has an example, and the command takes 
   for (const line of examples.split("\n")) await expectToParse(line.replace(/\s#.*/, "").trim());
 });
 
-test("the README and the index each list every page", () => {
+test("the README leads to the index, which lists every page", () => {
   const pages = PAGES.filter((path) => dirname(path) === "docs" && path !== "docs/README.md");
   const [readme, index] = ["README.md", "docs/README.md"].map((path) => readFileSync(join(ROOT, path), "utf8"));
-  expect(pages.filter((path) => !readme.includes(`](${path}) |`))).toEqual([]);
+  expect(readme).toContain("](docs/README.md)");
   expect(pages.filter((path) => !index.includes(`](${basename(path)}) |`))).toEqual([]);
 });
 
