@@ -2,18 +2,34 @@
 import { NO_LEVEL } from "../core/model/ladder.js";
 import { NO_PARENT } from "../core/solver/problem.js";
 import { BACKBONE, type Path } from "../core/testbed/network.js";
+import type { Link } from "./links/link.js";
+import { routeOf } from "./planning/trees.js";
 import type { ControllerState } from "./state.js";
 
+function darkEnds({ terminals }: Link): string {
+  const dark = terminals.filter((end) => end.transceiver.ready && !end.locked && end.lightDbm === undefined);
+  return dark.length === 0 ? "" : dark.length === 1 ? `: ${dark[0].name} is dark` : ": both ends are dark";
+}
+
+/** What a path gives, or would give. An estimate is left out where nothing bears it out, or its link belies it. */
 function prospect({ network, estimator, usablePaths, linkManager, allocator }: ControllerState, path: Path): string {
-  const [{ ladder }, { receiver }] = [network, path];
+  const [{ ladder }, { name, receiver }] = [network, path];
   const link = linkManager.on(path);
   const why = link?.up ? undefined : usablePaths.whyNot(path);
-  if (why) return `${path.name} cannot be used: ${why}.`;
+  if (why) return `${name} cannot be used: ${why}.`;
+  const standing = link ? `${name} is ${link.phase}` : `${name} has no link`;
+  const symptom = link?.phase === "down" ? darkEnds(link) : "";
+  if (!link?.up && !estimator.sighted) return `${standing}${symptom}. No link measures the weather now.`;
   const powerDbm = link?.up ? allocator.powerDbm(link) : estimator.powerDbm(path);
-  const power = `${path.name} ${link?.up ? "receives" : "would receive"} ${powerDbm.toFixed(1)} dBm`;
   const level = receiver.topLevel(powerDbm);
-  if (level !== NO_LEVEL) return `${power}, enough for ${ladder.labels[level]} Gbps.`;
-  return `${power}, ${(receiver.sensitivityDbm[0] - powerDbm).toFixed(1)} dB short of the lowest rate.`;
+  if (link?.phase === "down" && level !== NO_LEVEL)
+    return `${standing}, which the estimated weather does not explain${symptom}.`;
+  const power = `${name} ${link?.up ? "receives" : "would receive"} ${powerDbm.toFixed(1)} dBm`;
+  const worth =
+    level === NO_LEVEL
+      ? `${(receiver.sensitivityDbm[0] - powerDbm).toFixed(1)} dB short of the lowest rate`
+      : `enough for ${ladder.labels[level]} Gbps`;
+  return `${power}, ${worth}.${link && !link.up ? ` It is ${link.phase}.` : ""}`;
 }
 
 const isServed = ({ allocator }: ControllerState, site: number): boolean =>
@@ -27,21 +43,31 @@ function terminalProblems({ fleet }: ControllerState, site: number): string[] {
 
 /** Follows the planned route of a relay that is not served, to the hop at which it breaks. */
 function breakAbove(state: ControllerState, relay: number): string[] {
-  const { network, target, linkManager } = state;
+  const { network, target } = state;
   let site = relay;
   for (let hops = 0; hops < target.length && target[site] !== NO_PARENT && !isServed(state, target[site]); hops++)
     site = target[site];
   const path = network.path(site, target[site] === NO_PARENT ? BACKBONE : target[site]);
-  const link = linkManager.on(path);
-  return [
-    ...terminalProblems(state, site),
-    link && !link.up ? `${path.name} is ${link.phase}.` : prospect(state, path),
-  ];
+  return [...terminalProblems(state, site), prospect(state, path)];
+}
+
+/** Of the shared links on a served node's way, the one that has the least for each node that it carries. */
+function bottleneck({ network, allocator, linkManager }: ControllerState, site: number): string[] {
+  const { parents } = allocator.plan;
+  const ways = network.sites.map((_, each) => [each, ...routeOf(parents, each)]);
+  const hops = ways[site].slice(0, -1).flatMap((from) => {
+    const link = linkManager.on(network.path(from, parents[from]));
+    const nodes = ways.filter((way) => way.includes(from)).length;
+    return link && nodes > 1 ? [{ link, nodes, shareGbps: network.ladder.gbps[link.level] / nodes }] : [];
+  });
+  const [least] = hops.sort((a, b) => a.shareGbps - b.shareGbps || b.nodes - a.nodes);
+  if (!least) return [];
+  return [`${least.nodes} nodes share the ${network.ladder.labels[least.link.level]} Gbps of ${least.link.path.name}.`];
 }
 
 /** For a node that the plan leaves out: what the relays within its reach lack. */
 function whyNoRelay(state: ControllerState, site: number): string[] {
-  const { network, estimator, allocator, scheme } = state;
+  const { network, estimator, allocator, usablePaths } = state;
   const { sites } = network;
   const powerDbm = (other: number): number => estimator.powerDbm(network.path(site, other));
   const inReach = [...sites.keys()].filter(
@@ -49,7 +75,8 @@ function whyNoRelay(state: ControllerState, site: number): string[] {
       other !== site &&
       other !== BACKBONE &&
       sites[other].transceivers > 1 &&
-      powerDbm(other) >= network.path(site, other).receiver.sensitivityDbm[0],
+      powerDbm(other) >= network.path(site, other).receiver.sensitivityDbm[0] &&
+      usablePaths.whyNot(network.path(site, other)) === undefined,
   );
   if (inReach.length === 0) return ["No relay is within reach."];
   const served = inReach.filter((other) => isServed(state, other));
@@ -58,15 +85,20 @@ function whyNoRelay(state: ControllerState, site: number): string[] {
     const nearest = inReach.reduce((best, other) => (powerDbm(other) > powerDbm(best) ? other : best));
     return [`${names} is within reach, but has no route itself.`, ...breakAbove(state, nearest)];
   }
-  const uplink = network.path(served[0], allocator.plan.parents[served[0]]);
+  const { parents } = allocator.plan;
+  const free = served.find(
+    (relay) => 1 + parents.filter((parent) => parent === relay).length < sites[relay].transceivers,
+  );
+  if (free === undefined) return [`${names} is within reach, but has no terminal to spare.`];
+  const shared = bottleneck(state, free);
   return [
-    `${names} is within reach, but under ${scheme} has no terminal or rate to spare.`,
-    `The uplink of ${sites[served[0]].id}: ${prospect(state, uplink)}`,
+    `${sites[free].id} is within reach, but the plan takes no share of its way.`,
+    ...(shared.length > 0 ? shared : [prospect(state, network.path(free, parents[free]))]),
   ];
 }
 
 export function whyOf(state: ControllerState, site: number, manual: boolean): string[] {
-  const { network, fleet, allocator, target, reasons, linkManager } = state;
+  const { network, fleet, allocator, target, reasons, linkManager, estimator } = state;
   if (fleet.stop.engaged) return ["The testbed is stopped."];
   const { sites } = network;
   const { parents } = allocator.plan;
@@ -78,13 +110,18 @@ export function whyOf(state: ControllerState, site: number, manual: boolean): st
     const uplink = network.path(parent, parents[parent]);
     why.push(`It needs a share of the uplink of ${sites[parent].id}: ${prospect(state, uplink)}`);
   }
-  for (const peer of new Set([parent, BACKBONE]))
-    if (peer !== NO_PARENT) why.push(prospect(state, network.path(site, peer)));
+  if (parent !== NO_PARENT) why.push(prospect(state, network.path(site, parent)));
+  const isRelayed = isServed(state, site) && parent !== BACKBONE;
+  if (isRelayed) why.push(...bottleneck(state, site));
+  if (parent !== BACKBONE) why.push(prospect(state, network.path(site, BACKBONE)));
   const sharing = sites.filter((_, other) => parents[other] === site).map(({ id }) => id);
   if (sharing.length > 0) why.push(`It shares its uplink with ${sharing.join(" and ")}.`);
   const coming = target[site] === NO_PARENT ? undefined : linkManager.on(network.path(site, target[site]));
-  if (coming && !coming.up) why.push(`${coming.path.name} is ${coming.phase}.`);
-  else if (manual) return [...why, "In manual mode, routes are left to the operator."];
-  else if (parent === NO_PARENT) why.push(...whyNoRelay(state, site));
-  return reasons[site] ? [...why, reasons[site]] : why;
+  if (coming && !coming.up && ![parent, BACKBONE].includes(target[site])) why.push(prospect(state, coming.path));
+  if (manual) return [...why, "In manual mode, routes are left to the operator."];
+  // The last decision chose a link that has since failed, so it explains nothing.
+  const isOutdated = coming !== undefined && !coming.up && (coming.phase === "down" || coming.upSinceMs < Infinity);
+  if (!isServed(state, site) && (parent === NO_PARENT || isOutdated) && estimator.sighted)
+    why.push(...whyNoRelay(state, site));
+  return reasons[site] && !isOutdated ? [...why, reasons[site]] : why;
 }

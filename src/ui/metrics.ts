@@ -1,7 +1,7 @@
 /** A feed as Prometheus metrics. They are in base units, and what is not known is left out. */
 
 import { Counter, collectDefaultMetrics, Gauge, Registry } from "prom-client";
-import { everyUnit, type Snapshot, snapshotSchema } from "../controller/snapshot.js";
+import { countedBer, everyUnit, type Snapshot, snapshotSchema } from "../controller/snapshot.js";
 import { plainPathName } from "../core/testbed/path-names.js";
 import type { Feed, Truth } from "../runtime/feed.js";
 
@@ -82,6 +82,11 @@ const OF_SNAPSHOTS: readonly Metric<Snapshot>[] = [
   perLink("ber_log10", "The logarithm of a link's bit error rate, modelled from power", (link) => link.log10Ber),
   perTerminal("beam_on", "1 while a terminal reports its beam on", (terminal) => terminal.beam),
   perTerminal("moving", "1 while a terminal's gimbal moves", (terminal) => terminal.moving),
+  perTerminal("power_dbm", "What a terminal's own receiver reads", (terminal) => terminal.powerDbm ?? null),
+  perTerminal("dark", "1 while a terminal is known to see no light", (terminal) => terminal.dark ?? null),
+  perTerminal("counted_bits", "Bits received in the last window of about 5 s", (terminal) => terminal.bits ?? null),
+  perTerminal("counted_errors", "Bit errors in that window", (terminal) => terminal.errors ?? null),
+  perTerminal("counted_ber", "Those errors over those bits", countedBer),
   perUnit("up", "1 while a unit obeys this controller", ({ state }) => state === "ready" || state === "stopped"),
   perUnit("age_seconds", "Time since a unit's last message", (unit) => scaled(unit.ageMs, 1e-3)),
   perUnit("latency_seconds", "From a unit's last command to its answer", (unit) => scaled(unit.latencyMs, 1e-3)),

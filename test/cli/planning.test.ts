@@ -22,6 +22,7 @@ test("solve shows a map, the routes, the link budgets and the search space", asy
   expect(stdout).toMatch(/○n9/);
   expect(stdout).toMatch(/^n9 +dropped +0$/m);
   expect(stdout).toMatch(/^bb–n5 +2\.55 km +3\/4 +22\.2 +13\.7 +0\.0 +36\.0 +-51\.0 +-51\.5 +0\.5 +2\.0e-5$/m);
+  expect(stdout).toMatch(/model BER\nn1 +bb +1 +<1e-15$/m);
   expect(stdout).toContain("up to 1.6e15 configurations");
 });
 

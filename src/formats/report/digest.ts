@@ -14,6 +14,8 @@ export interface NodeRecord {
   readonly rates: Bins;
   /** The wait for its first service as the run started, which is no loss. */
   startUpMs: number;
+  /** When that wait ended; 0 if it had none, or if it lasted too long to be one. */
+  startedAtMs: number;
   servedMs: number;
   gigabits: number;
 }
@@ -70,7 +72,10 @@ export class Digest {
     const bins = (): Bins => new Bins(stretch);
     this.figures = Object.fromEntries(FIGURES.map((figure) => [figure, bins()])) as Record<Figure, Bins>;
     this.nodes = new Map(
-      header.testbed.nodes.map(({ id }) => [id, { rates: bins(), startUpMs: 0, servedMs: 0, gigabits: 0 }]),
+      header.testbed.nodes.map(({ id }) => [
+        id,
+        { rates: bins(), startUpMs: 0, startedAtMs: 0, servedMs: 0, gigabits: 0 },
+      ]),
     );
     this.parents = new Parents([...this.nodes.keys()], stretch, this.figures.served.binMs);
     this.knowsTruth = header.emulated && Object.keys(header.testbed.hardware).length === 0;
@@ -141,13 +146,18 @@ export class Digest {
     this.observedMs += stepMs;
     this.figures.served.add(atMs, rates.filter(([, gbps]) => gbps > 0).length);
     const ratesGbps = rates.map(([, gbps]) => gbps);
-    if (ratesGbps.some((gbps) => gbps > 0)) this.figures.fairness.add(atMs, jainIndex(ratesGbps));
+    const isStarting =
+      atMs <= START_UP_MS && rates.some(([id, gbps]) => gbps === 0 && this.nodes.get(id)?.servedMs === 0);
+    if (!isStarting && ratesGbps.some((gbps) => gbps > 0)) this.figures.fairness.add(atMs, jainIndex(ratesGbps));
     for (const [id, gbps] of rates) {
       const node = this.nodes.get(id);
       if (!node) continue;
       node.rates.add(atMs, gbps);
       node.gigabits += (gbps * stepMs) / 1000;
-      if (gbps > 0 && node.servedMs === 0 && atMs <= START_UP_MS) node.startUpMs = this.observedMs - stepMs;
+      if (gbps > 0 && node.servedMs === 0 && atMs <= START_UP_MS) {
+        node.startUpMs = this.observedMs - stepMs;
+        node.startedAtMs = atMs;
+      }
       if (gbps > 0) node.servedMs += stepMs;
       this.outages.sample(atMs, id, gbps > 0);
     }

@@ -17,7 +17,7 @@ export const LINK_STYLES = {
 const SITE_STYLES = {
   backbone: { tone: "strong", mark: "◆" },
   served: { tone: "plain", mark: "●" },
-  starting: { tone: "accent", mark: "○" },
+  starting: { tone: "accent", mark: "◌" },
   dropped: { tone: "bad", mark: "○" },
 } as const satisfies Record<string, { tone: Tone; mark: string }>;
 

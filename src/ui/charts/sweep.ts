@@ -1,4 +1,5 @@
 /** The schemes side by side over a span of rain rates: the paper's Figures 5 to 8, and their data. */
+import { MIN_LOG10_BER } from "../../controller/snapshot.js";
 import { log10MeanBer, type Plan, type PlanScheme } from "../../core/planning/plan.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
 import { csvOf } from "../../formats/csv.js";
@@ -25,8 +26,6 @@ export interface SchemeSweep {
   readonly points: readonly SweepPoint[];
 }
 
-/** No link would see an error in a year at this BER. Lower ones, down to 1e-16000, would flatten the rest. */
-const LOWEST_LOG10_BER = -20;
 /** A span that goes well beyond this is drawn on a square-root axis, since most changes happen below it. */
 const BUSY_MM_PER_HOUR = 30;
 const RAIN_TICKS = [0, 1, 2, 5, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000, 2000, 3000];
@@ -67,9 +66,9 @@ function rainAxis(points: readonly SweepPoint[]): Axis {
 
 function berAxis(log10MaxBer: number): Axis & { domain: readonly [number, number] } {
   const top = Math.min(0, 2 * Math.floor(log10MaxBer / 2) + 2);
-  const bottom = Math.min(LOWEST_LOG10_BER, top - 10);
+  const bottom = Math.min(MIN_LOG10_BER, top - 10);
   return {
-    label: "Mean BER of served nodes",
+    label: "Mean modelled BER of served nodes",
     domain: [bottom, top],
     ticks: Array.from({ length: (top - bottom) / 2 + 1 }, (_, index) => bottom + 2 * index),
     format: (log10) => `${log10 === bottom ? "≤" : ""}1e${log10}`,

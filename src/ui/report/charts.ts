@@ -64,9 +64,9 @@ function colourOf({ mean, least, most }: Bin, topGbps: number): string {
 /** A row for each node, coloured by its rate. However long the run, the shortest outage shows. */
 export async function serviceChart(stretch: Stretch, nodes: Digest["nodes"], topGbps: number): Promise<Markup> {
   const runs: { node: string; fromMs: number; toMs: number; fill: string }[] = [];
-  for (const [node, { rates, startUpMs }] of nodes) {
+  for (const [node, { rates, startedAtMs }] of nodes) {
     for (const bin of rates.all()) {
-      if (!bin || (startUpMs > 0 && bin.fromMs <= stretch.fromMs + startUpMs && bin.least === 0)) continue;
+      if (!bin || (bin.fromMs < startedAtMs && bin.least === 0)) continue;
       const [last, fill] = [runs.at(-1), colourOf(bin, topGbps)];
       if (last?.node === node && last.fill === fill && last.toMs === bin.fromMs) last.toMs = bin.toMs;
       else runs.push({ node, fromMs: bin.fromMs, toMs: bin.toMs, fill });
@@ -118,7 +118,7 @@ export async function mapChart({ header: { testbed }, links, stretch }: Digest):
       Plot.link(used, { x1: "x1", y1: "y1", x2: "x2", y2: "y2", strokeWidth: "widthPx", stroke: RATE_COLOURS[3] }),
       Plot.dot(testbed.nodes, { x: "x", y: "y", r: 4, fill: "#000" }),
       Plot.dot([testbed.backbone], { x: "x", y: "y", r: 6, fill: "#000", symbol: "diamond2" }),
-      Plot.text(sites, { x: "x", y: "y", text: "id", dy: -14, fill: "#000", stroke: "#fff" }),
+      Plot.text(sites, { x: "x", y: "y", text: "id", dy: -14, fill: "#000", stroke: "#fff", strokeWidth: 4 }),
     ],
   });
   return new Markup(svg);

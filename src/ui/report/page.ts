@@ -78,7 +78,7 @@ async function capacity({ stretch, figures, knowsTruth, nodes }: Digest): Promis
     ? "The ideal is the scheme's optimum at each instant, with perfect pointing, no margin and no switching time."
     : "There is no ideal to compare with, since the true weather is not known.";
   const step = Math.ceil(nodes.size / 5);
-  const ticks = Array.from({ length: Math.floor(nodes.size / step) + 1 }, (_, index) => nodes.size - index * step);
+  const ticks = Array.from({ length: Math.floor(nodes.size / step) + 1 }, (_, index) => index * step);
   return [
     "Capacity",
     [
@@ -92,7 +92,7 @@ async function capacity({ stretch, figures, knowsTruth, nodes }: Digest): Promis
 }
 
 async function fairness({ stretch, figures }: Digest): Promise<Section> {
-  const note = html`<p>Jain's index of the nodes' rates, while any is served. It is 1 when all are equal.</p>`;
+  const note = html`<p>Jain's index of the nodes' rates, once they have started and while any is served. It is 1 when all are equal.</p>`;
   const y = { label: "Jain's index", domain: [0, 1] } as const;
   return ["Fairness", [note, await lineChart(stretch, y, [["Fairness", figures.fairness]], { height: 200 })]];
 }

@@ -10,7 +10,7 @@ p { margin: 4px 0 12px; color: #55606c; }
 nav a { margin-right: 16px; color: #0072b2; white-space: nowrap; }
 svg { display: block; width: 100%; height: auto; }
 .warning { padding: 8px 12px; border-left: 4px solid #d55e00; background: #fdf3ec; color: inherit; }
-.tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(140px, 1fr)); gap: 10px; margin: 20px 0; }
+.tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(130px, 1fr)); gap: 10px; margin: 20px 0; }
 .tiles div { padding: 10px 14px; border-radius: 6px; background: #f2f5f8; color: #55606c; font-size: 13px; }
 .tiles b { display: block; color: #1c2530; font-size: 22px; }
 .panels { display: grid; grid-template-columns: repeat(auto-fill, minmax(300px, 1fr)); gap: 12px 8px; }

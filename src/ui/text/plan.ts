@@ -6,7 +6,7 @@ import { geometricLossDb, rainDbPerKm } from "../../core/model/loss.js";
 import type { Plan, PlanLink, PlanNode } from "../../core/planning/plan.js";
 import type { Network } from "../../core/testbed/network.js";
 import { drawMap, type MapScene } from "../charts/map-canvas.js";
-import { distance, fixed } from "./figures.js";
+import { ber, distance, fixed } from "./figures.js";
 import type { Line } from "./styled.js";
 
 /** A link with less margin than this is marked on the map. */
@@ -42,8 +42,8 @@ export function nodesText(network: Network, { nodes }: Plan): string {
   const row = ({ id, parent, rateGbps, log10Ber }: PlanNode): string[] =>
     log10Ber === null
       ? [id, "dropped", "0"]
-      : [id, routeFrom(parent).join(" > "), rateLabel(network.ladder, rateGbps), powerOfTen(log10Ber)];
-  return textTable([["node", "route", "Gbps", "BER"], ...nodes.map(row)], 2);
+      : [id, routeFrom(parent).join(" > "), rateLabel(network.ladder, rateGbps), ber(log10Ber)];
+  return textTable([["node", "route", "Gbps", "model BER"], ...nodes.map(row)], 2);
 }
 
 export function linksText(network: Network, { links }: Plan, rainMmPerHour: number): string {
@@ -57,12 +57,12 @@ export function linksText(network: Network, { links }: Plan, rainMmPerHour: numb
       `${relayed ? "2 × " : ""}${distance(hopM)}`,
       rateLabel(network.ladder, rateGbps),
       ...decibels.map((value) => fixed(value, 1)),
-      powerOfTen(log10Ber),
+      ber(log10Ber),
     ];
   };
   return textTable([
-    ["link", "length", "rate", "spread", "rain", "extra", "loss", "power", "needs", "margin", "BER"],
-    ["", "", "Gbps", "dB", "dB", "dB", "dB", "dBm", "dBm", "dB"],
+    ["link", "length", "rate", "spread", "rain", "extra", "loss", "power", "needs", "margin", "model"],
+    ["", "", "Gbps", "dB", "dB", "dB", "dB", "dBm", "dBm", "dB", "BER"],
     ...links.map(row),
   ]);
 }

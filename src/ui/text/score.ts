@@ -9,6 +9,15 @@ import { violationsText } from "./figures.js";
 const figure = (value: number): string => value.toFixed(1);
 const percent = (part: number, whole: number): string => (whole > 0 ? `${figure((100 * part) / whole)}%` : "-");
 
+const headings = (seconds: number): string[] => [
+  `${Math.round(seconds)} s scored`,
+  "gigabits",
+  "of ideal",
+  "node-seconds",
+  "of ideal",
+  "fairness",
+];
+
 function row(
   name: string,
   { gigabits, nodeSeconds, fairness }: Totals,
@@ -33,11 +42,10 @@ export const doubtText = ({ seconds, reached, bound, goal }: IdealDoubt): string
 /** Several runs through the same weather, by name, under their ideal. */
 export function scoresText(scores: Readonly<Record<string, Score>>): string {
   const [{ seconds, ideal, idealDoubt, faults }] = Object.values(scores);
-  const headings = ["gigabits", "of ideal", "node-seconds", "of ideal", "fairness", "re-points", "violations"];
   const chaosOf = (score: Score): (number | string)[] =>
     score.faults === undefined ? [] : [score.faults, score.recovered ? "yes" : "no"];
   const rows = [
-    [`${Math.round(seconds)} s scored`, ...headings, ...(faults === undefined ? [] : ["faults", "recovered"])],
+    [...headings(seconds), "re-points", "violations", ...(faults === undefined ? [] : ["faults", "recovered"])],
     row("ideal", ideal, ideal),
     ...Object.entries(scores).map(([name, score]) =>
       row(name, score.delivered, ideal, score.repoints, violationsText(score), ...chaosOf(score)),
@@ -57,6 +65,10 @@ export function nodesText(scores: Readonly<Record<string, Score>>): string {
   return textTable([...names, ["node", ...all.flatMap(() => ["gigabits", "served"])], ...rows]);
 }
 
+/** One run, in 80 columns. */
 export function scoreText(score: Score): string {
-  return scoresText({ delivered: score });
+  const { seconds, ideal, idealDoubt, delivered, repoints } = score;
+  const rows = [headings(seconds), row("ideal", ideal, ideal), row("delivered", delivered, ideal)];
+  const counts = `Re-points: ${repoints}. Safety violations: ${violationsText(score)}.`;
+  return [textTable(rows), counts, ...(idealDoubt ? [doubtText(idealDoubt)] : [])].join("\n");
 }

@@ -107,6 +107,27 @@ test("49 nodes scroll, filter and order by trouble", () => {
   expect(desk.press("escape").screen).toContain("of 49");
 });
 
+test("a map that is too small for 25 nodes draws only the selected route, and has every label when it is expanded", () => {
+  const nodes = Array.from({ length: 25 }, (_, n) => ({
+    id: `n${n + 1}`,
+    x: 600 * (1 + (n % 5)),
+    y: 600 * Math.floor(n / 5),
+  }));
+  const feed = new SampleFeed({
+    testbed: testbedSchema.parse({ version: 1, backbone: { id: "bb", x: 0, y: 0 }, nodes }),
+  });
+  const desk = new Desk().watch(feed);
+  feed.emit(snapshotAt(1000, Object.fromEntries(nodes.map(({ id }) => [id, 1]))));
+  const BRAILLE = /[\u2801-\u28ff]/;
+  const map = (): string => desk.screen.split("6 Map")[1];
+  expect(map()).toContain("good links hidden");
+  expect(map()).not.toMatch(BRAILLE);
+  desk.press("G");
+  expect(map()).toMatch(BRAILLE);
+  desk.press("escape 6");
+  for (const { id } of nodes) expect(map()).toMatch(new RegExp(`●${id}\\b|\\b${id}●`));
+});
+
 test("a link with an old reading is marked stale, and so is the node that rests on it", () => {
   const { desk, feed } = sampleDesk({ columns: 120, rows: 40 });
   const snapshot = snapshotAt(1500);

@@ -11,6 +11,7 @@ import { Digest } from "../../../src/formats/report/digest.js";
 import { KEPT_OUTAGES } from "../../../src/formats/report/outages.js";
 import { simulate } from "../../../src/harness/simulation.js";
 import type { FeedHeader, FeedItem } from "../../../src/runtime/feed.js";
+import { NO_SERVICE, RATE_COLOURS, serviceChart } from "../../../src/ui/report/charts.js";
 import { reportPage } from "../../../src/ui/report/page.js";
 import { eventAt, record, SampleFeed, snapshotAt, truthAt } from "../../formats/recording/sample-feed.js";
 import { fso, scratchFolder } from "../../support/cli.js";
@@ -108,6 +109,15 @@ test("the start is no lost service, but a node that comes up late has lost its w
   const page = (items: FeedItem[]) => reportPage(digestOf(items), { cutShort: false });
   expect(await page(seconds(101, outIn(0, 8)))).toContain("<b>100.00%</b>of node time served");
   expect(await page(seconds(101, outIn(0, 41)))).toContain("<b>80.00%</b>of node time served");
+});
+
+test("the start is neither drawn as no service, nor counted against fairness", async () => {
+  // The first sample comes a second after the run's first event.
+  const digest = digestOf(seconds(101, outIn(0, 8)).slice(2));
+  expect(digest.figures.fairness.whole()?.least).toBe(1);
+  const chart = await serviceChart(digest.stretch, digest.nodes, 1);
+  expect(chart.text).toContain(RATE_COLOURS.at(-1));
+  expect(chart.text).not.toContain(NO_SERVICE);
 });
 
 test("the timeline of routes has a gap where a node had none", () => {

@@ -51,7 +51,7 @@ function menuKeys(menu: Menu): Binding[] {
 function alignmentKeys(dialog: Alignment): Binding[] {
   const jog = (view: View, right: number, up: number): void => {
     if (!view.mayJog) {
-      view.say(view.mayOperate ? "Jogging needs manual mode." : "This view can only watch.", false);
+      view.say(view.mayOperate ? "Jogging needs manual mode. Press m." : "This view can only watch.", false);
       return;
     }
     const stepUrad = JOG_STEPS_URAD[dialog.step];
@@ -69,12 +69,17 @@ function alignmentKeys(dialog: Alignment): Binding[] {
     for (const [name, reception] of view.run?.receptions ?? []) if (ends(view).includes(name)) reception.bestDbm = null;
   };
   const jogging = (hint: string) => (view: View) => view.mayJog && hint;
+  const switchMode = (view: View): void => {
+    if (view.mayOperate) view.send({ do: view.mayJog ? "automatic" : "manual" });
+    else view.say("This view can only watch.", false);
+  };
   return [
     { ...pair("←→", ["left", "h"], ["right", "l"], (view, sign) => jog(view, sign, 0)), hint: jogging("az") },
     { ...pair("↑↓", ["down", "j"], ["up", "k"], (view, sign) => jog(view, 0, sign)), hint: jogging("el") },
     { ...pair("- +", ["-"], ["+", "="], changeStep), hint: jogging("step") },
-    { ...key("tab", "other end", otherEnd, jogging("other end")), label: "Tab" },
+    { ...key("tab", "other end", otherEnd, jogging("end")), label: "Tab" },
     key("0", "reset best", forgetBest, "reset best"),
+    key("m", "manual or automatic", switchMode, (view) => view.mayOperate && (view.mayJog ? "auto" : "manual, to jog")),
     closing("done", "enter", "q", "a", "v"),
   ];
 }

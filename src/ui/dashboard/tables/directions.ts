@@ -20,7 +20,7 @@ export function powerText({ name, dark, powerDbm = null }: TerminalView): string
 
 export function countText(end: TerminalView): string {
   const { bits, errors } = end;
-  if (!bits) return "no bits counted";
+  if (!bits) return "no count of errors";
   const rate = errors ? `, BER ${countedBer(end)?.toExponential(1)}` : "";
   return `${counted(errors ?? 0, "error")} in ${bits.toExponential(1).replace("+", "")} bits${rate}`;
 }

@@ -9,7 +9,7 @@ import { linkName } from "../run.js";
 import { sparkline } from "../widgets/sparkline.js";
 import { countedBerCell, countText, endsOf, powerCell, powerText } from "./directions.js";
 import { lastWordsOn } from "./events.js";
-import { healthOf, WEAK_MARGIN_DB } from "./health.js";
+import { healthOf, linksOnRoute, WEAK_MARGIN_DB } from "./health.js";
 import { defineTable, type Explanation } from "./table.js";
 
 /** The top of a sparkline. Its scale is a square root, since the last few decibels matter most. */
@@ -37,14 +37,14 @@ function explain(link: LinkView, scene: Scene): Explanation {
   const { backbone, nodes } = scene.header.testbed;
   const [from, to] = [backbone, ...nodes].filter(({ id }) => between.includes(id));
   const carried = scene.snapshot.nodes
-    .filter(({ id, route }) => between.every((end) => end === id || route.includes(end)))
+    .filter((node) => linksOnRoute(node).includes(linkName(link)))
     .map(({ id }) => id);
   const load = carried.length > 0 ? `carries ${carried.join(", ")}` : role === "spare" ? "is spare" : "carries nothing";
   const ends = endsOf(link, scene);
   const directions = ends.map((end) => span(`${powerText(end)}: ${countText(end)}.`, end.dark ? "bad" : "plain"));
   const margin = `a margin of ${fixed(marginDb, 1)} dB at ${scene.rateLabel(rateGbps)} Gbps`;
   const model = link.log10Ber === null ? "" : `, and a modelled BER of ${ber(link.log10Ber)}`;
-  const worse = span(`The worse direction averages ${fixed(powerDbm, 1)} dBm, ${margin}${model}.`);
+  const worse = span(`Filtered, the worse direction has ${fixed(powerDbm, 1)} dBm, ${margin}${model}.`);
   const readings = powerDbm === null ? directions : [...directions, worse];
   return {
     title: [span(`${linkName(link)} `, "strong"), stateCell(link)],

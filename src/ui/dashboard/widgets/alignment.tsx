@@ -19,7 +19,6 @@ import { framed, inside } from "./frame.js";
 /** The width of `-32.7` at a scale of 1. */
 const FIGURE_COLUMNS = 17;
 const MIN_RANGE_DB = 3;
-const CIRCLE_DOTS = 180;
 
 function historyLines({ name }: TerminalView, scene: Scene, size: Size): Line[] {
   const powers = scene.receptions.get(name)?.powers.means(scene.snapshot.atMs, size.columns * DOTS_ACROSS) ?? [];
@@ -32,21 +31,24 @@ function historyLines({ name }: TerminalView, scene: Scene, size: Size): Line[] 
   powers.forEach((dbm, x) => {
     if (dbm !== null) grid.stroke({ x, y: floor }, { x, y: (floor * (topDbm - dbm)) / (topDbm - bottomDbm) }, "accent");
   });
-  return [[span(`${bottomDbm} to ${topDbm}, 1 min`, "faint")], ...grid.lines()];
+  return [[span(`${bottomDbm} to ${topDbm}${size.columns < 22 ? "" : " dBm"}, 1 min`, "faint")], ...grid.lines()];
 }
 
 /** The field of view as a circle, the mirror's range within it, the gimbal's axis, and the spot. */
 function sensorLines(end: TerminalView, viewUrad: number, size: Size): Line[] {
   const { mirrorUrad, spotAzimuthUrad, spotElevationUrad, holding } = end;
   const grid = new DotGrid(size);
-  const radius = (Math.min(size.columns * DOTS_ACROSS, size.rows * DOTS_DOWN) - 1) / 2;
+  // The axis is in the middle of a cell, so that a spot near it does not hop between four.
+  const cells = Math.min((size.columns - 1) >> 1, size.rows);
+  const radius = ((cells - ((cells + 1) % 2)) * DOTS_DOWN - 1) / 2;
   const dotAt = (rightUrad: number, upUrad: number) => ({
-    x: radius * (1 + clamp(rightUrad / viewUrad, -1, 1)),
+    x: 1 + radius * (1 + clamp(rightUrad / viewUrad, -1, 1)),
     y: radius * (1 - clamp(upUrad / viewUrad, -1, 1)),
   });
   const circle = (urad: number, tone: Tone): void => {
-    for (let step = 0; step < CIRCLE_DOTS; step++) {
-      const radians = (2 * Math.PI * step) / CIRCLE_DOTS;
+    const steps = Math.ceil(4 * Math.PI * radius);
+    for (let step = 0; step < steps; step++) {
+      const radians = (2 * Math.PI * step) / steps;
       grid.dot(dotAt(urad * Math.cos(radians), urad * Math.sin(radians)), tone);
     }
   };
@@ -94,7 +96,7 @@ function endLines(end: TerminalView, scene: Scene, room: Size): Line[] {
   const rows = room.rows - facts.length;
   if (rows < 2) return facts;
   if (viewUrad === undefined) return [...facts, ...historyLines(end, scene, { ...room, rows })];
-  const columns = Math.min(2 * rows, room.columns >> 1);
+  const columns = Math.min(2 * rows + 1, 1 + (room.columns >> 1));
   const history = historyLines(end, scene, { rows, columns: room.columns - columns - 1 });
   const sensor = sensorLines(end, viewUrad, { rows, columns });
   return [...facts, ...sensor.map((line, row) => [...line, gap(1), ...history[row]])];

@@ -26,21 +26,23 @@ const SITE_LEGEND: Line = [span("● served  "), span("○ dropped", "bad")];
 /** The first that fits is shown. */
 const LEGENDS: Line[] = [
   [...SITE_LEGEND, span("  "), ...LEGEND],
+  [...SITE_LEGEND, ...LEGEND.slice(1)],
   [...SITE_LEGEND, span("  ! weak", "warn"), span("  × down", "bad")],
   [...SITE_LEGEND, span("  ! weak", "warn")],
   SITE_LEGEND,
 ];
-/** With fewer cells than this for each site, only the links that are selected or in trouble are drawn. */
+const START_LEGEND: Line = [span("● served  "), span("◌ starting", "accent")];
+/** With fewer cells than this for each site, only what is selected, or carries traffic and is in trouble, is drawn. */
 const MIN_CELLS_PER_SITE = 16;
 
 function mapSceneOf(scene: Scene, { sites = [], links = [] }: Place, cramped: boolean): MapScene {
   const { snapshot } = scene;
   const { testbed } = scene.header;
   const matters = (link: LinkView): boolean =>
-    links.includes(linkName(link)) || !["good", "spare"].includes(healthOf(link));
+    links.includes(linkName(link)) || (link.role === "traffic" && healthOf(link) !== "good");
   const served = new Set(snapshot.nodes.filter(({ rateGbps }) => rateGbps > 0).map(({ id }) => id));
   const crowded = snapshot.links.length > CROWD && snapshot.links.some((link) => links.includes(linkName(link)));
-  const turning = snapshot.terminals.filter(({ moving }) => moving);
+  const turning = snapshot.terminals.filter(({ moving, node }) => moving && (!cramped || sites.includes(node)));
   return {
     sites: [testbed.backbone, ...testbed.nodes].map(
       ({ id, x, y }, index): MapSite => ({
@@ -65,11 +67,14 @@ function mapSceneOf(scene: Scene, { sites = [], links = [] }: Place, cramped: bo
 
 export function NetworkMap({ scene, place = {}, rect }: { scene: Scene; place?: Place; rect: Rect }): ReactNode {
   const room = inside(rect);
-  const cramped = room.columns * room.rows < MIN_CELLS_PER_SITE * (scene.snapshot.nodes.length + 1);
+  // However wide the panel is, a network that is as high as wide fills only a square of it.
+  const cramped =
+    Math.min(room.columns, 2 * room.rows) * room.rows < MIN_CELLS_PER_SITE * (scene.snapshot.nodes.length + 1);
+  const isStarting = scene.snapshot.nodes.some(({ id }) => scene.isStarting(id));
   const trim = {
     title: [span("6 ", "accent"), span("Map", "strong")],
     note: [span(cramped ? "good links hidden" : "north ↑", "faint")],
-    footnote: LEGENDS.find((legend) => widthOf(legend) < room.columns),
+    footnote: (isStarting ? [START_LEGEND] : LEGENDS).find((legend) => widthOf(legend) < room.columns),
   };
   return <Block rect={rect} lines={framed(rect, trim, drawMap(mapSceneOf(scene, place, cramped), room))} />;
 }

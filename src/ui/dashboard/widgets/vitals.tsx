@@ -46,12 +46,10 @@ const GAUGES: readonly Gauge[] = [
 ];
 
 /** A young run fills its graphs sooner over these. */
-const EARLY_SPANS = [
-  { label: "10 s", ms: 10_000 },
-  { label: "30 s", ms: 30_000 },
-  { label: "1 min", ms: 60_000 },
-  { label: "2 min", ms: 120_000 },
-];
+const EARLY_SPANS = [5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240].map((seconds) => ({
+  label: seconds % 60 === 0 ? `${seconds / 60} min` : `${seconds} s`,
+  ms: 1000 * seconds,
+}));
 
 type Values = readonly (number | null)[];
 
