@@ -31,6 +31,11 @@ test("fade finds the scintillation that the air was given", async () => {
   ]);
 });
 
+test("a measurement finds its link in the testbed that `fso init` writes", async () => {
+  const words = ["measure", "fade", "examples/starter/testbed.yaml", "--link", "bb,n1", "--seconds", "2"];
+  expect(await fso(words)).toMatchObject({ code: 0, stdout: expect.stringContaining("Scintillation index") });
+});
+
 test("a count has Poisson's interval, and no errors are an upper bound", () => {
   // The exact bounds for a count of 10 are 4.795 and 18.39.
   expect(berOf(10, 1)).toEqual({ ber: 10, berLow: expect.closeTo(4.795, 1), berHigh: expect.closeTo(18.39, 1) });

@@ -32,6 +32,8 @@ function* find(context: Context, ends: readonly End[]): Script<string | undefine
   const names = ends.map(({ terminal }) => terminal.name);
   const search = new Search(context, ends, SEARCH_HEADROOM_DB);
   let outcome = yield* search.nearby();
+  // An end that saw only the edge of its peer's beam can miss it, which is not yet a dead laser.
+  if (!outcome.found && outcome.mute) outcome = yield* search.nearby();
   for (let round = 0; round < WIDE_ROUNDS && !outcome.found && !outcome.mute; round++) {
     const message = `No light yet between ${names.join(" and ")}. The wider search can take minutes.`;
     if (round === 1) context.emit("link-searching", "info", names[0], message);
