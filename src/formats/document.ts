@@ -197,11 +197,12 @@ function withoutJsonComments(text: string): string {
   return text.replace(STRING_OR_COMMENT, (found) => (isComment(found) ? found.replace(/[^\n]/g, " ") : found));
 }
 
-export function readDocument<T>(file: string, schema: z.ZodType<T>): T {
+export function readDocument<T>(file: string, schema: z.ZodType<T>, checkKind?: (keys: string[]) => void): T {
   // Web pages and word processors put in spaces that YAML takes for letters.
   const text = readText(file, MAX_MEGABYTES).replace(/\p{Zs}/gu, " ");
   if (text.includes("\0")) throw new InputError(`${file}: is not a text file. Give a YAML or JSON file.`);
   const source = sourceOf(file, withoutJsonComments(text));
   if (source.value === null) throw new InputError(`${file}: is empty.`);
+  checkKind?.(Object.keys(Object(source.value)).map((key) => key.toLowerCase()));
   return validate(source.value, schema, (path, part) => source.locate(path, part));
 }

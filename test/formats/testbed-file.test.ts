@@ -152,3 +152,9 @@ describe("limits", () => {
     expect(refusal(content)).toMatch(message);
   });
 });
+
+test("a scenario in a testbed's place is named as one", () => {
+  expect(refusal("version: 1\nname: Rain\ntimeline: [{ wait: 5 }]\n")).toBe(
+    "lab.yaml: is a scenario, not a testbed. Run it with `fso test`.",
+  );
+});
