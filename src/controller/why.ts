@@ -6,6 +6,10 @@ import type { Link } from "./links/link.js";
 import { routeOf } from "./planning/trees.js";
 import type { ControllerState } from "./state.js";
 
+/** Whether it is sought again, after it was lost or not found. */
+const hasFailed = (link: Link, usablePaths: ControllerState["usablePaths"]): boolean =>
+  !link.up && (link.phase === "down" || link.upSinceMs < Infinity || usablePaths.chance(link.path) < 1);
+
 function darkEnds({ terminals }: Link): string {
   const dark = terminals.filter((end) => end.transceiver.ready && !end.locked && end.lightDbm === undefined);
   return dark.length === 0 ? "" : dark.length === 1 ? `: ${dark[0].name} is dark` : ": both ends are dark";
@@ -17,13 +21,13 @@ function prospect({ network, estimator, usablePaths, linkManager, allocator }: C
   const link = linkManager.on(path);
   const why = link?.up ? undefined : usablePaths.whyNot(path);
   if (why) return `${name} cannot be used: ${why}.`;
-  const standing = link ? `${name} is ${link.phase}` : `${name} has no link`;
-  const symptom = link?.phase === "down" ? darkEnds(link) : "";
+  const failed = link !== undefined && hasFailed(link, usablePaths);
+  const standing = link ? `${name} is ${failed ? "down" : link.phase}` : `${name} has no link`;
+  const symptom = failed ? darkEnds(link) : "";
   if (!link?.up && !estimator.sighted) return `${standing}${symptom}. No link measures the weather now.`;
   const powerDbm = link?.up ? allocator.powerDbm(link) : estimator.powerDbm(path);
   const level = receiver.topLevel(powerDbm);
-  if (link?.phase === "down" && level !== NO_LEVEL)
-    return `${standing}, which the estimated weather does not explain${symptom}.`;
+  if (failed && level !== NO_LEVEL) return `${standing}, which the estimated weather does not explain${symptom}.`;
   const power = `${name} ${link?.up ? "receives" : "would receive"} ${powerDbm.toFixed(1)} dBm`;
   const worth =
     level === NO_LEVEL
@@ -70,17 +74,19 @@ function whyNoRelay(state: ControllerState, site: number): string[] {
   const { network, estimator, allocator, usablePaths } = state;
   const { sites } = network;
   const powerDbm = (other: number): number => estimator.powerDbm(network.path(site, other));
-  const inReach = [...sites.keys()].filter(
+  const neighbours = [...sites.keys()].filter(
     (other) =>
       other !== site &&
       other !== BACKBONE &&
-      sites[other].transceivers > 1 &&
       powerDbm(other) >= network.path(site, other).receiver.sensitivityDbm[0] &&
       usablePaths.whyNot(network.path(site, other)) === undefined,
   );
-  if (inReach.length === 0) return ["No relay is within reach."];
+  const inReach = neighbours.filter((other) => sites[other].transceivers > 1);
+  const namesOf = (some: number[]): string => some.map((other) => sites[other].id).join(" or ");
+  if (neighbours.length === 0) return ["No relay is within reach."];
+  if (inReach.length === 0) return [`${namesOf(neighbours)} is within reach, but cannot relay with one transceiver.`];
   const served = inReach.filter((other) => isServed(state, other));
-  const names = (served.length > 0 ? served : inReach).map((other) => sites[other].id).join(" or ");
+  const names = namesOf(served.length > 0 ? served : inReach);
   if (served.length === 0) {
     const nearest = inReach.reduce((best, other) => (powerDbm(other) > powerDbm(best) ? other : best));
     return [`${names} is within reach, but has no route itself.`, ...breakAbove(state, nearest)];
@@ -120,7 +126,7 @@ export function whyOf(state: ControllerState, site: number, manual: boolean): st
   if (coming && !coming.up && ![parent, BACKBONE].includes(target[site])) why.push(prospect(state, coming.path));
   if (manual) return [...why, "In manual mode, routes are left to the operator."];
   // The last decision chose a link that has since failed, so it explains nothing.
-  const isOutdated = coming !== undefined && !coming.up && (coming.phase === "down" || coming.upSinceMs < Infinity);
+  const isOutdated = coming !== undefined && hasFailed(coming, state.usablePaths);
   if (!isServed(state, site) && (parent === NO_PARENT || isOutdated) && estimator.sighted)
     why.push(...whyNoRelay(state, site));
   return reasons[site] && !isOutdated ? [...why, reasons[site]] : why;

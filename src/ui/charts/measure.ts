@@ -131,7 +131,10 @@ export async function berSvg(curves: readonly BerCurve[]): Promise<string> {
       Plot.ruleX(counted, { ...at, y1: "berLow", y2: "berHigh" }),
       Plot.dot(counted, { ...at, y: "ber", fill: "rate", r: 2.5 }),
       Plot.dot(bounds, { ...at, y: "berHigh", symbol: "triangle", rotate: 180, r: 3 }),
-      Plot.text(ends, { x: "powerDbm", y: "ber", text: "rate", fill: "rate", dy: -12 }),
+      // Neighbouring rates can end at the same point, so their labels take turns at two heights.
+      ends.map((end, index) =>
+        Plot.text([end], { x: "powerDbm", y: "ber", text: "rate", fill: "rate", dy: -12 - 13 * (index % 2) }),
+      ),
       Plot.text([key], { frameAnchor: "top-left", dy: -20 }),
     ],
   });

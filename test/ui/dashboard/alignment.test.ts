@@ -72,6 +72,20 @@ test("a node that rain has cut off is told of the rain and the relays, and not o
   expect(why).not.toContain("Decided at 0:00");
 });
 
+test("behind a crane, neither the weather is blamed nor a neighbour overlooked", async () => {
+  const { desk, rig } = await deskAt([
+    { id: "n1", x: 1000, y: 0 },
+    { id: "n2", x: 0, y: 1000 },
+  ]);
+  await rig.pass(20_000);
+  rig.perform({ do: "fault", fault: { kind: "crane", target: "bb-n1" } });
+  await rig.pass(10_000);
+  expect(desk.view.scene?.snapshot.nodes[0].why).toEqual([
+    "bb–n1 is down, which the estimated weather does not explain: both ends are dark.",
+    "n2 is within reach, but cannot relay with one transceiver.",
+  ]);
+});
+
 test("with no light on any link, the clear air of before is not given as a path's power", async () => {
   const { desk, rig } = await deskAt([{ id: "n1", x: 3000, y: 0 }]);
   await rig.pass(30_000);
