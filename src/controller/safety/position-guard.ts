@@ -55,11 +55,14 @@ export class PositionGuard {
   hear(pose: MessageOf<"pose">, hello: Hello, resting: boolean): void {
     const count = { azimuthUrad: pose.az, elevationUrad: pose.el };
     const rebooted = this.#boot !== undefined && this.#boot !== hello.boot;
-    const wasElsewhere = !this.#count && this.earlier && apartUrad(this.earlier, count) > REBOOT_SLACK_URAD;
+    // With no places to judge a jump by, there is still the last count.
+    const last = this.#places.length === 0 && (this.#count ?? this.earlier);
+    const wasElsewhere = last && apartUrad(last, count) > REBOOT_SLACK_URAD;
     if (rebooted && wasElsewhere && pose.az === 0 && pose.el === 0 && !this.absolute(hello)) {
       this.doubt = "it counts from zero since it rebooted";
     }
-    if (rebooted && this.#taughtBoot !== undefined) {
+    const awaitsHoming = pose.unhomed && !pose.relative;
+    if ((rebooted || awaitsHoming) && this.#taughtBoot !== undefined) {
       [this.zero, this.#taughtBoot] = [NO_OFFSET, undefined];
       this.doubt = "it has rebooted since it was taught where it stands";
     }

@@ -26,6 +26,11 @@ export function safeDiscUrad(settings: ControlSettings, mirrorUrad = 0): number 
   return Math.max(0, (settings.safeConeMrad - DRIFT_ALLOWANCE_MRAD - worstAimErrorMrad(settings)) * 1000 - mirrorUrad);
 }
 
+/** If not, no direction is safe without evidence: not even the bearing itself. */
+export function coneHoldsAimError(settings: ControlSettings): boolean {
+  return worstAimErrorMrad(settings) + DRIFT_ALLOWANCE_MRAD <= settings.safeConeMrad;
+}
+
 export class SafeCone {
   #evidence: Evidence | undefined;
   #turningUntilMs = -Infinity;
@@ -70,6 +75,6 @@ export class SafeCone {
   allows(offsets: readonly Direction[], nowMs: number, stepUrad: number): boolean {
     const discUrad = Math.max(stepUrad, safeDiscUrad(this.settings, this.mirrorUrad()));
     const inDisc = offsets.every((offset) => apartUrad(offset, NO_OFFSET) <= discUrad);
-    return inDisc || this.evidenceFor(offsets, nowMs) !== undefined;
+    return (inDisc && coneHoldsAimError(this.settings)) || this.evidenceFor(offsets, nowMs) !== undefined;
   }
 }

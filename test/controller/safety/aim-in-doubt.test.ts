@@ -144,6 +144,13 @@ describe("the settings of the cone", () => {
     }
   });
 
+  test("that cannot hold a mount's error light nothing, as their warning says", () => {
+    const network = mastNetwork({ control: { mountErrorMrad: 25 }, emulation: { mount: { errorMrad: 25 } } });
+    const bed = coldBed({ network });
+    bed.throughout(30, () => bed.litBeams.length === 0);
+    expect(bed.messages("notice").join()).toContain("No beam is lit");
+  });
+
   test("hold against a beam that is wider than the cone, whose light vouches for nothing", () => {
     const control = { safeConeMrad: 5, knockMrad: 2, mountErrorMrad: 1, fieldOfViewMrad: 30 };
     const emulation = { mount: { errorMrad: 1 }, transceiver: { fieldOfViewMrad: 30 } };
