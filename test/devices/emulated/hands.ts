@@ -5,6 +5,7 @@ import { VirtualClock } from "../../../src/core/base/virtual-clock.js";
 import { bearing } from "../../../src/core/model/geometry.js";
 import type { TestbedInput } from "../../../src/core/testbed/testbed.js";
 import type { EmulatedTerminal } from "../../../src/devices/emulated/parts/terminal.js";
+import type { Violation } from "../../../src/devices/emulated/referee.js";
 import type { WeatherPlan } from "../../../src/devices/emulated/weather.js";
 import { World } from "../../../src/devices/emulated/world.js";
 import { networkOf } from "../../controller/bed.js";
@@ -19,7 +20,9 @@ export const TRUE_MOUNTS = { mount: { errorMrad: 0, driftUradPerRootHour: 0 }, g
 export function handWorld(testbed: Partial<TestbedInput> = {}, weather: WeatherPlan = { leadInSeconds: 0 }, seed = 1) {
   const network = networkOf({ nodes: IN_LINE, emulation: TRUE_MOUNTS, ...testbed });
   const clock = new VirtualClock();
-  const world = new World({ network, clock, weather, random: new Random(seed) });
+  const violations: Violation[] = [];
+  const onViolation = (violation: Violation) => violations.push(violation);
+  const world = new World({ network, clock, weather, random: new Random(seed), onViolation });
   const face = ({ gimbal, site }: EmulatedTerminal, peer: EmulatedTerminal) =>
     gimbal.moveTo(bearing(network.sites[site], network.sites[peer.site]));
   let channel = 0;
@@ -38,7 +41,7 @@ export function handWorld(testbed: Partial<TestbedInput> = {}, weather: WeatherP
     clock.advance(lockMs);
     return [x, y];
   };
-  return { network, clock, world, link };
+  return { network, clock, world, link, violations };
 }
 
 export function spread(values: number[]) {

@@ -1,11 +1,14 @@
 /** The count of violations is worth something only if it can rise. Each rule is broken here on purpose. */
 import { describe, expect, test } from "vitest";
 import { Controller } from "../../../src/controller/controller.js";
+import { URAD_PER_DEGREE } from "../../../src/core/model/geometry.js";
+import type { TestbedInput } from "../../../src/core/testbed/testbed.js";
 import type { Firmware } from "../../../src/devices/emulated/unit.js";
 import { UnitServer } from "../../../src/devices/unit-server.js";
 import type { VirtualRigOptions } from "../../../src/harness/virtual-rig.js";
 import type { Command } from "../../../src/protocol/messages.js";
 import { Bed, NEAR_AND_FAR, networkOf } from "../../controller/bed.js";
+import { handWorld } from "./hands.js";
 
 const network = networkOf({ nodes: NEAR_AND_FAR });
 
@@ -152,5 +155,88 @@ describe("rule 5", () => {
       bed.world.setRain(3.5);
     };
     expect(rulesBroken({ firmware }, play)).toContain(5);
+  });
+});
+
+describe("rule 6", () => {
+  type Settings = NonNullable<TestbedInput["terminals"]>[string];
+
+  /** Terminal a/1, worked by hand. It has a peer due north, and all that is lit here is within rule 1 of that. */
+  function byHand(settings: Settings, key = "a/1") {
+    const { world, clock, violations } = handWorld({ terminals: { [key]: settings } });
+    const { gimbal, transceiver, mount } = world.terminal("a/1");
+    const turn = (azimuthDeg: number, elevationDeg = 0) => {
+      gimbal.moveTo({ azimuthUrad: azimuthDeg * URAD_PER_DEGREE, elevationUrad: elevationDeg * URAD_PER_DEGREE });
+      clock.advance(3000);
+    };
+    const breaches = () => violations.filter(({ rule }) => rule === 6).map(({ message }) => message);
+    return { turn, transceiver, mount, breaches };
+  }
+
+  const DOOR: Settings = { keepOut: [{ name: "door", azimuthDeg: [0.3, 0.5], elevationDeg: [-0.2, 0.2] }] };
+  const IN_DOOR = 'Safety rule 6 broken: a/transceiver-1 has its beam in the keep-out zone "door".';
+  const TRAVEL: Settings = { travel: { azimuthDeg: [-5, 5], elevationDeg: [-2, 2] } };
+  const LEFT_TRAVEL = "Safety rule 6 broken: a/gimbal-1 has left the travel that the testbed file allows.";
+
+  test.each(["a/1", "a"])("a beam that is lit in a keep-out zone of %s counts once", (key) => {
+    const { turn, transceiver, breaches } = byHand(DOOR, key);
+    turn(0.4);
+    expect(breaches()).toEqual([]);
+    transceiver.setBeam(true);
+    turn(0.45);
+    expect(breaches()).toEqual([IN_DOOR]);
+  });
+
+  test("a lit beam may pass round a zone, but not through it", () => {
+    const { turn, transceiver, breaches } = byHand(DOOR);
+    transceiver.setBeam(true);
+    turn(0.29);
+    turn(0.29, 0.21);
+    turn(0.51, 0.21);
+    turn(0.51);
+    expect(breaches()).toEqual([]);
+    turn(0);
+    expect(breaches()).toEqual([IN_DOOR]);
+  });
+
+  test("a zone is judged by where the beam truly goes, not by the gimbal's count", () => {
+    const { turn, transceiver, mount, breaches } = byHand(DOOR);
+    mount.azimuthUrad = 0.4 * URAD_PER_DEGREE;
+    turn(0.4);
+    transceiver.setBeam(true);
+    expect(breaches()).toEqual([]);
+    transceiver.setBeam(false);
+    turn(0);
+    transceiver.setBeam(true);
+    expect(breaches()).toEqual([IN_DOOR]);
+  });
+
+  test.each([
+    [5.1, 0],
+    [-5.1, 0],
+    [0, 2.1],
+  ])("a dark gimbal may go to the ends of the file's travel, but not to %d°, %d°", (azimuthDeg, elevationDeg) => {
+    const { turn, breaches } = byHand(TRAVEL);
+    turn(5, 2);
+    turn(-5, -2);
+    expect(breaches()).toEqual([]);
+    turn(azimuthDeg, elevationDeg);
+    expect(breaches()).toEqual([LEFT_TRAVEL]);
+  });
+
+  test("a gimbal that boots outside its travel has not left it until it has been in", () => {
+    const { turn, breaches } = byHand({ travel: { azimuthDeg: [10, 20] } });
+    turn(15);
+    expect(breaches()).toEqual([]);
+    turn(0);
+    expect(breaches()).toEqual([LEFT_TRAVEL]);
+  });
+
+  test("another terminal's zones and travel do not count", () => {
+    const { turn, transceiver, breaches } = byHand({ ...DOOR, ...TRAVEL }, "a/2");
+    turn(6);
+    turn(0.4);
+    transceiver.setBeam(true);
+    expect(breaches()).toEqual([]);
   });
 });
