@@ -34,6 +34,12 @@ describe("a transceiver", () => {
     expect({ nm, mbaud }).toEqual(told);
   });
 
+  test("takes a share of up to its top rate", () => {
+    const { role, setShare } = transceiver();
+    const whys = [1000, 1001].map((kbps) => role.handlers.share?.({ t: "share", ...LEASED, kbps }, false));
+    expect([whys, setShare.mock.calls]).toEqual([[undefined, "range"], [[1000]]]);
+  });
+
   test.each([
     [{ beam: true }, [[false]], [[0]]],
     [{ shareKbps: 1 }, [[false]], [[0]]],

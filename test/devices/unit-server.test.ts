@@ -1,11 +1,12 @@
 import { describe, expect, test } from "vitest";
 import { VirtualClock } from "../../src/core/base/virtual-clock.js";
-import type { Hardware } from "../../src/devices/hardware.js";
+import type { GimbalHardware, Hardware } from "../../src/devices/hardware.js";
 import { UnitServer } from "../../src/devices/unit-server.js";
+import { encodeFrame } from "../../src/protocol/frame.js";
 import { type Report, WRAP } from "../../src/protocol/messages.js";
 import { portToController, portToUnit } from "../../src/protocol/port.js";
 import { memoryWiring } from "../../src/transport/memory.js";
-import { playToUnitServer, vectorCases, vectorHardware } from "../protocol/vectors.js";
+import { escapeBytes, playToUnitServer, vectorCases, vectorHardware } from "../protocol/vectors.js";
 
 function connected(hardware: Hardware, clock = new VirtualClock()) {
   const wiring = memoryWiring(clock);
@@ -44,6 +45,54 @@ describe("the unit server", () => {
     port.send({ t: "claim", id: 1, lease: 9, by: 700, boot: 5, holder: "" });
     clock.advance(450);
     expect(heard.at(-1)).toMatchObject({ t: "pose", ms: 200, lease: 9 });
+  });
+
+  test("counts its time from its own boot", () => {
+    const clock = new VirtualClock();
+    clock.advance(7000);
+    expect(connected(vectorHardware("gimbal").hardware, clock).heard).toMatchObject([{ t: "hello", ms: 0 }]);
+  });
+
+  test("still names its holder after other commands", () => {
+    const { clock, heard, port } = connected(vectorHardware("gimbal").hardware);
+    port.send({ t: "claim", id: 1, lease: 9, by: 1000, boot: 5, holder: "lab" });
+    port.send({ t: "beat", id: 2, lease: 9, by: 1000 });
+    port.send({ t: "who" });
+    clock.advance(100);
+    expect(heard.at(-1)).toMatchObject({ t: "hello", holder: "lab" });
+  });
+
+  test("does not answer an id that is text", () => {
+    const input = `> ${escapeBytes(encodeFrame({ t: "poll", id: "1" }))}`;
+    expect(playToUnitServer("gimbal", [input])).toEqual([expect.stringContaining("hello"), input]);
+  });
+
+  test.each([
+    ["the second of two, however each is repeated", [7, 8, 8, 7], 8],
+    ["a stop that is made again after one without a token", [7, undefined, 7], 7],
+  ])("holds %s", (_, tokens, inForce) => {
+    const { clock, heard, port } = connected(vectorHardware("gimbal").hardware);
+    for (const stop of tokens) port.send({ t: "stop", stop });
+    clock.advance(100);
+    expect(heard.at(-1)).toMatchObject({ stop: inForce });
+  });
+
+  test("answers a command once, though its hardware tells of the change at once", () => {
+    const { hardware, change } = vectorHardware("transceiver");
+    const setBeam = (on: boolean) => change(`lock ${Number(on)}`);
+    const { clock, heard, port } = connected({ ...hardware, setBeam } as Hardware);
+    port.send({ t: "claim", id: 1, lease: 9, by: 1000, boot: 5, holder: "" });
+    port.send({ t: "beam", id: 2, lease: 9, by: 1000, on: 1 });
+    clock.advance(100);
+    expect(heard).toMatchObject([{ t: "hello" }, { ack: 1, lock: 0 }, { ack: 2, lock: 1 }]);
+  });
+
+  test("brakes when it is closed, with no lease too", async () => {
+    const { hardware } = vectorHardware("gimbal");
+    const { server } = connected(hardware);
+    (hardware as GimbalHardware).moveTo({ azimuthUrad: 1000, elevationUrad: 0 });
+    await server.close();
+    expect(hardware.read()).toMatchObject({ moving: false });
   });
 
   test("shuts the beam when it is closed, lock or no lock", async () => {

@@ -87,6 +87,11 @@ describe("a keep-out zone", () => {
     expect(zoned("azimuthDeg", key).limits.keptOut(atDegrees(10), [at(0)], unseen)).toEqual(why);
   });
 
+  test("is not found in what every object inherits", () => {
+    const { limits } = limited({ nodes: [{ id: "constructor", x: 0, y: -1000 }] });
+    expect(limits.keptOut(at(0), [at(0)], unseen)).toBeUndefined();
+  });
+
   test("may not be crossed between two offsets", () => {
     expect(zoned("azimuthDeg").limits.keptOut(at(0), [at(0), atDegrees(30)], unseen)).toEqual(DOOR);
   });

@@ -107,9 +107,12 @@ describe("a reboot", () => {
     expect(guarded({ boot: 1, ...at(azimuthUrad) }).hear(az, el, heard)).toBe(doubt);
   });
 
-  test("to zero is caught while another program has the gimbal", () => {
+  test.each([
+    ["while another program has the gimbal", "forgetPlaces"],
+    ["just after a person has accepted its count", "accept"],
+  ] as const)("to zero is caught %s", (_, method) => {
     const { guard, hear } = restingAt(500_000);
-    guard.forgetPlaces();
+    guard[method]();
     expect(hear(0, 0, { boot: 2 })).toBe(FROM_ZERO);
   });
 

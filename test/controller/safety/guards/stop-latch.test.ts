@@ -48,7 +48,8 @@ describe("over a restart", () => {
     expect(latch.memory).toEqual(memory);
   });
 
-  test("other tokens without a stop mean nothing", () => {
+  test("a stop needs no other tokens, and they mean nothing without one", () => {
+    expect(latchWith({ stop: 7 }).memory).toEqual({ stop: 7 });
     expect(latchWith({ stopAliases: [8] }).memory).toEqual({});
   });
 
