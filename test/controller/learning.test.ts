@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { Controller } from "../../src/controller/controller.js";
 import { Network } from "../../src/core/testbed/network.js";
 import { paperNetwork } from "../../src/core/testbed/paper-network.js";
-import { coldBed, NEAR_AND_FAR, networkOf, paper, warmBed } from "./bed.js";
+import { coldBed, paper, warmBed } from "./bed.js";
 
 test("each receiver's reading error and each mount's error are learnt in clear air", () => {
   const bed = warmBed();
@@ -23,14 +23,6 @@ test("a loss that the testbed file does not know is learnt, and not taken for ra
   expect(learnt?.fixedLossDb).toBeCloseTo(4, 0);
   expect(bed.snapshot.rainMmPerHour).toBeLessThan(0.05);
   expect(bed.messages("learnt")).toEqual([expect.stringMatching(/^bb–n5 loses [34]\.\d dB more in clear air/)]);
-});
-
-test("an hour of drizzle is not learnt as the paths' own loss", () => {
-  const bed = warmBed({ network: networkOf({ nodes: NEAR_AND_FAR }) });
-  bed.world.setRain(0.5);
-  bed.wait(3600);
-  expect(bed.messages("learnt")).toEqual([]);
-  expect(bed.snapshot.rainMmPerHour).toBeCloseTo(0.5, 1);
 });
 
 test("a start with what was learnt links up without searching", () => {

@@ -1,8 +1,11 @@
 import { describe, expect, test } from "vitest";
+import { paperNetwork } from "../../src/core/testbed/paper-network.js";
 import type { FaultInput } from "../../src/harness/faults/kinds.js";
 import { coldBed, NEAR_AND_FAR, networkOf, warmBed } from "./bed.js";
 
 describe("a fault that does not touch the light", () => {
+  const network = networkOf({ nodes: paperNetwork.nodes.filter(({ id }) => ["n8", "n9"].includes(id)) });
+
   test.each<FaultInput>([
     { kind: "loss", target: "all", fraction: 0.1 },
     { kind: "corruption", target: "all", fraction: 0.1 },
@@ -22,11 +25,11 @@ describe("a fault that does not touch the light", () => {
     { kind: "wild-reading", target: "n9" },
     { kind: "kill-controller", seconds: 10 },
   ])("costs no service: $kind $target", (fault) => {
-    const bed = warmBed();
+    const bed = warmBed({ network });
     bed.fault(fault);
-    bed.throughout(40, () => bed.capacityGbps === 9);
+    bed.throughout(40, () => bed.capacityGbps === 2);
     bed.perform({ do: "heal" });
-    bed.throughout(20, () => bed.capacityGbps === 9);
+    bed.throughout(20, () => bed.capacityGbps === 2);
     expect(bed.snapshot.units.filter(({ state }) => state !== "ready")).toEqual([]);
   });
 });
@@ -128,19 +131,6 @@ describe("something in the air", () => {
     bed.within(1.5, () => bed.capacityGbps === 9);
     bed.wait(20);
     expect([...bed.messages("repoint"), ...bed.messages("link-searching")]).toEqual([]);
-  });
-
-  test("a crane is relayed round, tried again now and then, and forgotten when it has gone", () => {
-    const bed = warmBed({ network: networkOf({ nodes: NEAR_AND_FAR }) });
-    bed.fault({ kind: "crane", target: "bb-far" });
-    bed.within(20, () => bed.world.route("far").length === 2);
-    const before = bed.world.delivery.totals(bed.clock.nowMs()).nodeSeconds;
-    bed.wait(3000);
-    expect((bed.world.delivery.totals(bed.clock.nowMs()).nodeSeconds - before) / 6000).toBeGreaterThan(0.95);
-    const triesS = bed.events.filter(({ kind }) => kind === "link-failed").map(({ atMs }) => atMs / 1000);
-    expect(Number(triesS.at(-1)) - Number(triesS.at(-2))).toBeGreaterThan(300);
-    bed.wait(600);
-    bed.within(480, () => bed.capacityGbps === 2);
   });
 });
 

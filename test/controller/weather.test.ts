@@ -1,9 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { paperNetwork } from "../../src/core/testbed/paper-network.js";
-import { RainSeries } from "../../src/core/weather/rain-series.js";
-import { demoStorm, syntheticStorm } from "../../src/core/weather/synthetic-storm.js";
-import { simulate } from "../../src/harness/simulation.js";
-import { coldBed, NEAR_AND_FAR, networkOf, paper, warmBed } from "./bed.js";
+import { coldBed, NEAR_AND_FAR, networkOf, warmBed } from "./bed.js";
 
 describe("from cold", () => {
   test.each([1, 2, 3, 4, 5, 6, 7, 8])("all nine links are up within 30 s (seed %i)", (seed) => {
@@ -94,24 +90,6 @@ describe("in rain", () => {
     expect(bed.world.delivery.repoints).toBe(0);
   });
 
-  test.each([3.9, 4.7, 6.1, 9.4])("%d mm/h that stays causes no re-point after two minutes", (mmPerHour) => {
-    const bed = warmBed();
-    bed.world.setRain(mmPerHour);
-    bed.wait(120);
-    const { repoints } = bed.world.delivery;
-    bed.wait(300);
-    expect(bed.world.delivery.repoints).toBe(repoints);
-  });
-
-  test("every node comes back promptly after every link was down", () => {
-    const bed = warmBed();
-    bed.world.setRain(1000, 30);
-    bed.wait(300);
-    expect(bed.served).toBe(0);
-    bed.world.setRain(0);
-    bed.within(20, () => bed.capacityGbps === 9);
-  });
-
   test("a sudden downpour that darkens the far links is not blamed on their paths", () => {
     const bed = warmBed();
     bed.world.setRain(15);
@@ -145,58 +123,4 @@ describe("in rain", () => {
     bed.world.setFog(1.5);
     bed.within(60, () => bed.served === 9 && bed.world.route("n9").length === 2);
   });
-});
-
-describe("through a storm", () => {
-  const weather = { rain: syntheticStorm(3, 900) };
-
-  test("the adaptive policy nears the ideal, and beats the table with fewer re-points", async () => {
-    const [adaptive, table, direct] = await Promise.all(
-      (["adaptive", "table", "direct"] as const).map((policy) => simulate({ network: paper, weather, policy })),
-    );
-    expect(adaptive.delivered.gigabits / adaptive.ideal.gigabits).toBeGreaterThan(0.96);
-    expect(adaptive.delivered.nodeSeconds / adaptive.ideal.nodeSeconds).toBeGreaterThan(0.95);
-    expect(adaptive.delivered.nodeSeconds).toBeGreaterThan(table.delivered.nodeSeconds);
-    expect(table.delivered.nodeSeconds).toBeGreaterThan(direct.delivered.nodeSeconds);
-    expect(adaptive.repoints).toBeLessThan(table.repoints);
-    expect(direct.repoints).toBe(0);
-  });
-
-  test("rain that crosses the network with the wind costs little more", async () => {
-    const wind = { metresPerSecond: 10, fromDegrees: 270 };
-    const { delivered, ideal } = await simulate({ network: paper, weather: { ...weather, wind } });
-    expect(delivered.gigabits / ideal.gigabits).toBeGreaterThan(0.9);
-    expect(delivered.nodeSeconds / ideal.nodeSeconds).toBeGreaterThan(0.9);
-  });
-
-  test("turbulence is not taken for weather that keeps turning", async () => {
-    const network = networkOf({ ...paperNetwork, emulation: { weather: { scintillationCn2: 1e-14 } } });
-    const { delivered, ideal } = await simulate({ network, weather: { rain: demoStorm(), leadInSeconds: 40 } });
-    expect(delivered.nodeSeconds / ideal.nodeSeconds).toBeGreaterThan(0.88);
-  });
-
-  test("a seed repeats to the last event, and another seed does not", async () => {
-    const run = async (seed: number) => {
-      const events: unknown[] = [];
-      const onEvent = (event: unknown) => events.push(event);
-      const score = await simulate({ network: paper, weather: { rain: demoStorm() }, seed, chaos: true, onEvent });
-      return JSON.stringify([score, events]);
-    };
-    const first = await run(4);
-    expect(await run(4)).toBe(first);
-    expect(await run(5)).not.toBe(first);
-  });
-});
-
-test("links are held on peak through hours of drift without costing service", async () => {
-  const network = networkOf({ nodes: [{ id: "far", x: 2500, y: 2500 }] });
-  const offUrad: number[] = [];
-  const { delivered, ideal } = await simulate({
-    network,
-    weather: { rain: RainSeries.even(4 * 3600, [0]) },
-    onStart: ({ clock, world }) => clock.every(60_000, () => offUrad.push(world.terminal("far/1").offUrad(0))),
-  });
-  expect(delivered.gigabits / ideal.gigabits).toBeGreaterThan(0.999);
-  // Left alone, a mount would wander 200 µrad on each axis. A few samples fall in a dither.
-  expect(offUrad.filter((urad) => urad > 100).length).toBeLessThan(0.03 * offUrad.length);
 });

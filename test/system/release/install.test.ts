@@ -53,7 +53,17 @@ describe.each(Object.entries(SOURCES))("installed from a %s", { timeout: TIMEOUT
       readdirSync(join(folder, "node_modules/fso-testbed"))
         .filter((entry) => entry !== "node_modules")
         .sort(),
-    ).toEqual(["LICENSE", "README.md", "dist", "docs", "examples", "firmware-protocol", "package.json", "schemas"]);
+    ).toEqual([
+      "LICENSE",
+      "README.md",
+      "dist",
+      "docs",
+      "examples",
+      "firmware-protocol",
+      "package.json",
+      "python",
+      "schemas",
+    ]);
   });
 
   test("the demo runs to its score", async ({ signal }) => {
