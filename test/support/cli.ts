@@ -4,10 +4,12 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { onTestFinished } from "vitest";
+import { onTestFailed, onTestFinished } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const FSO = join(ROOT, "dist/cli/main.js");
+
+const SHOWN_CHARACTERS = 3000;
 
 export interface Options {
   /** The checkout, unless given. */
@@ -44,6 +46,10 @@ export function startFso(args: string[], { cwd = ROOT, env }: Options = {}): Run
     child.kill("SIGKILL");
     await finished;
   });
+  // A test that runs out of time says nothing of what it was waiting for.
+  onTestFailed(() =>
+    console.error(`fso ${args.join(" ")}\n${streams.map((name) => output[name].slice(-SHOWN_CHARACTERS)).join("")}`),
+  );
   const waitFor = (pattern: RegExp): Promise<RegExpMatchArray> =>
     new Promise((resolve, reject) => {
       const look = (): void => {

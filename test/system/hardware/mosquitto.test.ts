@@ -67,7 +67,12 @@ test("a storm runs with Mosquitto, fso emulate, fso bridge and fso run --remote 
   expect(delivered.nodeSeconds).toBeGreaterThan(0.75 * ideal.nodeSeconds);
 
   const ends = await Promise.all([run, ...bridges].map(interrupt));
-  expect(ends.map((end) => end.code)).toEqual([0, 0, 0]);
+  // The units went with the emulator, so none is left to confirm that its beam is shut.
+  expect(ends).toMatchObject([
+    { code: 1, stderr: expect.stringMatching(/^Beams may still be lit: [^\n]*\n$/) },
+    { code: 0 },
+    { code: 0 },
+  ]);
   const written = JSON.stringify(ends) + readFileSync(recording, "utf8");
   for (const role of ROLES) expect(written).not.toContain(mosquitto.address(role).password);
 }, 180_000);
@@ -84,6 +89,9 @@ test("one file serves all three: a bridged driver turns a real gimbal under the 
     start("unit", "emulate", "--json"),
     start("control", "run", "--remote"),
   ];
+  await run.waitFor(/a\/gimbal-1 does not know where it is/);
+  const homing = await fso(["ctl", "home", "a/1", ...mosquitto.options], { env: mosquitto.login("operate") });
+  expect(homing).toMatchObject({ code: 0, stdout: expect.stringContaining("is sent to find its home") });
   await emulate.waitFor(FULL_SERVICE);
   // From a, the backbone lies at an azimuth of -101.3°.
   expect(stages.pointing.azimuthUrad / URAD_PER_DEGREE).toBeCloseTo(-101.3, 0);
@@ -93,7 +101,7 @@ test("one file serves all three: a bridged driver turns a real gimbal under the 
   const again = start("unit", "bridge");
   await run.waitFor(/a\/gimbal-1 is ready/);
   for (const each of [run, again, emulate]) expect((await interrupt(each)).code).toBe(0);
-}, 120_000);
+}, 180_000);
 
 test("fso emulate serves its units with a unit's rights, and a second copy of them is refused", async () => {
   const mosquitto = await startMosquitto();
@@ -132,6 +140,8 @@ test("a bridge waits for its broker, and passes on no retained command", async (
   const [mosquitto, unit] = [await newMosquitto(), "a/gimbal-1"];
   const wiring = closedAtEnd(await ptyWiring(clock, [unit]));
   const board = new End(wiring.unitSide, unit);
+  // A silent board is taken to be booting, and gets nothing at all.
+  closedAtEnd({ close: clock.every(20, () => board.say("awake\n")).cancel });
   const args = [
     "bridge",
     smallFile({ hardware: { [unit]: { via: "serial", path: wiring.pathOf(unit) } } }),
@@ -147,6 +157,8 @@ test("a bridge waits for its broker, and passes on no retained command", async (
   await until(() => heard.length > 0);
   bridge.child.kill("SIGCONT");
   await until(() => heard.includes(`${unitTopic(unit, "presence")} online`));
+  // This is asked as the bridge subscribes, so the line was open when the retained command came.
+  await board.hears('"t":"who"');
   control.publish(unitTopic(unit, "command"), "fresh\n");
   await board.hears("fresh");
   expect(board.heard).not.toContain("point");
