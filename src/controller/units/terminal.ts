@@ -102,7 +102,10 @@ export class Terminal {
   /** Why it is not ready, if it is not. */
   get problem(): string | undefined {
     const unit = [this.transceiver, this.gimbal].find(({ ready }) => !ready);
-    if (unit) return `${unit.spec.name} is ${unit.state}`;
+    return unit ? `${unit.spec.name} is ${unit.state}` : this.#positionProblem;
+  }
+
+  get #positionProblem(): string | undefined {
     return this.position.doubt && `${this.gimbal.spec.name} does not know where it is: ${this.position.doubt}`;
   }
 
@@ -340,7 +343,7 @@ export class Terminal {
     const { name } = this.gimbal.spec;
     if (doubt === undefined && this.position.doubt !== undefined) {
       const remedy = this.gimbal.status?.relative ? "" : `homed (fso ctl home ${this.name}) or `;
-      const message = `${this.problem}. ${this.name} stays dark and still until it is ${remedy}taught again (fso calibrate --teach).`;
+      const message = `${this.#positionProblem}. ${this.name} stays dark and still until it is ${remedy}taught again (fso calibrate --teach).`;
       this.session.emit("home-lost", "error", name, message);
     } else if (doubt !== undefined && this.position.doubt === undefined) {
       this.session.emit("home-found", "info", name, `${name} knows where it is.`);

@@ -35,6 +35,15 @@ describe("a gimbal that has lost its home", () => {
     bed.throughout(seconds, () => !isLit(bed) && bed.world.terminal("mast/1").gimbal.commands === commands);
   };
 
+  test("is named as the cause, even while its transceiver is lost", () => {
+    const bed = warmBed({ network: mastNetwork({ emulation: { gimbal: { homes: false } } }) });
+    bed.fault({ kind: "unplug", target: "mast/transceiver-1" });
+    bed.wait(3);
+    bed.fault({ kind: "reboot", target: "mast/gimbal-1" });
+    bed.wait(5);
+    expect(bed.messages("home-lost")).toEqual([expect.stringMatching(/^mast\/gimbal-1 does not know where it is/)]);
+  });
+
   test("and says so is kept dark and still, and cannot be talked into service", () => {
     const bed = warmBed({ network: mastNetwork({ emulation: { gimbal: { homes: false } } }) });
     expect(bed.served).toBe(1);

@@ -112,9 +112,14 @@ describe("a script", { timeout: 120_000 }, () => {
     ["cannot be read", "return (", /unit\.py ended with exit code 1\..*SyntaxError/],
   ] as const)("that %s is a fault that names it", async ([name, body, words], context) => {
     needs(context, "python3");
+    const checked = await fso(["check", "lab.yaml"], transceiverWith(body).options);
+    expect(checked).toMatchObject({ code: 1, stdout: expect.stringMatching(words) });
+    if (name === "cannot be read") return;
+    // A check ends as soon as it knows the fault, so it takes a run to see the script started again.
     const { options, noted } = transceiverWith(body);
-    expect(await fso(["check", "lab.yaml"], options)).toMatchObject({ code: 1, stdout: expect.stringMatching(words) });
-    if (name !== "cannot be read") expect(noted("starts").length).toBeGreaterThan(1);
+    startFso(["run", "lab.yaml", "--headless"], options);
+    await vi.waitUntil(() => noted("starts").length > 1, PATIENTLY);
+    expect(new Set(noted("starts")).size).toBe(1);
   });
 
   test("that is killed while lit is started again, and shuts its beam", async (context) => {
