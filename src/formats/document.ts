@@ -201,6 +201,9 @@ export function readDocument<T>(file: string, schema: z.ZodType<T>, checkKind?: 
   // Web pages and word processors put in spaces that YAML takes for letters.
   const text = readText(file, MAX_MEGABYTES).replace(/\p{Zs}/gu, " ");
   if (text.includes("\0")) throw new InputError(`${file}: is not a text file. Give a YAML or JSON file.`);
+  const fenceLine = text.split("\n").findIndex((line) => line.startsWith("```")) + 1;
+  if (fenceLine > 0)
+    throw new InputError(`${file}:${fenceLine}:1: has a Markdown fence. Delete the lines that start with \`\`\`.`);
   const source = sourceOf(file, withoutJsonComments(text));
   if (source.value === null) throw new InputError(`${file}: is empty.`);
   checkKind?.(Object.keys(Object(source.value)).map((key) => key.toLowerCase()));

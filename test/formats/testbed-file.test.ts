@@ -158,3 +158,7 @@ test("a scenario in a testbed's place is named as one", () => {
     "lab.yaml: is a scenario, not a testbed. Run it with `fso test`.",
   );
 });
+
+test("a fence that was copied with the text is named", () => {
+  expect(refusal(`# From the manual\n\`\`\`yaml\n${LAB}\`\`\`\n`)).toMatch(/^lab\.yaml:2:1: has a Markdown fence/);
+});

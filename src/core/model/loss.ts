@@ -28,8 +28,3 @@ export function geometricLossDb(link: LinkSettings, lengthM: number): number {
 
 /** At 1/e² of the peak, which is where the width of a beam is counted. */
 export const EDGE_LOSS_DB = 8.686;
-
-/** The loss of a Gaussian beam whose transmitter is off by an angle. */
-export function pointingLossDb(link: LinkSettings, errorUrad: number): number {
-  return EDGE_LOSS_DB * (errorUrad / (link.divergenceMrad * 500)) ** 2;
-}

@@ -1,12 +1,12 @@
 /** The whole screen: each widget in the place that the layout gives it. */
 import { Box } from "ink";
 import type { ReactNode } from "react";
+import { Block, StaleContext } from "./drawing/block.js";
 import { type Layout, MIN_SIZE, TABLE_NAMES } from "./layout.js";
 import type { Scene } from "./run.js";
 import type { View } from "./view.js";
 import { AlignmentView } from "./widgets/alignment.js";
 import { bannerLines } from "./widgets/banner.js";
-import { Block, StaleContext } from "./widgets/block.js";
 import { Details } from "./widgets/details.js";
 import { Footer } from "./widgets/footer.js";
 import { Header } from "./widgets/header.js";

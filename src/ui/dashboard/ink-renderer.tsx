@@ -7,8 +7,8 @@ import { render } from "ink";
 import { Component, type ReactNode } from "react";
 import type { Colours } from "../text/styled.js";
 import { App } from "./app.js";
+import { ColoursContext } from "./drawing/block.js";
 import type { View } from "./view.js";
-import { ColoursContext } from "./widgets/block.js";
 
 export interface InkRenderer {
   /** A string for each row of the view's size. Throws what a widget throws. */

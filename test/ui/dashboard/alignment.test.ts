@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { Network } from "../../../src/core/testbed/network.js";
 import { testbedSchema } from "../../../src/core/testbed/schema.js";
 import { VirtualRig } from "../../../src/harness/virtual-rig.js";
-import { eventAt, SampleFeed, snapshotAt } from "../../formats/recording/sample-feed.js";
-import { Desk } from "./desk.js";
+import { eventAt, snapshotAt } from "../../formats/recording/sample-feed.js";
+import { Desk, sampleDesk } from "./desk.js";
 
 async function deskAt(nodes: object[], rest: object = {}): Promise<{ desk: Desk; rig: VirtualRig }> {
   const testbed = testbedSchema.parse({ version: 1, backbone: { id: "bb", x: 0, y: 0 }, nodes, ...rest });
@@ -103,13 +103,6 @@ test("a link does not claim to carry a node whose way only passes both its ends"
   expect(desk.press("2 j").screen).toMatch(/bb\/1 and n1\/1 .* carries nothing/);
   expect(desk.press("j").screen).toContain("carries n1, n2");
 });
-
-function sampleDesk(): { desk: Desk; feed: SampleFeed } {
-  const feed = new SampleFeed();
-  const desk = new Desk().watch(feed);
-  feed.emit(snapshotAt(1000));
-  return { desk, feed };
-}
 
 test("the spot is drawn where the sensor sees it, and nothing is jogged outside manual mode", () => {
   const { desk, feed } = sampleDesk();

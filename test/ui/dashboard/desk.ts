@@ -10,6 +10,7 @@ import type { Wish } from "../../../src/ui/dashboard/messages.js";
 import type { Role } from "../../../src/ui/dashboard/source.js";
 import { View } from "../../../src/ui/dashboard/view.js";
 import type { Colours } from "../../../src/ui/text/styled.js";
+import { SampleFeed, snapshotAt } from "../../formats/recording/sample-feed.js";
 import { unstyled } from "../../support/terminal.js";
 
 export interface DeskOptions {
@@ -51,6 +52,13 @@ export class Desk {
   get screen(): string {
     return unstyled(this.rows.join("\n"));
   }
+}
+
+/** With one snapshot, and a feed to fill by hand. */
+export function sampleDesk(options?: DeskOptions, feed = new SampleFeed()): { desk: Desk; feed: SampleFeed } {
+  const desk = new Desk(options).watch(feed);
+  feed.emit(snapshotAt(1000));
+  return { desk, feed };
 }
 
 /** The paper's network, with every node served. */

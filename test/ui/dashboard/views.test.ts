@@ -5,13 +5,7 @@ import { Run } from "../../../src/ui/dashboard/run.js";
 import { Trend } from "../../../src/ui/dashboard/trend.js";
 import { eventAt, SampleFeed, snapshotAt, truthAt } from "../../formats/recording/sample-feed.js";
 import { unstyled } from "../../support/terminal.js";
-import { Desk, type DeskOptions, deskAtRig } from "./desk.js";
-
-function sampleDesk(options?: DeskOptions, feed = new SampleFeed()): { desk: Desk; feed: SampleFeed } {
-  const desk = new Desk(options).watch(feed);
-  feed.emit(snapshotAt(1000));
-  return { desk, feed };
-}
+import { Desk, deskAtRig, sampleDesk } from "./desk.js";
 
 test("80×24 shows the figures, the map, every node and the log", async () => {
   const { desk } = await deskAtRig();

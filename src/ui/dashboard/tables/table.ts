@@ -1,8 +1,8 @@
 /** Tables in general: columns that give way as room runs out, and rows that can be selected and explained. */
 
 import { fit, gap, type Line, type Size, type Span, span, toned, widthOf, wrap } from "../../text/styled.js";
+import { inside } from "../drawing/frame.js";
 import type { Scene } from "../run.js";
-import { inside } from "../widgets/frame.js";
 
 /** What the user has chosen, as far as it changes the rows of a table. */
 export interface TableSettings {

@@ -5,6 +5,9 @@ import { clamp } from "../../../core/base/clamp.js";
 import { DOTS_ACROSS, DOTS_DOWN, DotGrid } from "../../charts/dot-grid.js";
 import { fixed } from "../../text/figures.js";
 import { gap, type Line, type Size, span, type Tone } from "../../text/styled.js";
+import { bigText } from "../drawing/big-digits.js";
+import { Block } from "../drawing/block.js";
+import { framed, inside } from "../drawing/frame.js";
 import type { Alignment } from "../input/dialog.js";
 import { JOG_STEPS_URAD } from "../input/dialogs.js";
 import type { Rect } from "../layout.js";
@@ -12,9 +15,6 @@ import type { Scene } from "../run.js";
 import { countText, powerText } from "../tables/directions.js";
 import { isStale, linkOf } from "../tables/terminals.js";
 import type { View } from "../view.js";
-import { bigText } from "./big-digits.js";
-import { Block } from "./block.js";
-import { framed, inside } from "./frame.js";
 
 /** The width of `-32.7` at a scale of 1. */
 const FIGURE_COLUMNS = 17;

@@ -1,11 +1,11 @@
 /** The answer for the selected row: why this route, why dropped, what is wrong. */
 import type { ReactNode } from "react";
 import { span } from "../../text/styled.js";
+import { Block } from "../drawing/block.js";
+import { framed, inside } from "../drawing/frame.js";
 import type { Rect } from "../layout.js";
 import { explanationLines } from "../tables/table.js";
 import type { View } from "../view.js";
-import { Block } from "./block.js";
-import { framed, inside } from "./frame.js";
 
 export function Details({ view, rect }: { view: View; rect: Rect }): ReactNode {
   // Until the user chooses, the node most in need of an explanation gets it.

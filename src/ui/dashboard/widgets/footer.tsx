@@ -1,13 +1,13 @@
 /** The bottom row: the keys that matter now, as many as fit. */
 import type { ReactNode } from "react";
 import { gap, type Line, span, spread, widthOf } from "../../text/styled.js";
+import { Block } from "../drawing/block.js";
 import type { Binding } from "../input/binding.js";
 import { dialogKeys } from "../input/dialog-keys.js";
 import { generalKeys, groupsFor } from "../input/keys.js";
 import type { Rect } from "../layout.js";
 import { STOP_KEY } from "../messages.js";
 import type { View } from "../view.js";
-import { Block } from "./block.js";
 
 function hintsOf(bindings: readonly Binding[], view: View): Line[] {
   return bindings.flatMap(({ keys, label, hint }) => {

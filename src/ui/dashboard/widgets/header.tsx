@@ -3,10 +3,10 @@ import type { ReactNode } from "react";
 import type { Snapshot } from "../../../controller/snapshot.js";
 import { clockTime } from "../../text/figures.js";
 import { type Line, type Span, span, spread } from "../../text/styled.js";
+import { Block } from "../drawing/block.js";
 import type { Rect } from "../layout.js";
 import type { Role } from "../source.js";
 import type { View } from "../view.js";
-import { Block } from "./block.js";
 
 const MODES: Record<Snapshot["mode"], Span> = {
   starting: span("~ starting", "accent"),

@@ -3,13 +3,13 @@ import type { ReactNode } from "react";
 import type { LinkView } from "../../../controller/snapshot.js";
 import { drawMap, LINK_STYLES, type MapScene, type MapSite } from "../../charts/map-canvas.js";
 import { type Line, span, widthOf } from "../../text/styled.js";
+import { Block } from "../drawing/block.js";
+import { framed, inside } from "../drawing/frame.js";
 import type { Rect } from "../layout.js";
 import type { Scene } from "../run.js";
 import { linkName } from "../run.js";
 import { healthOf } from "../tables/health.js";
 import type { Place } from "../tables/table.js";
-import { Block } from "./block.js";
-import { framed, inside } from "./frame.js";
 
 /** Among more links than this, a selected route stands out only if the others fade. */
 const CROWD = 20;

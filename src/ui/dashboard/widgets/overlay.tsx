@@ -2,10 +2,10 @@
 import type { ReactNode } from "react";
 import type { Outcome } from "../../../controller/operator.js";
 import { fit, gap, type Line, type Size, span, toned, widthOf, wrap } from "../../text/styled.js";
+import { Block } from "../drawing/block.js";
+import { framed, scrolledTo, scrollNote, type Trim } from "../drawing/frame.js";
 import type { Dialog, Menu } from "../input/dialog.js";
 import type { View } from "../view.js";
-import { Block } from "./block.js";
-import { framed, scrolledTo, scrollNote, type Trim } from "./frame.js";
 import { helpLines } from "./help.js";
 
 interface Card extends Trim {

@@ -1,14 +1,14 @@
 /** One of the tables in its border, scrolled to its selection. */
 import type { ReactNode } from "react";
 import { type Line, span } from "../../text/styled.js";
+import { Block } from "../drawing/block.js";
+import { framed, inside, scrolledTo, scrollNote } from "../drawing/frame.js";
 import type { Rect } from "../layout.js";
 import { TABLE_NAMES, type TableName } from "../layout.js";
 import type { Scene } from "../run.js";
 import { TABLES } from "../tables/index.js";
 import { tableLines, visibleRows } from "../tables/table.js";
 import type { View } from "../view.js";
-import { Block } from "./block.js";
-import { framed, inside, scrolledTo, scrollNote } from "./frame.js";
 
 export function TablePanel(props: { name: TableName; view: View; scene: Scene; rect: Rect }): ReactNode {
   const { name, view, scene, rect } = props;

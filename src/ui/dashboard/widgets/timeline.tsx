@@ -3,8 +3,8 @@ import type { ReactNode } from "react";
 import type { Playback } from "../../../formats/recording/player.js";
 import { clockTime } from "../../text/figures.js";
 import { span } from "../../text/styled.js";
+import { Block } from "../drawing/block.js";
 import type { Rect } from "../layout.js";
-import { Block } from "./block.js";
 
 export function Timeline({ playback, rect }: { playback: Playback; rect: Rect }): ReactNode {
   const { atMs, startMs, endMs, speed, paused } = playback;

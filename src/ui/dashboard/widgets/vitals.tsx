@@ -5,12 +5,12 @@ import { vitalsOf } from "../../../runtime/vitals.js";
 import { DOTS_ACROSS, DOTS_DOWN, DotGrid } from "../../charts/dot-grid.js";
 import { fixed } from "../../text/figures.js";
 import { type Line, type Size, span, type Tone, widthOf } from "../../text/styled.js";
+import { Block } from "../drawing/block.js";
+import { framed, inside } from "../drawing/frame.js";
 import type { Rect } from "../layout.js";
 import type { Scene } from "../run.js";
 import { SPANS } from "../run.js";
 import type { View } from "../view.js";
-import { Block } from "./block.js";
-import { framed, inside } from "./frame.js";
 
 interface Gauge {
   readonly title: string;
