@@ -13,6 +13,8 @@ const FIRST_LESSON_MS = 8000;
 const LATER_LESSON_MS = 1_800_000;
 
 const SURVEY_WAIT_MS = 45_000;
+/** The units' errors are shared out anew this often, but at once while a new link is seen in clear air. */
+const SOLVE_EVERY_MS = 15_000;
 
 interface Look {
   readonly link: Link;
@@ -29,7 +31,7 @@ export class ClearAir {
   /** Whether the air was clear at the last look. */
   clear = false;
   readonly #suspected = new WeakMap<Link, { lossDb: number; sinceMs: number }>();
-
+  #solvedAtMs = -Infinity;
   readonly unitErrors: UnitErrors;
 
   constructor(private readonly context: Context) {
@@ -57,6 +59,10 @@ export class ClearAir {
         if (clear) this.#calibrate(look);
       }
     }
+    const nowMs = this.context.clock.nowMs();
+    const isNew = (link: Link): boolean => nowMs - link.upSinceMs < SURVEY_WAIT_MS + SOLVE_EVERY_MS;
+    if (nowMs - this.#solvedAtMs < SOLVE_EVERY_MS && !(clear && links.some(isNew))) return;
+    this.#solvedAtMs = nowMs;
     const balances = links.flatMap(({ terminals: [a, b] }): [Terminal, Terminal, number][] => {
       const db = a.learnt.balancesDb.get(b.name);
       return db === undefined ? [] : [[a, b, db]];

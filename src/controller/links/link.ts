@@ -56,7 +56,7 @@ export class Link {
 
   /** A transceiver that cannot be heard is taken at its peer's word. */
   get locked(): boolean {
-    const [a, b] = this.terminals;
+    const { terminal: a, peer: b } = this.ends[0];
     return (a.locked || b.locked) && a.locked === a.transceiver.ready && b.locked === b.transceiver.ready;
   }
 
@@ -116,14 +116,14 @@ export class Link {
 
   /** From good light to a lock, at the slower end. Undefined until that has been seen. */
   get lockMs(): number | undefined {
-    const known = this.terminals.flatMap(({ learnt }) => learnt.lockMs ?? []);
-    return known.length > 0 ? Math.max(...known) : undefined;
+    const { terminal, peer } = this.ends[0];
+    const slowestMs = Math.max(terminal.learnt.lockMs ?? -1, peer.learnt.lockMs ?? -1);
+    return slowestMs < 0 ? undefined : slowestMs;
   }
 
   /** For how long it may be without a lock and still count. */
   get graceMs(): number {
-    const [{ learnt: a }, { learnt: b }] = this.terminals;
-    return BLINK_MS + Math.max(ASSUMED_LOCK_MS, a.lockMs ?? 0, b.lockMs ?? 0);
+    return BLINK_MS + Math.max(ASSUMED_LOCK_MS, this.lockMs ?? 0);
   }
 
   /** A lock may have begun before it was waited for, so a short time says less than a long one. */

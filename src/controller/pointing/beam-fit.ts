@@ -53,11 +53,11 @@ function fitOne(samples: readonly BeamSample[], prior: BeamPrior, start: BeamFit
   for (let step = 1; ; step++) {
     const normal = sigmas.map((sigma, i) => sigmas.map((_, j) => (i === j ? sigma ** -2 : 0)));
     const pull = sigmas.map((sigma, i) => (means[i] - now[i]) / sigma ** 2);
-    const shape = { halfWidthUrad: unitUrad * Math.exp(now[4]), order };
+    const shape = { ...prior.shape, halfWidthUrad: unitUrad * Math.exp(now[4]) };
     let [squares, logVariances, used] = [0, 0, 0];
     for (const sample of samples) {
       const [x, y] = [sample.rightUrad - now[0] * unitUrad, sample.upUrad - now[1] * unitUrad];
-      const urad = Math.max(1, Math.hypot(x, y));
+      const urad = Math.max(1, Math.sqrt(x * x + y * y));
       const lossDb = lossDbAt(shape, urad);
       const missDb = sample.db - (now[2] + now[3] * sample.seconds - lossDb);
       const shakeDb = (lossDbAt(shape, urad + jitterUrad) - lossDbAt(shape, Math.max(0, urad - jitterUrad))) / 2;
@@ -66,10 +66,11 @@ function fitOne(samples: readonly BeamSample[], prior: BeamPrior, start: BeamFit
       const variance = sample.sigmaDb ** 2 + shakeDb ** 2 + errorDb ** 2;
       const slope = (order * lossDb * unitUrad) / urad ** 2;
       const row = [slope * x, slope * y, 1, sample.seconds, order * lossDb];
-      row.forEach((part, i) => {
-        pull[i] += (part * missDb) / variance;
-        for (let j = 0; j < row.length; j++) normal[i][j] += (part * row[j]) / variance;
-      });
+      for (let i = 0; i < row.length; i++) {
+        const weight = row[i] / variance;
+        pull[i] += weight * missDb;
+        for (let j = 0; j < row.length; j++) normal[i][j] += weight * row[j];
+      }
       squares += missDb ** 2 / variance;
       logVariances += Math.log(variance);
       used++;
@@ -90,7 +91,7 @@ function fitOne(samples: readonly BeamSample[], prior: BeamPrior, start: BeamFit
       upUrad: now[1] * unitUrad,
       sigmaUrad: scale * unitUrad * Math.sqrt(Math.max(inverse[0][0], inverse[1][1])),
       topDb: now[2] + change[2],
-      shape: { ...prior.shape, ...shape, widthDoubt: clamp(scale * Math.sqrt(inverse[4][4]), 0.02, widthDoubt) },
+      shape: { ...shape, widthDoubt: clamp(scale * Math.sqrt(inverse[4][4]), 0.02, widthDoubt) },
       misfit,
       cost: squares + priorSquares + logVariances + logDeterminant,
     };

@@ -1,5 +1,5 @@
 /** How a terminal's light falls off as its aim leaves the top: the testbed file's Gaussian, until it is measured. */
-import { EDGE_LOSS_DB } from "../../core/model/loss.js";
+import { beamLossDb, EDGE_LOSS_DB } from "../../core/model/loss.js";
 import type { LinkSettings } from "../../core/testbed/testbed.js";
 
 export interface BeamShape {
@@ -28,10 +28,10 @@ export function assumedShape({ divergenceMrad }: LinkSettings): BeamShape {
 }
 
 export const lossDbAt = ({ halfWidthUrad, order }: Pick<BeamShape, "halfWidthUrad" | "order">, urad: number): number =>
-  EDGE_LOSS_DB * (urad / halfWidthUrad) ** order;
+  beamLossDb(urad / halfWidthUrad, order);
 
 export const radiusUradAt = ({ halfWidthUrad, order }: BeamShape, lossDb: number): number =>
-  halfWidthUrad * (Math.max(0, lossDb) / EDGE_LOSS_DB) ** (1 / order);
+  halfWidthUrad * Math.exp(Math.log(Math.max(0, lossDb) / EDGE_LOSS_DB) / order);
 
 /**
  * How far off its aim a search may count on a beam being seen. The forecast may be a few dB out, so it counts on two

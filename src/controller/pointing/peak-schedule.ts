@@ -41,10 +41,28 @@ class EndState {
   /** Whether it has found its top since the link was last seen to turn lopsided. */
   checked = false;
   thorough = false;
+  /** What its aim is expected to lose, and the loss at which a peak is due. */
+  lossDb = 0;
+  dueDb = 0;
+
+  constructor(private readonly end: End) {}
+
+  /** Its own mirror keeps it on its top. */
+  get held(): boolean {
+    return this.end.terminal.transceiver.status?.hold === 1;
+  }
+
+  weigh(): void {
+    const { terminal, peer } = this.end;
+    const { shape } = terminal.learnt;
+    this.lossDb = this.held ? 0 : lossDbAt(shape, Math.SQRT2 * terminal.sigmaUrad(peer));
+    // A coarse gimbal or a swaying mast cannot be held as finely as others.
+    this.dueDb = Math.max(GOOD_ENOUGH_DB, lossDbAt(shape, Math.max(terminal.motion.stepUrad, shape.jitterUrad)));
+  }
 }
 
 export class PeakSchedule {
-  readonly #states = new Map<End, EndState>();
+  readonly #states: readonly EndState[];
   #peakedAtMs = -Infinity;
   #lockIsLate = false;
   #lastShiftDb = 0;
@@ -55,36 +73,39 @@ export class PeakSchedule {
     /** `expectedDbm` is what the peer of an end should receive from it. */
     private readonly traffic: { carried(): boolean; clearAirDbm(): number; expectedDbm(end: End): number },
   ) {
-    for (const end of link.ends) this.#states.set(end, new EndState());
+    this.#states = link.ends.map((end) => new EndState(end));
   }
 
   /** Also keeps `link.peaked`, which says whether a loss may be laid to the air. */
   due(nowMs: number, unlockedMs: number): [End, PeakPlan] | undefined {
     const { link } = this;
     this.#lockIsLate = unlockedMs > link.graceMs;
+    for (const state of this.#states) state.weigh();
     const shiftDb = this.#balanceShiftDb(nowMs);
-    if (shiftDb === 0) for (const state of this.#states.values()) state.checked = false;
-    const isCentred = (end: End): boolean =>
-      this.#expectedLossDb(end) < OVERDUE * this.#dueDb(end) || this.#state(end).fruitless > 0;
+    if (shiftDb === 0) for (const state of this.#states) state.checked = false;
     link.peaked =
-      (link.peaked || link.ends.every(isCentred)) && !(Math.abs(shiftDb) > 1 && link.ends.some(this.#isCoupled));
+      (link.peaked || this.#states.every(({ lossDb, dueDb, fruitless }) => lossDb < OVERDUE * dueDb || fruitless > 0)) && !(Math.abs(shiftDb) > 1 && link.ends.some(this.#isCoupled));
     if (!link.terminals.every(({ usable }) => usable)) return undefined;
     // Rates wait while a link dithers, and the next dither is sized by fresh readings.
     if (link.up && nowMs - this.#peakedAtMs < BREATHER_MS) return undefined;
-    // The direction that has weakened is that of the end to try first.
-    const plans = (shiftDb > 0 ? link.ends : link.ends.toReversed()).flatMap((end): [End, PeakPlan][] => {
+    let best: { due: [End, PeakPlan]; urgency: number } | undefined;
+    for (const end of link.ends) {
       const plan = nowMs >= this.#state(end).nextAtMs ? this.#planFor(end, nowMs, Math.abs(shiftDb)) : undefined;
-      return plan ? [[end, plan]] : [];
-    });
-    const urgency = ([end, plan]: [End, PeakPlan]): number =>
-      (plan.beforeService ? 1000 : 0) + (shiftDb === 0 ? Math.min(100, this.#expectedLossDb(end)) : 0);
-    return plans.sort((a, b) => urgency(b) - urgency(a))[0];
+      if (!plan) continue;
+      // The direction that has weakened is that of the end to try first.
+      const hasWeakened = shiftDb > 0 === (end === link.ends[0]);
+      const lossDb = shiftDb === 0 ? Math.min(100, this.#state(end).lossDb) : Number(hasWeakened);
+      const urgency = (plan.beforeService ? 1000 : 0) + lossDb;
+      if (urgency >= (best?.urgency ?? 0)) best = { due: [end, plan], urgency };
+    }
+    return best?.due;
   }
 
   done(end: End, plan: PeakPlan, { gainDb, onTop }: PeakResult, nowMs: number): void {
     const state = this.#state(end);
     const { learnt } = end.terminal;
-    const fruitful = gainDb > this.#dueDb(end);
+    state.weigh();
+    const fruitful = gainDb > state.dueDb;
     this.#peakedAtMs = nowMs;
     state.peaks = gainDb > 0.5 || (!onTop && plan.maxRounds > 1) ? state.peaks + 1 : 0;
     state.surveys += Number(plan.survey === true);
@@ -100,21 +121,10 @@ export class PeakSchedule {
   }
 
   #state(end: End): EndState {
-    return this.#states.get(end) as EndState;
+    return this.#states[end === this.link.ends[0] ? 0 : 1];
   }
 
   readonly #isCoupled = ({ terminal }: End): boolean => terminal.learnt.shape.coupled;
-
-  #expectedLossDb({ terminal, peer }: End): number {
-    return terminal.transceiver.status?.hold
-      ? 0
-      : lossDbAt(terminal.learnt.shape, Math.SQRT2 * terminal.sigmaUrad(peer));
-  }
-
-  /** A coarse gimbal or a swaying mast cannot be held as finely as others. */
-  #dueDb({ terminal: { learnt, motion } }: End): number {
-    return Math.max(GOOD_ENOUGH_DB, lossDbAt(learnt.shape, Math.max(motion.stepUrad, learnt.shape.jitterUrad)));
-  }
 
   #planFor(end: End, nowMs: number, shiftDb: number): PeakPlan | undefined {
     const { link } = this;
@@ -123,10 +133,10 @@ export class PeakSchedule {
     const state = this.#state(end);
     const steered = hasSensor(end, nowMs);
     const headroomDb = (peer.lightDbm ?? -Infinity) - peer.thresholdDbm;
-    if (terminal.transceiver.status?.hold || headroomDb === -Infinity) return undefined;
+    if (state.held || headroomDb === -Infinity) return undefined;
 
     const { optics, testbed } = this.context.network;
-    const [lossDb, dueDb] = [this.#expectedLossDb(end), this.#dueDb(end)];
+    const { lossDb, dueDb } = state;
     const lopsided = shiftDb > 0 && !state.checked;
     const needsSurvey = !shape.measured && !steered && state.surveys < MAX_SURVEYS;
     const needsZero = steered && !sensor.zero && !sensor.onTop;
@@ -157,7 +167,7 @@ export class PeakSchedule {
       const isNarrow = testbed.control.fieldOfViewMrad < 2 * optics[terminal.site].divergenceMrad;
       const isTight = this.traffic.clearAirDbm() < topSensitivityDbm(link.path) + SURVEY_MARGIN_DB;
       const isStuck = this.#lockIsLate || state.peaks >= MAX_FIRST_PEAKS;
-      const isCentred = link.ends.every((each) => this.#expectedLossDb(each) < 1);
+      const isCentred = this.#states.every((each) => each.lossDb < 1);
       if (isStuck || (isFree && (isNarrow || isTight || (link.up && isCentred))))
         return { ...wide, survey: true, beforeService: true };
       const ditherDb = Math.min(wide.ditherDb, lossDbAt(shape, Math.max(0, spareUrad - 3 * slackStepUrad(end))));
@@ -187,24 +197,25 @@ export class PeakSchedule {
    */
   #balanceShiftDb(nowMs: number): number {
     const { link, context } = this;
-    const [a, b] = link.terminals;
+    const { terminal: a, peer: b } = link.ends[0];
+    const states = this.#states;
     const balanceDb = link.balanceDb;
     if (balanceDb === undefined || nowMs - this.#peakedAtMs < SETTLE_MS) return this.#lastShiftDb;
     const knownDb = a.learnt.balancesDb.get(b.name);
-    const noiseDb = 3 * Math.hypot(a.powerFilter.trend.sigmaDb, b.powerFilter.trend.sigmaDb) + link.flickerDb;
+    const noiseDb = 3 * Math.sqrt(a.powerFilter.trend.sigmaDb ** 2 + b.powerFilter.trend.sigmaDb ** 2) + link.flickerDb;
     const plausibleDb = PLAUSIBLE_BALANCE_DB + 2 * context.network.testbed.control.readingErrorDb;
     const slackDb =
-      Math.max(LOPSIDED_DB, noiseDb) + Math.max(...link.ends.map((end) => 2 * (this.#dueDb(end) - GOOD_ENOUGH_DB)));
+      Math.max(LOPSIDED_DB, noiseDb) + 2 * (Math.max(states[0].dueDb, states[1].dueDb) - GOOD_ENOUGH_DB);
     const shiftDb = balanceDb - (knownDb ?? 0);
-    const isCentred = link.ends.every((end) => this.#expectedLossDb(end) < 2 * this.#dueDb(end));
-    const ruledOut = link.ends.every((end) => this.#state(end).checked || end.terminal.transceiver.status?.hold);
+    const isCentred = states.every(({ lossDb, dueDb }) => lossDb < 2 * dueDb);
+    const ruledOut = states.every(({ checked, held }) => checked || held);
     const isFirst = knownDb === undefined && Math.abs(shiftDb) < plausibleDb;
     if (ruledOut || (isFirst && isCentred)) {
       const isSure =
-        link.locked && link.ends.every((end) => this.#state(end).thorough || end.terminal.transceiver.status?.hold);
+        link.locked && states.every(({ thorough, held }) => thorough || held);
       const isWeak = Math.abs(shiftDb) > (knownDb === undefined ? plausibleDb : 2 + slackDb);
       if (isWeak && !isSure) {
-        for (const state of this.#states.values()) state.checked &&= state.thorough;
+        for (const state of states) state.checked &&= state.thorough;
         return this.#lastShiftDb;
       }
       if (isWeak) this.#reportWeakness(balanceDb, knownDb);

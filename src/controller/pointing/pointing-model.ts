@@ -33,6 +33,8 @@ export class PointingModel {
   readonly #state = [0, 0, 0, 0];
   readonly #covariance = this.#state.map(() => [0, 0, 0, 0]);
   readonly #peers = new Map<string, Peer>();
+  /** By peer, on the worse axis. These are asked for far more often than the covariance changes. */
+  readonly #variancesUrad2 = new Map<string, number>();
   #firstAzimuth = 0;
   #atMs = 0;
   #found = false;
@@ -77,7 +79,12 @@ export class PointingModel {
     const isNew = this.#peers.size > 0 && !this.#peers.has(line.peer);
     const tiltUrad = isNew && this.#peers.size === 1 ? this.scatter.tiltUrad * this.#leverage(line) : 0;
     const ownUrad = isNew ? this.scatter.peerUrad : 0;
-    return Math.sqrt(this.#variance(line) + driftUrad2 + tiltUrad ** 2 + ownUrad ** 2);
+    let varianceUrad2 = this.#variancesUrad2.get(line.peer);
+    if (varianceUrad2 === undefined) {
+      varianceUrad2 = Math.max(this.#variance(line, 0), this.#variance(line, 1));
+      this.#variancesUrad2.set(line.peer, varianceUrad2);
+    }
+    return Math.sqrt(varianceUrad2 + driftUrad2 + tiltUrad ** 2 + ownUrad ** 2);
   }
 
   /** Takes the zeros from an earlier run. */
@@ -86,6 +93,7 @@ export class PointingModel {
     else {
       [this.#state[ZERO_RIGHT], this.#state[ZERO_UP]] = [zero.azimuthUrad, zero.elevationUrad];
       this.#covariance[ZERO_RIGHT][ZERO_RIGHT] = this.#covariance[ZERO_UP][ZERO_UP] = sigmaUrad ** 2;
+      this.#variancesUrad2.clear();
     }
     this.#found = true;
     this.#atMs = nowMs;
@@ -202,21 +210,17 @@ export class PointingModel {
     return [right, up];
   }
 
-  /** Of one axis, or else of the worse. */
-  #variance(line: Sightline, axis?: 0 | 1): number {
-    const variances = this.#rows(line).map((row) =>
-      dot(
-        row,
-        this.#covariance.map((column) => dot(column, row)),
-      ),
-    );
-    return Math.max(0, axis === undefined ? Math.max(...variances) : variances[axis]);
+  #variance(line: Sightline, axis: 0 | 1): number {
+    const row = this.#rows(line)[axis];
+    const spread = this.#covariance.map((column) => dot(column, row));
+    return Math.max(0, dot(row, spread));
   }
 
   /** Adds doubt to a pair of entries. */
   #widen(index: number, varianceUrad2: number): void {
     this.#covariance[index][index] += varianceUrad2;
     this.#covariance[index + 1][index + 1] += varianceUrad2;
+    this.#variancesUrad2.clear();
   }
 
   #measure(row: readonly number[], urad: number, sigmaUrad: number): void {
@@ -227,5 +231,6 @@ export class PointingModel {
       this.#state[i] += (share / total) * surpriseUrad;
       for (let j = 0; j < spread.length; j++) this.#covariance[i][j] -= (share * spread[j]) / total;
     });
+    this.#variancesUrad2.clear();
   }
 }

@@ -1,6 +1,6 @@
 /** Whether a gimbal knows where it is. While it does not, its terminal stays dark and still. */
 import { clamp } from "../../core/base/clamp.js";
-import { apartUrad, type Direction, NO_OFFSET, shifted } from "../../core/model/geometry.js";
+import { apartUrad, boxRound, type Direction, NO_OFFSET } from "../../core/model/geometry.js";
 import type { Hello, MessageOf } from "../../protocol/messages.js";
 import type { SavedGimbal } from "../saved-state.js";
 
@@ -86,11 +86,11 @@ export class PositionGuard {
   }
 
   #checkJump(count: Direction, hello: Hello, rebooted: boolean): void {
-    const nearest = (axis: keyof Direction): number => {
-      const values = this.#places.map((place) => place[axis]);
-      return clamp(count[axis], Math.min(...values), Math.max(...values));
-    };
-    const jumpUrad = apartUrad(count, shifted(NO_OFFSET, nearest("azimuthUrad"), nearest("elevationUrad")));
+    const { min, max } = boxRound(this.#places);
+    const jumpUrad = apartUrad(count, {
+      azimuthUrad: clamp(count.azimuthUrad, min.azimuthUrad, max.azimuthUrad),
+      elevationUrad: clamp(count.elevationUrad, min.elevationUrad, max.elevationUrad),
+    });
     const slackUrad = (rebooted ? REBOOT_SLACK_URAD : RUNNING_SLACK_URAD) + 3 * (hello.step ?? 1);
     if (jumpUrad > slackUrad) {
       this.doubt = `its position jumped by ${(jumpUrad / 1000).toFixed(0)} mrad${rebooted ? " as it rebooted" : ""}`;

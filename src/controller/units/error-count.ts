@@ -13,9 +13,10 @@ export class ErrorCount {
 
   add(nowMs: number, bits: number, errors: number): void {
     if (bits === 0) return;
-    const open = this.#open ?? { fromMs: nowMs, bits: 0, errors: 0 };
-    this.#open = { fromMs: open.fromMs, bits: open.bits + bits, errors: open.errors + errors };
-    if (nowMs - open.fromMs < WINDOW_MS) return;
+    this.#open ??= { fromMs: nowMs, bits: 0, errors: 0 };
+    this.#open.bits += bits;
+    this.#open.errors += errors;
+    if (nowMs - this.#open.fromMs < WINDOW_MS) return;
     this.#closed = { ...this.#open, toMs: nowMs };
     this.#open = undefined;
   }

@@ -2,7 +2,7 @@
  * A transceiver on a gimbal. The rest of the controller says what it wants of a terminal; this alone orders the two
  * units about, and asks the guards in `safety/` before each order.
  */
-import { apartUrad, bearing, type Direction, NO_OFFSET, shifted } from "../../core/model/geometry.js";
+import { apartUrad, bearing, boxRound, type Direction, NO_OFFSET, shifted } from "../../core/model/geometry.js";
 import type { Level } from "../../core/model/ladder.js";
 import { levelsOf } from "../../core/testbed/optics.js";
 import { isReal } from "../../core/testbed/reach.js";
@@ -61,9 +61,11 @@ export class Terminal {
   movedByHand = false;
   /** Until this is set, the units are left as they were found. */
   driven = false;
-  /** Called after each status of either unit. */
+  /** Called after each status of either unit, but for those of a gimbal that stands where it stood. */
   onStatus: (unit: UnitClient) => void = () => {};
   #aim: Aim | undefined;
+  /** The move at whose end the gimbal last reported, with all in order. */
+  #standsOn: readonly Direction[] | undefined;
   readonly #limits: PointingLimits;
   /** Those that the testbed file gives its site. */
   readonly #levels: readonly Level[];
@@ -348,22 +350,29 @@ export class Terminal {
     } else if (doubt !== undefined && this.position.doubt === undefined) {
       this.session.emit("home-found", "info", name, `${name} knows where it is.`);
     }
+    const stoodOn = this.#standsOn;
+    this.#standsOn = this.ready && this.arrived ? this.motion.legs : undefined;
+    if (stoodOn && stoodOn === this.#standsOn) return;
     this.onStatus(this.gimbal);
     this.drive();
   }
 
-  /** The axes move each on its own, so the way lies within the box round where it is and where it has yet to go. */
   #wayIsSafe(): boolean {
-    const [aim, from] = [this.#aim, this.motion.direction];
-    if (!aim || !from) return false;
-    if (this.arrived) return !this.cannotLight(aim.offset);
-    const places = [from, ...this.motion.legs];
-    const extremes = (axis: keyof Direction): number[] =>
-      [Math.min, Math.max].map((pick) => pick(...places.map((place) => place[axis])) - aim.line.bearing[axis]);
-    const ups = extremes("elevationUrad");
-    return !this.cannotLight(
-      ...extremes("azimuthUrad").flatMap((right) => ups.map((up) => shifted(NO_OFFSET, right, up))),
-    );
+    const aim = this.#aim;
+    if (!aim) return false;
+    return this.arrived ? !this.cannotLight(aim.offset) : this.#boxIsSafe(aim);
+  }
+
+  /** The axes move each on its own, so the way lies within the box round where it is and where it has yet to go. */
+  #boxIsSafe(aim: Aim): boolean {
+    const from = this.motion.direction;
+    if (!from) return false;
+    const { min, max } = boxRound([from, ...this.motion.legs]);
+    const corner = (right: Direction, up: Direction): Direction => ({
+      azimuthUrad: right.azimuthUrad - aim.line.bearing.azimuthUrad,
+      elevationUrad: up.elevationUrad - aim.line.bearing.elevationUrad,
+    });
+    return !this.cannotLight(corner(min, min), corner(min, max), corner(max, min), corner(max, max));
   }
 
   #shouldBeLit(): boolean {

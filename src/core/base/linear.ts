@@ -1,7 +1,11 @@
 /** The little linear algebra that small least-squares fits need. */
 
-export const dot = (a: readonly number[], b: readonly number[]): number =>
-  a.reduce((sum, value, index) => sum + value * (b[index] ?? 0), 0);
+/** The shorter counts as filled up with zeros. */
+export function dot(a: readonly number[], b: readonly number[]): number {
+  let sum = 0;
+  for (let index = 0; index < a.length && index < b.length; index++) sum += a[index] * b[index];
+  return sum;
+}
 
 /** Of a symmetric matrix that is positive definite, by Gauss and Jordan. */
 export function invert(matrix: readonly (readonly number[])[]): { inverse: number[][]; logDeterminant: number } {

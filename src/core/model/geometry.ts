@@ -46,3 +46,16 @@ export function apartUrad(a: Direction, b: Direction): number {
 export function shifted(from: Direction, azimuthUrad: number, elevationUrad: number): Direction {
   return { azimuthUrad: from.azimuthUrad + azimuthUrad, elevationUrad: from.elevationUrad + elevationUrad };
 }
+
+/** The least and the greatest angle of some directions, on each axis. */
+export function boxRound(directions: readonly Direction[]): { min: Direction; max: Direction } {
+  const min = { azimuthUrad: Infinity, elevationUrad: Infinity };
+  const max = { azimuthUrad: -Infinity, elevationUrad: -Infinity };
+  for (const { azimuthUrad, elevationUrad } of directions) {
+    min.azimuthUrad = Math.min(min.azimuthUrad, azimuthUrad);
+    max.azimuthUrad = Math.max(max.azimuthUrad, azimuthUrad);
+    min.elevationUrad = Math.min(min.elevationUrad, elevationUrad);
+    max.elevationUrad = Math.max(max.elevationUrad, elevationUrad);
+  }
+  return { min, max };
+}

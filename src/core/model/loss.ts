@@ -28,3 +28,10 @@ export function geometricLossDb(link: LinkSettings, lengthM: number): number {
 
 /** At 1/e² of the peak, which is where the width of a beam is counted. */
 export const EDGE_LOSS_DB = 8.686;
+
+/** So many half widths off the top of a beam whose order is 2 for a Gaussian, and more for a flatter top. */
+export function beamLossDb(halfWidths: number, order: number): number {
+  const squared = halfWidths * halfWidths;
+  // A general power takes fifty times as long as a product.
+  return EDGE_LOSS_DB * (order === 2 ? squared : order === 4 ? squared * squared : halfWidths ** order);
+}

@@ -1,6 +1,6 @@
 /** The light that passes between the terminals on one channel. */
 import { apartUrad, type Direction, NO_OFFSET } from "../../core/model/geometry.js";
-import { EDGE_LOSS_DB } from "../../core/model/loss.js";
+import { beamLossDb } from "../../core/model/loss.js";
 import { dbmOf, milliwatts } from "../../core/model/power.js";
 import type { Network } from "../../core/testbed/network.js";
 import type { EmulatedTerminal } from "./parts/terminal.js";
@@ -65,13 +65,13 @@ export class Light {
   #pointingLossDb(sender: EmulatedTerminal, receiver: EmulatedTerminal): number {
     const { order } = this.network.testbed.emulation.beam;
     const halfWidths = sender.offUrad(receiver.place) / (sender.laser.divergenceMrad * 500);
-    return EDGE_LOSS_DB * (order === 2 ? halfWidths * halfWidths : halfWidths ** order);
+    return beamLossDb(halfWidths, order);
   }
 
   #couplingLossDb(sender: EmulatedTerminal, receiver: EmulatedTerminal): number {
     const { coupling, fieldOfViewMrad } = this.network.testbed.emulation.transceiver;
     const views = receiver.offUrad(sender.place, receiver.boresight) / (fieldOfViewMrad * 1000);
-    if (coupling === "fibre") return EDGE_LOSS_DB * views * views;
+    if (coupling === "fibre") return beamLossDb(views, 2);
     return views > 1 ? Infinity : 0;
   }
 }

@@ -30,9 +30,10 @@ export class SpotFollower {
   /** Takes in the latest status. `linked` says that the peer's light arrives, and that neither end dithers. */
   hear(linked: boolean): void {
     const { terminal } = this.end;
-    const [nowMs, light] = [this.context.clock.nowMs(), terminal.transceiver.status];
-    if (!linked || !light || !terminal.arrived || !hasSensor(this.end, nowMs)) {
-      this.#spots = [];
+    const nowMs = this.context.clock.nowMs();
+    const light = terminal.transceiver.status;
+    if (!linked || !light || !hasSensor(this.end, nowMs) || !terminal.arrived) {
+      if (this.#spots.length > 0) this.#spots = [];
       this.#soundAtMs = nowMs;
       return;
     }
