@@ -189,8 +189,10 @@ export class Controller {
     const { allocator, fleet, scheme, target, dictated, askedLevels } = this.#state;
     const anyLink = this.#manual !== undefined;
     const stopped = fleet.stop.engaged;
-    const fromPolicy = anyLink ? {} : { dictated, askedLevels };
-    allocator.update({ scheme, target, anyLink, stopped, ...fromPolicy }, force);
+    const orders = anyLink
+      ? { scheme, target, anyLink, stopped }
+      : { scheme, target, anyLink, stopped, dictated, askedLevels };
+    allocator.update(orders, force);
     this.#routers.follow();
   }
 

@@ -161,13 +161,13 @@ export class Estimator {
 
   #observe(link: Link, nowMs: number): Observation | undefined {
     const believed = link.powerFilters();
-    const [first, second = first] = link.ends.filter(({ terminal }) => believed.includes(terminal.powerFilter));
-    if (!first || !link.peaked) return undefined;
+    if (believed.length === 0 || !link.peaked) return undefined;
+    const first = link.ends[believed[0] === link.terminals[0].powerFilter ? 0 : 1];
+    const second = believed.length > 1 ? link.ends[1] : first;
     const { clearAir } = this;
     const [a, b] = [first.terminal.powerFilter, second.terminal.powerFilter];
-    const [aDb, bDb] = [first, second].map(
-      (end) => clearAir.clearDbm(link.path, end) - end.terminal.powerFilter.trend.at(nowMs),
-    );
+    const aDb = clearAir.clearDbm(link.path, first) - a.trend.at(nowMs);
+    const bDb = clearAir.clearDbm(link.path, second) - b.trend.at(nowMs);
     const unknown =
       clearAir.unitErrors.variance(first.peer, first.terminal) +
       clearAir.unitErrors.variance(second.peer, second.terminal);

@@ -57,7 +57,7 @@ export class Trend {
     let level = this.#levelVariance + stepS * (2 * this.#covariance + stepS * this.#slopeVariance);
     let cross = this.#covariance + stepS * this.#slopeVariance;
     let slope = this.#slopeVariance + WANDER * stepS;
-    level += (WANDER * stepS ** 3) / 3;
+    level += (WANDER * stepS ** 2 * stepS) / 3;
     cross += (WANDER * stepS ** 2) / 2;
     // Beyond three sigmas, the weather has turned within the last second or so.
     const turn = Math.max(0, surpriseDb ** 2 / 9 - level - noise) * 3;

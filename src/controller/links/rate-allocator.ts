@@ -34,7 +34,8 @@ export interface Orders {
 }
 
 /** What a plan was worked out from. The lists go by link. */
-interface Basis extends Orders {
+interface Basis {
+  readonly orders: Orders;
   readonly links: readonly Link[];
   /** How many levels it could take; 0 if it was down. */
   readonly choices: readonly number[];
@@ -94,13 +95,13 @@ export class RateAllocator {
     const last = this.#basis;
     const changed =
       links !== last?.links ||
-      orders.target !== last.target ||
-      orders.scheme !== last.scheme ||
-      orders.dictated !== last.dictated ||
-      orders.askedLevels !== last.askedLevels ||
+      orders.target !== last.orders.target ||
+      orders.scheme !== last.orders.scheme ||
+      orders.dictated !== last.orders.dictated ||
+      orders.askedLevels !== last.orders.askedLevels ||
       choices.some((count, index) => count !== last.choices[index]) ||
       powersDbm.some((dbm, index) => Math.abs(dbm - last.powersDbm[index]) > NOTICEABLE_DB);
-    if (changed) this.#basis = { ...orders, links, choices, powersDbm };
+    if (changed) this.#basis = { orders, links, choices, powersDbm };
     return changed;
   }
 
@@ -193,10 +194,10 @@ export class RateAllocator {
     const link = this.#link(site, oldParent);
     if (!link?.up) {
       const path = network.path(site, oldParent);
-      const turning = !link && this.#basis?.target[site] !== oldParent;
+      const turning = !link && this.#basis?.orders.target[site] !== oldParent;
       const why = turning ? "while it changes its route" : `as ${path.name} is down`;
       const unusable = turning ? undefined : this.usablePaths.whyNot(path);
-      const message = this.#basis?.stopped ? "by the stop" : unusable ? `${why}: ${unusable}` : why;
+      const message = this.#basis?.orders.stopped ? "by the stop" : unusable ? `${why}: ${unusable}` : why;
       emit("node-dropped", turning ? "info" : "warning", id, `${id} is dropped ${message}.`);
       return;
     }

@@ -76,7 +76,7 @@ class Spares {
     const { linkManager, usablePaths } = this.state;
     const link = linkManager.on(path);
     if (link && !linkManager.failing(link)) this.#take(link.terminals);
-    else if (!this.#open(path, "to stand by")) {
+    else if (this.#hasIdleAt(path) && !this.#open(path, "to stand by")) {
       const ends = new Set(usablePaths.pairs(path).flat());
       const peerOf = ({ site }: Terminal): number => (site === path.a ? path.b : path.a);
       const [nearest] = [...this.#idle]
@@ -93,6 +93,10 @@ class Spares {
     const { linkManager } = this.state;
     for (const link of linkManager.links) if (!linkManager.failing(link)) this.#take(link.terminals);
     for (const terminal of this.#idle) this.#pairOff(terminal, "to probe the weather");
+  }
+
+  #hasIdleAt({ a, b }: Path): boolean {
+    return [...this.#idle].some(({ site }) => site === a || site === b);
   }
 
   #take(terminals: readonly Terminal[]): void {

@@ -84,7 +84,9 @@ export class PeakSchedule {
     const shiftDb = this.#balanceShiftDb(nowMs);
     if (shiftDb === 0) for (const state of this.#states) state.checked = false;
     link.peaked =
-      (link.peaked || this.#states.every(({ lossDb, dueDb, fruitless }) => lossDb < OVERDUE * dueDb || fruitless > 0)) && !(Math.abs(shiftDb) > 1 && link.ends.some(this.#isCoupled));
+      (link.peaked ||
+        this.#states.every(({ lossDb, dueDb, fruitless }) => lossDb < OVERDUE * dueDb || fruitless > 0)) &&
+      !(Math.abs(shiftDb) > 1 && link.ends.some(this.#isCoupled));
     if (!link.terminals.every(({ usable }) => usable)) return undefined;
     // Rates wait while a link dithers, and the next dither is sized by fresh readings.
     if (link.up && nowMs - this.#peakedAtMs < BREATHER_MS) return undefined;
@@ -204,15 +206,13 @@ export class PeakSchedule {
     const knownDb = a.learnt.balancesDb.get(b.name);
     const noiseDb = 3 * Math.sqrt(a.powerFilter.trend.sigmaDb ** 2 + b.powerFilter.trend.sigmaDb ** 2) + link.flickerDb;
     const plausibleDb = PLAUSIBLE_BALANCE_DB + 2 * context.network.testbed.control.readingErrorDb;
-    const slackDb =
-      Math.max(LOPSIDED_DB, noiseDb) + 2 * (Math.max(states[0].dueDb, states[1].dueDb) - GOOD_ENOUGH_DB);
+    const slackDb = Math.max(LOPSIDED_DB, noiseDb) + 2 * (Math.max(states[0].dueDb, states[1].dueDb) - GOOD_ENOUGH_DB);
     const shiftDb = balanceDb - (knownDb ?? 0);
     const isCentred = states.every(({ lossDb, dueDb }) => lossDb < 2 * dueDb);
     const ruledOut = states.every(({ checked, held }) => checked || held);
     const isFirst = knownDb === undefined && Math.abs(shiftDb) < plausibleDb;
     if (ruledOut || (isFirst && isCentred)) {
-      const isSure =
-        link.locked && states.every(({ thorough, held }) => thorough || held);
+      const isSure = link.locked && states.every(({ thorough, held }) => thorough || held);
       const isWeak = Math.abs(shiftDb) > (knownDb === undefined ? plausibleDb : 2 + slackDb);
       if (isWeak && !isSure) {
         for (const state of states) state.checked &&= state.thorough;

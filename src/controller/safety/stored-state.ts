@@ -14,7 +14,8 @@ export const siteOfPeer = (network: Network, peer: string): number => network.si
 
 function hardwareOf({ testbed }: Network, { units }: TerminalSpec): string {
   const words = (unit: string): string => {
-    const settings = Object.entries(testbed.hardware[unit] ?? { via: "emulator" });
+    if (!testbed.hardware[unit]) return "{via:emulator}";
+    const settings = Object.entries(testbed.hardware[unit]);
     const telling = settings.filter(([key]) => !ADDRESS_KEYS.includes(key));
     return JSON.stringify(Object.fromEntries(telling.sort(([a], [b]) => a.localeCompare(b)))).replaceAll('"', "");
   };

@@ -17,7 +17,7 @@ export class ErrorCount {
     this.#open.bits += bits;
     this.#open.errors += errors;
     if (nowMs - this.#open.fromMs < WINDOW_MS) return;
-    this.#closed = { ...this.#open, toMs: nowMs };
+    this.#closed = { bits: this.#open.bits, errors: this.#open.errors, toMs: nowMs };
     this.#open = undefined;
   }
 

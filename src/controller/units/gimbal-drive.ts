@@ -28,8 +28,6 @@ export class GimbalDrive {
   /** By axis: 1 or -1 once the play is known to be taken up on that side. */
   #sides = [0, 0];
   #lastKey = Number.NaN;
-  /** What it was last found to have arrived by. Nothing is ordered of a gimbal that has, so that holds until one of these changes. */
-  #arrival: { status?: MessageOf<"pose">; legs?: readonly Direction[]; zero?: Direction } = {};
   #slew: { startMs: number; travelS: number } | undefined;
 
   constructor(
@@ -49,12 +47,7 @@ export class GimbalDrive {
   }
 
   get arrived(): boolean {
-    const { status } = this.unit;
-    if (this.legs.length !== 1 || !this.unit.leased) return false;
-    if (this.#arrival.status === status && this.#arrival.legs === this.legs && this.#arrival.zero === this.position.zero) return true;
-    if (!this.#reached(this.legs[0])) return false;
-    this.#arrival = { status, legs: this.legs, zero: this.position.zero };
-    return true;
+    return this.legs.length === 1 && this.#reached(this.legs[0]);
   }
 
   /** Whether it reports the place that it was sent to, settled or not. */

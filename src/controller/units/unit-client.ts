@@ -143,7 +143,7 @@ export class UnitClient<S extends Status = Status, Spec extends UnitSpec | Route
     if (order.t === "beat") this.port.send({ t: "beat", id, lease: this.#token, by });
     else {
       this.#awaited = { id, atMs: nowMs };
-      this.port.send({ ...order, id, lease: this.#token, by });
+      this.port.send(Object.assign({}, order, { id, lease: this.#token, by }));
     }
     return id;
   }

@@ -3,13 +3,17 @@ import type { Random } from "../../../core/base/random.js";
 import { addDbm } from "../../../core/model/power.js";
 import type { EmulationSettings } from "../../../core/testbed/settings/emulation.js";
 
+/** In changes of the light, for a meter that nobody reads. */
+const FORGET_EVERY = 256;
+
 export class Meter {
   /** How much too high it reads. */
   readonly errorDb: number;
   wild = false;
   #stuck: { dbm: number | undefined } | undefined;
-  /** The light from `lagMs` ago until now. The first entry is the one that is read. */
-  readonly #history = [{ atMs: -Infinity, dbm: -Infinity }];
+  /** The light from `lagMs` ago until now, and when each power began. Once `#forget` has run, the first is read. */
+  readonly #historyDbm = [-Infinity];
+  readonly #historyMs = [-Infinity];
 
   constructor(
     private readonly settings: EmulationSettings["transceiver"],
@@ -19,9 +23,11 @@ export class Meter {
   }
 
   receive(nowMs: number, dbm: number): void {
-    if (this.settings.lagMs === 0) this.#history[0].dbm = dbm;
-    else if (dbm !== this.#history.at(-1)?.dbm) this.#history.push({ atMs: nowMs, dbm });
-    this.#forget(nowMs);
+    if (this.settings.lagMs === 0) this.#historyDbm[0] = dbm;
+    else if (dbm !== this.#historyDbm[this.#historyDbm.length - 1]) {
+      this.#historyDbm.push(dbm);
+      if (this.#historyMs.push(nowMs) % FORGET_EVERY === 0) this.#forget(nowMs);
+    }
   }
 
   setStuck(stuck: boolean, nowMs: number): void {
@@ -34,13 +40,17 @@ export class Meter {
     if (this.#stuck) return this.#stuck.dbm;
     if (this.wild) return this.random.between(floorDbm, 0);
     this.#forget(nowMs);
-    const dbm = darkDbm === undefined ? this.#history[0].dbm : addDbm(this.#history[0].dbm, darkDbm);
+    const dbm = darkDbm === undefined ? this.#historyDbm[0] : addDbm(this.#historyDbm[0], darkDbm);
     if (dbm === -Infinity) return undefined;
     const readingDbm = dbm + this.errorDb + readingNoiseDb * this.random.normal();
     return readingDbm < floorDbm ? undefined : readingDbm;
   }
 
   #forget(nowMs: number): void {
-    while (this.#history.length > 1 && this.#history[1].atMs <= nowMs - this.settings.lagMs) this.#history.shift();
+    let old = 0;
+    while (old + 1 < this.#historyMs.length && this.#historyMs[old + 1] <= nowMs - this.settings.lagMs) old++;
+    if (old === 0) return;
+    this.#historyMs.splice(0, old);
+    this.#historyDbm.splice(0, old);
   }
 }
