@@ -19,6 +19,7 @@ import type { OperatorCommand, Outcome } from "./operator.js";
 import { plannerFor } from "./planning/planners.js";
 import type { Policy, PolicyName } from "./planning/policy.js";
 import { employSpares } from "./planning/spares.js";
+import { isInTree } from "./planning/trees.js";
 import { wire } from "./planning/wiring.js";
 import { Routers } from "./routers/routers.js";
 import { recallPaths, saveState } from "./save-restore.js";
@@ -160,7 +161,10 @@ export class Controller {
     usablePaths.refresh();
     this.#estimate();
     if (tick % TICKS_PER_CHORE === 2) estimator.clearAir.learn(linkManager.links);
-    estimator.noteGains(fleet.terminalsAt, linkManager.links);
+    estimator.noteGains(fleet.terminalsAt, linkManager.links, (terminal) => {
+      const path = linkManager.of(terminal)?.path;
+      return !path || !isInTree(state.target, path);
+    });
     if (!this.#manual) {
       const warm = clock.nowMs() >= this.#planFromMs;
       if (warm && tick % TICKS_PER_PLAN === 0) this.#planner.plan();

@@ -137,11 +137,18 @@ export class Estimator {
     }
   }
 
-  /** A path without a link is judged by the mean of the terminals that could make one. */
-  noteGains(terminalsAt: readonly (readonly Terminal[])[], links: readonly Link[]): void {
+  /** A path without a link is judged by the terminal that each end would give it: its best free one, or else its weakest. */
+  noteGains(
+    terminalsAt: readonly (readonly Terminal[])[],
+    links: readonly Link[],
+    isFree: (terminal: Terminal) => boolean,
+  ): void {
     if (!this.clearAir.unitErrors.lasersDiffer) return;
-    const meansDb = terminalsAt.map((all) => all.reduce((sum, { learnt }) => sum + learnt.txGainDb, 0) / all.length);
-    for (const { index, a, b } of this.context.network.paths) this.#gainDb[index] = Math.min(meansDb[a], meansDb[b]);
+    const endsDb = terminalsAt.map((all) => {
+      const weakestDb = all.reduce((db, { learnt }) => Math.min(db, learnt.txGainDb), Infinity);
+      return all.reduce((db, terminal) => (isFree(terminal) ? Math.max(db, terminal.learnt.txGainDb) : db), weakestDb);
+    });
+    for (const { index, a, b } of this.context.network.paths) this.#gainDb[index] = Math.min(endsDb[a], endsDb[b]);
     for (const link of links) {
       const { path, terminals } = link;
       this.#gainDb[path.index] = Math.min(...terminals.map(({ learnt }) => learnt.txGainDb));
@@ -193,6 +200,8 @@ export class Estimator {
   #noteDarkness(link: Link, nowMs: number): void {
     const [{ powerFilter, thresholdDbm: floorDbm, transceiver }] = link.terminals;
     if (link.phase !== "down" || !link.peaked || !transceiver.ready || link.powerDbm() !== undefined) return;
+    // Darkness says nothing of the air while either beam is off.
+    if (!link.terminals.every(({ lit }) => lit)) return;
     if (nowMs - powerFilter.trend.atMs === Infinity || powerFilter.trend.levelDb > floorDbm + FADED_DB) return;
     this.#ownDb[link.path.index] += Math.max(0, this.powerDbm(link.path) - floorDbm);
   }

@@ -1,5 +1,5 @@
 /** Which terminals face each other: opens and closes links, and answers for those that fail. */
-import type { Path } from "../../core/testbed/network.js";
+import { type Path, topSensitivityDbm } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { Estimator } from "../estimation/estimator.js";
 import { LinkTracker, type TrackerContext } from "../pointing/link-tracker.js";
@@ -12,6 +12,8 @@ import type { Pair, UsablePaths } from "./usable-paths.js";
 const FAILURE_S = 10;
 /** What a stronger laser is worth. */
 const GAIN_S_PER_DB = 4;
+/** The same on a path that is too weak for the top rate. */
+const NEEDED_GAIN_S_PER_DB = 15;
 const SEARCH_S = 4;
 /** With the weather known this well, darkness is worth a search of every place where a mount could be. */
 const SURE_DB = 2;
@@ -45,7 +47,7 @@ export class LinkManager {
   constructor(
     private readonly context: Context,
     private readonly usablePaths: UsablePaths,
-    estimator: Estimator,
+    private readonly estimator: Estimator,
     { onUp, carriesTraffic }: { onUp(): void; carriesTraffic(link: Link): boolean },
   ) {
     this.#context = {
@@ -81,6 +83,7 @@ export class LinkManager {
 
   /** The quickest pair for a path. `takingS` is what it costs to take a terminal from its link; Infinity forbids it. */
   choose(path: Path, takingS: (terminal: Terminal) => number): Pair | undefined {
+    const gainSPerDb = this.estimator.powerDbm(path) < topSensitivityDbm(path) ? NEEDED_GAIN_S_PER_DB : GAIN_S_PER_DB;
     const costs = new Map<Terminal, number>();
     const costS = (terminal: Terminal, site: number): number => {
       const seconds =
@@ -88,7 +91,7 @@ export class LinkManager {
         takingS(terminal) +
           readyInS(terminal, site) +
           FAILURE_S * terminal.backoff.failures -
-          GAIN_S_PER_DB * terminal.learnt.txGainDb;
+          gainSPerDb * terminal.learnt.txGainDb;
       costs.set(terminal, seconds);
       return seconds;
     };

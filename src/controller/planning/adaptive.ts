@@ -9,7 +9,7 @@ import { bestMoves, type Move, type Outlook } from "./moves.js";
 import { outageCosts } from "./outage-costs.js";
 import { Pacer } from "./pacer.js";
 import { Standby } from "./standby.js";
-import { sameTree } from "./trees.js";
+import { isInTree, pathsOf, sameTree } from "./trees.js";
 
 /** The moments at which plans are compared, and for how long each stands. The first is when a new link would be up. */
 const LOOKS = [
@@ -21,8 +21,13 @@ const LOOKS = [
 const ENTRY_DB = 0.1;
 const SETTLED_ENTRY_DB = 0.03;
 const SETTLED_MS = 30_000;
+/** And this much more still where the lasers differ, since a forecast is then less sure. */
+const UNLIKE_UNITS_DB = 0.3;
 /** A link that is being formed is not given up for a waver of the estimate: it will soon be measured. */
 const ON_ITS_WAY_DB = 0.1;
+/** One that is given up all the same must promise this much more for a while, so that two plans do not take turns. */
+const GIVEN_UP_DB = 0.7;
+const GIVEN_UP_MS = 20_000;
 /** When nothing has changed for this long, whatever looks like a gain is noise. */
 const FROZEN_MS = 75_000;
 /** The solver is asked again when the power on a path that matters has moved this far. */
@@ -41,6 +46,7 @@ export class AdaptivePlanner implements Planner {
   readonly name = "adaptive";
   readonly #standby: Standby;
   readonly #aheadPacer: Pacer;
+  readonly #givenUpUntilMs = new Map<Path, number>();
   #candidates: Tree[] = [];
   #costs: Uint8Array | undefined;
   #solving = false;
@@ -109,14 +115,16 @@ export class AdaptivePlanner implements Planner {
 
   /** By path: the power to count on. */
   #powersDbm(present: Tree, aheadS: number): Float64Array {
-    const { network, estimator, linkManager } = this.state;
+    const { network, clock, estimator, linkManager } = this.state;
     const entryDb = estimator.steadyMs > SETTLED_MS ? SETTLED_ENTRY_DB : ENTRY_DB;
+    const unitsDb = estimator.clearAir.unitErrors.lasersDiffer ? UNLIKE_UNITS_DB : 0;
     const powersDbm = new Float64Array(network.paths.length);
     for (const path of network.paths) {
-      const inUse = present[path.a] === path.b || present[path.b] === path.a;
+      const inUse = isInTree(present, path);
       const link = linkManager.on(path);
       const trustDb = link?.lockedAtMs === -Infinity ? ON_ITS_WAY_DB : 0;
-      const cautionDb = inUse ? -trustDb : entryDb + (link?.up ? 0 : estimator.doubtDb(path) / 2);
+      const regretDb = (this.#givenUpUntilMs.get(path) ?? 0) > clock.nowMs() ? GIVEN_UP_DB : 0;
+      const cautionDb = inUse ? -trustDb : entryDb + regretDb + (link?.up ? 0 : unitsDb + estimator.doubtDb(path) / 2);
       const marginDb = network.testbed.control.marginDb + estimator.flickerDb(path) * (inUse ? 0.5 : 1.2);
       powersDbm[path.index] = estimator.powerDbm(path, aheadS) - marginDb - cautionDb;
     }
@@ -176,8 +184,12 @@ export class AdaptivePlanner implements Planner {
       }),
     );
     const moves = bestMoves(state, present, this.#candidates, outlooks);
-    for (const move of moves) this.#make(move);
     if (moves.length === 0) return;
+    for (const move of moves) this.#make(move);
+    for (const path of pathsOf(state.network, present)) {
+      const isGivenUp = !isInTree(state.target, path) && !state.linkManager.on(path)?.up;
+      if (isGivenUp) this.#givenUpUntilMs.set(path, nowMs + GIVEN_UP_MS);
+    }
     this.#candidates = [];
     this.#wantingSinceMs = Infinity;
   }

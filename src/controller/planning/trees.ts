@@ -55,3 +55,5 @@ export function changedGroups(from: Tree, to: Tree, backboneIsShort: boolean): n
   for (const site of trading) join(site, trading[0]);
   return [...new Set(changed.map(leader))].map((first) => [...from.keys()].filter((site) => leader(site) === first));
 }
+
+export const isInTree = (tree: Tree, { a, b }: Path): boolean => tree[a] === b || tree[b] === a;

@@ -3,10 +3,11 @@ import { BACKBONE } from "../../core/testbed/network.js";
 import type { Link } from "../links/link.js";
 import type { ControllerState } from "../state.js";
 import type { Terminal } from "../units/terminal.js";
-import { pathsOf } from "./trees.js";
+import { pathsOf, routeOf } from "./trees.js";
 
-/** A smaller gain is not worth the outage, and may be an error of the estimate. */
+/** A smaller gain may be an error of the estimate. It must also pay for the outage of each node that the link relays. */
 const WORTH_DB = 0.5;
+const RELAYED_NODE_DB = 0.25;
 /** A link is left alone for this long after it has come up. */
 const SETTLED_MS = 40_000;
 
@@ -24,6 +25,8 @@ export function upgradeLink(state: ControllerState): Terminal | undefined {
     const ends = estimator.clearAir.clear && path.a === BACKBONE ? pair.filter(({ site }) => site !== BACKBONE) : pair;
     return Math.min(...ends.map(({ learnt }) => learnt.txGainDb));
   };
+  const relayed = ({ path: { a, b } }: Link): number =>
+    network.sites.filter((_, site) => routeOf(state.target, site).includes(state.target[a] === b ? a : b)).length;
   const [best] = linkManager.links
     .filter((link) => planned.has(link.path) && link.up && clock.nowMs() - link.upSinceMs > SETTLED_MS)
     .flatMap((link) =>
@@ -37,7 +40,7 @@ export function upgradeLink(state: ControllerState): Terminal | undefined {
           db: gainDb(pair, link) - gainDb(link.terminals, link),
         })),
     )
-    .filter(({ fresh, db }) => fresh && db > WORTH_DB)
+    .filter(({ link, fresh, db }) => fresh && db > WORTH_DB + RELAYED_NODE_DB * relayed(link))
     .sort((a, b) => b.db - a.db);
   if (!best?.fresh) return undefined;
   const { link, pair, fresh, db } = best;

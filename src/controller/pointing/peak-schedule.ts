@@ -12,6 +12,10 @@ import type { End } from "./steps.js";
 
 /** At this many times the loss at which a peak is due, it is made even if it costs service. */
 const OVERDUE = 5;
+/** A loss under this part of a reading's noise is not worth a dither. */
+const DUE_NOISES = 0.3;
+/** A dither that cost a link its lock makes the next ones of that terminal leave this much more in hand. */
+const CAUTION_DB = 0.5;
 /** A change in the balance of the two directions that is more than noise. Weather takes the same from both. */
 const LOPSIDED_DB = 0.35;
 /** What a dither may cost, in the meter's noise: enough to stand out of it, and no more than is useful. */
@@ -56,8 +60,9 @@ class EndState {
     const { terminal, peer } = this.end;
     const { shape } = terminal.learnt;
     this.lossDb = this.held ? 0 : lossDbAt(shape, Math.SQRT2 * terminal.sigmaUrad(peer));
-    // A coarse gimbal or a swaying mast cannot be held as finely as others.
-    this.dueDb = Math.max(GOOD_ENOUGH_DB, lossDbAt(shape, Math.max(terminal.motion.stepUrad, shape.jitterUrad)));
+    // A coarse gimbal, a swaying mast or a noisy meter cannot be held as finely as others.
+    const coarseDb = lossDbAt(shape, Math.max(terminal.motion.stepUrad, shape.jitterUrad));
+    this.dueDb = Math.max(GOOD_ENOUGH_DB, coarseDb, DUE_NOISES * peer.powerFilter.noiseDb);
   }
 }
 
@@ -103,7 +108,7 @@ export class PeakSchedule {
     return best?.due;
   }
 
-  done(end: End, plan: PeakPlan, { gainDb, onTop }: PeakResult, nowMs: number): void {
+  done(end: End, plan: PeakPlan, { gainDb, onTop, lostLock }: PeakResult, nowMs: number): void {
     const state = this.#state(end);
     const { learnt } = end.terminal;
     state.weigh();
@@ -117,6 +122,7 @@ export class PeakSchedule {
     state.fruitless = fruitful ? 0 : Math.min(state.fruitless + 1, 7);
     state.nextAtMs = nowMs + (gainDb > 1 ? 0 : 1000 * 2 ** state.fruitless);
     if (onTop) learnt.sensor.noteTop();
+    if (plan.withinMargin) learnt.cautionDb = lostLock ? learnt.cautionDb + CAUTION_DB : 0.97 * learnt.cautionDb;
     // An end that was surveyed while it saw little could not tell whether its own aim bears on that.
     const { shape } = end.peer.learnt;
     if (plan.survey && learnt.shape.coupled && !shape.coupled) end.peer.learnt.shape = { ...shape, measured: false };
@@ -131,7 +137,7 @@ export class PeakSchedule {
   #planFor(end: End, nowMs: number, shiftDb: number): PeakPlan | undefined {
     const { link } = this;
     const { terminal, peer } = end;
-    const { shape, sensor } = terminal.learnt;
+    const { shape, sensor, cautionDb } = terminal.learnt;
     const state = this.#state(end);
     const steered = hasSensor(end, nowMs);
     const headroomDb = (peer.lightDbm ?? -Infinity) - peer.thresholdDbm;
@@ -160,7 +166,7 @@ export class PeakSchedule {
     // A beam that is off centre, or shakes, loses more than the dither's own share on its far side.
     const offDb = Math.min(lossDb, Math.max(0, shortDb) + 0.5);
     const offUrad = radiusUradAt(shape, offDb) + 2.5 * shape.jitterUrad;
-    const spareUrad = Math.max(0, radiusUradAt(shape, marginDb - 2 * link.flickerDb + offDb) - offUrad);
+    const spareUrad = Math.max(0, radiusUradAt(shape, marginDb - 2 * link.flickerDb - cautionDb + offDb) - offUrad);
 
     const isOff = lossDb > 1 && shortDb > SHORT_DB && state.peaks < MAX_FIRST_PEAKS;
     if (isOff && !link.up) return { ...wide, quick: true, beforeService: true };
@@ -186,7 +192,8 @@ export class PeakSchedule {
     if (!link.up && marginDb > SURVEY_MARGIN_DB / 2) return undefined;
     const spareDb = isFree ? fullDb : Math.min(fullDb, lossDbAt(shape, spareUrad));
     const leastDb = Math.max(MIN_DITHER * noiseDb, lossDbAt(shape, 2 * terminal.motion.stepUrad));
-    if (spareDb >= leastDb) return { ditherDb: spareDb, maxRounds: spareDb < fullDb ? 1 : 4, doubtUrad };
+    if (spareDb >= leastDb)
+      return { ditherDb: spareDb, maxRounds: spareDb < fullDb ? 1 : 4, doubtUrad, withinMargin: !isFree };
     const urgent = lopsided || lossDb > OVERDUE * dueDb;
     return urgent
       ? { ditherDb: Math.max(FORCED_DITHER * noiseDb, Math.min(shiftDb, fullDb)), maxRounds: 1, doubtUrad }

@@ -22,6 +22,8 @@ export interface PeakPlan {
   readonly quick?: boolean;
   /** Whether this comes before service even if the link has its lock. */
   readonly beforeService?: boolean;
+  /** Whether it was sized to leave the link's traffic unharmed. */
+  readonly withinMargin?: boolean;
 }
 
 export interface PeakResult {
@@ -29,6 +31,7 @@ export interface PeakResult {
   readonly gainDb: number;
   /** The readings fell off to every side of one place, and the end now points there. */
   readonly onTop: boolean;
+  readonly lostLock: boolean;
 }
 
 interface Reading {
@@ -66,6 +69,7 @@ class Climb {
   fit: BeamFit | undefined;
   shape: BeamShape;
   converged = false;
+  alwaysLocked = true;
   readonly #readings: Reading[] = [];
   readonly #startMs: number;
   readonly #weatherDbPerS: number;
@@ -145,6 +149,7 @@ class Climb {
     aim(this.end, offset, this.prior.takeUpUrad);
     yield* look(this.context.clock, this.ends);
     const atMs = this.context.clock.nowMs();
+    this.alwaysLocked &&= peer.locked;
     if (!terminal.lit || peer.powerFilter.doubted(atMs)) return;
     if (peer.seesLight) terminal.vouchSeen();
     const ownDbm = peer.lit ? terminal.lightDbm : undefined;
@@ -234,6 +239,7 @@ export function* peak(context: Context, ends: readonly End[], end: End, plan: Pe
   const { learnt } = terminal;
   const { survey = false, doubtUrad = 0 } = plan;
   const [before, line] = [terminal.offset, terminal.sightline(peer)];
+  const wasLocked = peer.locked;
   const needsBacklash = survey && learnt.backlashUrad === undefined;
   const walkedUrad = needsBacklash ? yield* takeUpByWalking(clock, ends, end) : undefined;
   const surveyTakeUpUrad = Math.max(walkedUrad ?? 0, learnt.takeUpUrad(terminal.motion.stepUrad));
@@ -265,5 +271,10 @@ export function* peak(context: Context, ends: readonly End[], end: End, plan: Pe
   aim(end, gained ? undefined : start);
   yield* look(clock, ends);
   const movedUrad = apartUrad(terminal.offset, before);
-  return { movedUrad, gainDb: lossDbAt(learnt.shape, movedUrad), onTop: isTop };
+  return {
+    movedUrad,
+    gainDb: lossDbAt(learnt.shape, movedUrad),
+    onTop: isTop,
+    lostLock: wasLocked && !climb.alwaysLocked,
+  };
 }

@@ -87,6 +87,14 @@ export class PointingModel {
     return Math.sqrt(varianceUrad2 + driftUrad2 + tiltUrad ** 2 + ownUrad ** 2);
   }
 
+  /** How many times less sure it is of a new peer's elevation than of its azimuth, since a tilt shows in that alone. */
+  tallness(line: Sightline): number {
+    if (this.#peers.size === 0 || this.#peers.has(line.peer)) return 1;
+    const tiltUrad = this.#peers.size === 1 ? this.scatter.tiltUrad * this.#leverage(line) : 0;
+    const ownUrad2 = this.scatter.peerUrad ** 2 + 1;
+    return Math.sqrt((this.#variance(line, 1) + tiltUrad ** 2 + ownUrad2) / (this.#variance(line, 0) + ownUrad2));
+  }
+
   /** Takes the zeros from an earlier run. */
   recall(zero: Direction, sigmaUrad: number, nowMs: number): void {
     if (this.#found) this.#widen(ZERO_RIGHT, sigmaUrad ** 2);

@@ -15,6 +15,8 @@ export class LearntTraits {
   backlashUrad: number | undefined;
   /** From good light to a lock. Undefined until that has been seen. */
   lockMs: number | undefined;
+  /** How much of a link's margin its dithers must leave alone, beyond what its shape says. */
+  cautionDb = 0;
   /** How much more light its peers get than the testbed file says. */
   txGainDb = 0;
   /** By peer's name: how much more it reads than that peer does, with both on their tops. */

@@ -28,6 +28,8 @@ const MAX_CLOSER_LOOKS = 4;
 const TURN_LOOKS = 8;
 /** Darkness may have been a passing thing, so a search comes back to a known aim this often. */
 const RETURN_MS = 3000;
+/** A search is drawn out in elevation if it is this much less sure of that. Else a spiral's short steps are quicker. */
+const [MIN_TALLNESS, MAX_TALLNESS] = [1.4, 4];
 /** A spiral of more looks than this is slower than finding the middle of the receiver's view. */
 const SHORT_SPIRAL_LOOKS = 45;
 
@@ -58,7 +60,11 @@ export class Search {
     const halfSidesUrad = this.ends.map((end) => this.#halfSideUrad(end));
     const centres = this.ends.map(({ terminal, peer }) => terminal.expected(peer));
     const spirals = this.ends.map((end, index) =>
-      this.#litSpiral(end, centres[index], halfSidesUrad[index] * Math.SQRT2),
+      this.#likeliestFirst(
+        end,
+        centres[index],
+        this.#litSpiral(end, centres[index], halfSidesUrad[index] * Math.SQRT2),
+      ),
     );
     const inView = Math.min(this.#newMountUrad, ...halfSidesUrad) < 2 * this.#viewUrad;
     const swept = inView
@@ -141,6 +147,15 @@ export class Search {
     return places;
   }
 
+  #likeliestFirst({ terminal, peer }: End, centre: Direction, places: Direction[]): Direction[] {
+    const line = terminal.sightline(peer);
+    const tallness = Math.min(MAX_TALLNESS, line ? terminal.learnt.model.tallness(line) : 1);
+    if (tallness < MIN_TALLNESS) return places;
+    const distanceUrad = ({ azimuthUrad, elevationUrad }: Direction): number =>
+      Math.hypot(azimuthUrad - centre.azimuthUrad, (elevationUrad - centre.elevationUrad) / tallness);
+    return places.toSorted((a, b) => distanceUrad(a) - distanceUrad(b));
+  }
+
   /** A receiver's view is as a rule far wider than a beam, and needs no light of its own. If not, the beam is used. */
   #listeningPlaces(end: End, worstUrad: number, looks: number): Direction[] {
     const { terminal, peer } = end;
@@ -192,7 +207,10 @@ export class Search {
   ): Script<SearchOutcome | undefined> {
     const looks = Math.min(maxLooks, Math.max(...places.map(({ length }) => length)));
     const { clock } = this.context;
-    const hasAim = this.ends.every(({ terminal }) => terminal.learnt.model.found);
+    const hasAim = this.ends.every(
+      ({ terminal, peer }) =>
+        terminal.learnt.model.found && terminal.sigmaUrad(peer) < this.#coverUrad({ terminal, peer }),
+    );
     let returnedAtMs = clock.nowMs();
     for (let step = 0; step < looks; ) {
       if (giveWay && this.#isSlow) break;
