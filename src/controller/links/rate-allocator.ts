@@ -14,7 +14,7 @@ import type { UsablePaths } from "./usable-paths.js";
 const AHEAD_MS = 600;
 const SIGMAS = 2;
 /** Under flicker, a faster rate is worth the fades that it loses only with this much in hand. */
-const FADE_SIGMAS = 0.7;
+const FADE_SIGMAS = 0.5;
 /** A change of rate costs a tenth of a second, so a link speeds up only with this much more in hand. */
 const SPEED_UP_DB = 0.06;
 /** The same for taking a dropped node back, which costs nothing but a line in the log. */
@@ -82,11 +82,18 @@ export class RateAllocator {
     });
   }
 
+  /** In still air, a rate that is a little too fast loses everything. Under flicker it loses only a few more fades. */
+  #surePowerDbm(link: Link): number {
+    const { flickerDb } = link;
+    if (flickerDb === 0) return this.powerDbm(link, AHEAD_MS, SIGMAS);
+    return Math.min(this.powerDbm(link, AHEAD_MS, SIGMAS / 2), this.powerDbm(link, AHEAD_MS) - FADE_SIGMAS * flickerDb);
+  }
+
   #noticeChange(orders: Orders): boolean {
     const { links } = this.linkManager;
     const powersDbm = links.map((link) =>
       clamp(
-        this.powerDbm(link, AHEAD_MS, SIGMAS),
+        this.#surePowerDbm(link),
         link.path.receiver.sensitivityDbm[0] - PLENTY_DB,
         topSensitivityDbm(link.path) + PLENTY_DB,
       ),
@@ -134,10 +141,7 @@ export class RateAllocator {
       const dbm =
         offered === link.levels[0]
           ? this.powerDbm(link) - (this.carries(link) ? 0 : TAKE_BACK_DB)
-          : this.powerDbm(link, AHEAD_MS, SIGMAS) -
-            testbed.control.marginDb -
-            FADE_SIGMAS * link.flickerDb -
-            (offered > link.level ? SPEED_UP_DB : 0);
+          : this.#surePowerDbm(link) - testbed.control.marginDb - (offered > link.level ? SPEED_UP_DB : 0);
       return link.path.receiver.quickLog10Ber(dbm, offered);
     };
     const problem = { ladder, log10MaxBer: Math.log10(testbed.link.maxBer), transceivers: [], log10Ber };

@@ -125,7 +125,7 @@ export class AdaptivePlanner implements Planner {
       const trustDb = link?.lockedAtMs === -Infinity ? ON_ITS_WAY_DB : 0;
       const regretDb = (this.#givenUpUntilMs.get(path) ?? 0) > clock.nowMs() ? GIVEN_UP_DB : 0;
       const cautionDb = inUse ? -trustDb : entryDb + regretDb + (link?.up ? 0 : unitsDb + estimator.doubtDb(path) / 2);
-      const marginDb = network.testbed.control.marginDb + estimator.flickerDb(path) * (inUse ? 0.5 : 1.2);
+      const marginDb = network.testbed.control.marginDb + (inUse ? 0 : estimator.flickerDb(path) / 2);
       powersDbm[path.index] = estimator.powerDbm(path, aheadS) - marginDb - cautionDb;
     }
     return powersDbm;
