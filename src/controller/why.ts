@@ -8,7 +8,7 @@ import type { ControllerState } from "./state.js";
 
 /** Whether it is sought again, after it was lost or not found. */
 const hasFailed = (link: Link, usablePaths: ControllerState["usablePaths"]): boolean =>
-  !link.up && (link.phase === "down" || link.upSinceMs < Infinity || usablePaths.chance(link.path) < 1);
+  !link.up && (link.phase === "down" || link.upSinceMs < Infinity || usablePaths.failed.has(link.path));
 
 function darkEnds({ terminals }: Link): string {
   const dark = terminals.filter((end) => end.transceiver.ready && !end.locked && end.lightDbm === undefined);

@@ -86,9 +86,9 @@ export class UsablePaths {
     return levels;
   }
 
-  /** Of a new link over a path coming up: the more often it has failed, the less. */
+  /** Of a new link over a path coming up: less the longer it has been failing, and more the longer ago that was. */
   chance(path: Path): number {
-    return 1 / (1 + (this.failed.get(path)?.failures ?? 0));
+    return this.failed.get(path)?.chance(this.context.clock.nowMs()) ?? 1;
   }
 
   whyNot(path: Path): string | undefined {

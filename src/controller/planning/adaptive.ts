@@ -71,7 +71,7 @@ export class AdaptivePlanner implements Planner {
     if (blind || scheme !== this.#solvedFor?.scheme) this.#unsettledAtMs = nowMs;
     if (blind || this.#solving) return;
     const steadyMs = Math.min(estimator.steadyMs, nowMs - usablePaths.changedAtMs, nowMs - this.#unsettledAtMs);
-    if (steadyMs > FROZEN_MS) return;
+    if (steadyMs > FROZEN_MS && !this.#wantsFailedPath()) return;
     const present = this.#present();
     const powersDbm = this.#powersDbm(present, LOOKS[0].aheadS);
     if (!this.#outdated(powersDbm, present)) {
@@ -102,6 +102,12 @@ export class AdaptivePlanner implements Planner {
         this.#decide();
       });
     });
+  }
+
+  /** Such a gain is no noise. It may only have to last longer before another try pays. */
+  #wantsFailedPath(): boolean {
+    const { failed } = this.state.usablePaths;
+    return this.#candidates.some((tree) => [...failed.keys()].some((path) => isInTree(tree, path)));
   }
 
   /** The planned routes, and the old link of each node that has no part in the plan. */

@@ -1,7 +1,7 @@
 /** Rules 2 and 6: where one terminal may point. That is its gimbal's travel, the testbed file's, and the keep-out zones. */
 import { clamp } from "../../core/base/clamp.js";
 import { type Direction, FULL_TURN_URAD, NO_OFFSET, shifted } from "../../core/model/geometry.js";
-import { allowedTravel, isOnBench, keptOut, type Travel } from "../../core/testbed/reach.js";
+import { aimingRoom, allowedTravel, isOnBench, keptOut, type Travel } from "../../core/testbed/reach.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
 import type { TerminalSpec } from "../../core/testbed/unit-names.js";
 import type { Hello } from "../../protocol/messages.js";
@@ -87,6 +87,6 @@ export class PointingLimits {
       return `${name} has not been taught its bearing to ${peer} (fso calibrate --teach ${name}:${peer})`;
     }
     if (!bearing) return `${peer} is beyond the travel of ${units.gimbal}`;
-    return this.keptOut(bearing, [NO_OFFSET], () => undefined);
+    return this.keptOut(bearing, aimingRoom(this.testbed, name, NO_OFFSET), () => undefined);
   }
 }

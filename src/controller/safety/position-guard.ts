@@ -20,10 +20,10 @@ export class PositionGuard {
   /** Where it has been or been sent since it last stood still, as counts. Empty until it has been seen to. */
   #places: Direction[] = [];
 
-  /** `earlier` is from the last run. `absolute` says that a reboot in between cannot have hidden a lost home. */
+  /** `earlier` is from the last run. */
   constructor(
     private readonly earlier: SavedGimbal | undefined,
-    private readonly absolute: (hello: Hello) => boolean,
+    private readonly emulated: boolean,
   ) {
     this.doubt = earlier?.doubt;
     this.#boot = earlier?.boot;
@@ -58,7 +58,7 @@ export class PositionGuard {
     // With no places to judge a jump by, there is still the last count.
     const last = this.#places.length === 0 && (this.#count ?? this.earlier);
     const wasElsewhere = last && apartUrad(last, count) > REBOOT_SLACK_URAD;
-    if (rebooted && wasElsewhere && pose.az === 0 && pose.el === 0 && !this.absolute(hello)) {
+    if (rebooted && wasElsewhere && pose.az === 0 && pose.el === 0 && hello.homes !== 1 && !this.emulated) {
       this.doubt = "it counts from zero since it rebooted";
     }
     const awaitsHoming = pose.unhomed && !pose.relative;
@@ -86,6 +86,8 @@ export class PositionGuard {
   }
 
   #checkJump(count: Direction, hello: Hello, rebooted: boolean): void {
+    // An emulator that is started again is a new world, whose gimbals truly stand elsewhere.
+    if (rebooted && this.emulated && hello.homes === 1) return;
     const { min, max } = boxRound(this.#places);
     const jumpUrad = apartUrad(count, {
       azimuthUrad: clamp(count.azimuthUrad, min.azimuthUrad, max.azimuthUrad),

@@ -35,6 +35,12 @@ export class Backoff {
     this.retryAtMs = -Infinity;
   }
 
+  /** That the trouble has ended since the last failure. It is a half after one failure and its wait. */
+  chance(nowMs: number): number {
+    const untriedMs = nowMs - this.failedAtMs;
+    return untriedMs / (untriedMs + this.retryAtMs - this.#sinceMs);
+  }
+
   waiting(nowMs: number): boolean {
     return nowMs < this.retryAtMs;
   }

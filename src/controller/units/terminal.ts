@@ -85,7 +85,7 @@ export class Terminal {
     const unit = <K extends "transceiver" | "gimbal">(kind: K) => ({ name: spec.units[kind], kind, terminal: spec });
     this.transceiver = new UnitClient(unit("transceiver"), session, () => this.#hearLight());
     this.gimbal = new UnitClient(unit("gimbal"), session, () => this.#hearPose());
-    this.position = new PositionGuard(saved.gimbal, ({ homes }) => homes === 1 || !isReal(testbed, spec.units.gimbal));
+    this.position = new PositionGuard(saved.gimbal, !isReal(testbed, spec.units.gimbal));
     this.motion = new GimbalDrive(this.gimbal, this.position, clock);
     this.cone = new SafeCone(testbed.control, () => this.transceiver.hello?.mirror ?? 0);
     this.#limits = new PointingLimits(testbed, spec, this);

@@ -1,5 +1,5 @@
 /** Where a terminal may point, and which terminals can link, as far as the testbed file tells. */
-import { bearing, type Direction, URAD_PER_DEGREE } from "../model/geometry.js";
+import { bearing, boxRound, type Direction, shifted, URAD_PER_DEGREE } from "../model/geometry.js";
 import { type Level, ladderOf, levelNamed } from "../model/ladder.js";
 import { opticsAt } from "./optics.js";
 import { DRIFT_ALLOWANCE_MRAD, worstAimErrorMrad } from "./settings/control.js";
@@ -15,6 +15,7 @@ export interface Travel {
 
 type Span = readonly [number, number];
 
+const AIMING_DIVERGENCES = 1.5;
 const WHOLE: Span = [-Infinity, Infinity];
 /** Firmware in the loop runs for real, but its light and its motors are the emulated world's. */
 const EMULATED_SOURCES: readonly string[] = ["firmware"];
@@ -69,12 +70,10 @@ export function keptOut(
   directions: Direction | readonly Direction[],
   { extraUrad = 0, travel: withTravel = true } = {},
 ): string | undefined {
-  const all = [directions].flat();
-  const rangeOf = (axis: keyof Direction): Span => {
-    const degrees = all.map((direction) => direction[axis] / URAD_PER_DEGREE);
-    return [Math.min(...degrees), Math.max(...degrees)];
-  };
-  const [azimuth, elevation] = [rangeOf("azimuthUrad"), rangeOf("elevationUrad")];
+  const { min, max } = boxRound("azimuthUrad" in directions ? [directions] : directions);
+  const azimuth: Span = [min.azimuthUrad / URAD_PER_DEGREE, max.azimuthUrad / URAD_PER_DEGREE];
+  const elevation: Span = [min.elevationUrad / URAD_PER_DEGREE, max.elevationUrad / URAD_PER_DEGREE];
+  const narrowing = Math.max(0.01, Math.cos(Math.max(-min.elevationUrad, max.elevationUrad) / 1e6));
   const beamMrad = opticsAt(testbed, terminal).divergenceMrad + extraUrad / 1000;
   const errorMrad = worstAimErrorMrad(testbed.control) + DRIFT_ALLOWANCE_MRAD;
   const barred = (why: string): string =>
@@ -85,19 +84,26 @@ export function keptOut(
     }
     const zoneWithin = (mrad: number): string | undefined => {
       const degrees = (mrad * 1000) / URAD_PER_DEGREE;
-      const sideways = degrees / Math.max(0.01, Math.cos((Math.max(...elevation.map(Math.abs)) * Math.PI) / 180));
       return keepOut.find(
-        (zone) => meets(azimuth, zone.azimuthDeg, sideways) && meets(elevation, zone.elevationDeg, degrees),
+        (zone) => meets(azimuth, zone.azimuthDeg, degrees / narrowing) && meets(elevation, zone.elevationDeg, degrees),
       )?.name;
     };
-    const [near, inside] = [zoneWithin(beamMrad + errorMrad), zoneWithin(beamMrad)];
-    if (inside) return barred(`into the keep-out zone "${inside}"`);
-    if (near)
-      return barred(
-        `where a mount that is ${errorMrad.toFixed(0)} mrad off (control.knockMrad) would light the keep-out zone "${near}"`,
-      );
+    const near = zoneWithin(beamMrad + errorMrad);
+    if (!near) continue;
+    const inside = zoneWithin(beamMrad);
+    return barred(
+      inside
+        ? `into the keep-out zone "${inside}"`
+        : `where a mount that is ${errorMrad.toFixed(0)} mrad off (control.knockMrad) would light the keep-out zone "${near}"`,
+    );
   }
   return undefined;
+}
+
+/** The corners of the room that a beam needs round a direction, for a peer to be found there and peaked on. */
+export function aimingRoom(testbed: Testbed, terminal: string, direction: Direction): Direction[] {
+  const roomUrad = AIMING_DIVERGENCES * 1000 * opticsAt(testbed, terminal).divergenceMrad;
+  return [-roomUrad, roomUrad].map((urad) => shifted(direction, urad, urad));
 }
 
 export function hasRealLight(testbed: Testbed, terminal: string): boolean {
@@ -141,7 +147,9 @@ export function cannotLink(testbed: Testbed, a: string, b: string): string | und
 
 /** Real optics point by calibrated bearings, of which the map knows nothing, so only the controller can judge them. */
 function keptOffMap(testbed: Testbed, terminal: string, from: Site, to: Site): string | undefined {
-  return hasRealLight(testbed, terminal) ? undefined : keptOut(testbed, terminal, bearing(from, to));
+  if (hasRealLight(testbed, terminal)) return undefined;
+  const toPeer = bearing(from, to);
+  return keptOut(testbed, terminal, toPeer) ?? keptOut(testbed, terminal, aimingRoom(testbed, terminal, toPeer));
 }
 
 /** Why no pair of terminals can join two sites, or undefined if one can. */

@@ -57,7 +57,7 @@ describe("rotctld", { timeout: 120_000 }, () => {
       expect.objectContaining({ hello: expect.objectContaining({ azMin: 0, step: 17_454 }) }),
     );
     expect(paths[0].marginDb).toBeLessThan(0);
-    expect(warnings).toContainEqual(expect.stringContaining("steps are coarse for a beam of 2 mrad"));
+    expect(warnings).toContainEqual(expect.stringContaining("steps are coarse for its beam"));
   });
 
   test("moves an Easycomm in tenths", async (context) => {

@@ -133,6 +133,11 @@ describe("a keep-out zone", () => {
     });
   });
 
+  test("puts a peer out of reach if it leaves no room to aim", () => {
+    const { limits } = zoned("azimuthDeg");
+    expect([81_400, 81_600].map((urad) => limits.cannotReach("bb", at(urad), false))).toEqual([undefined, DOOR]);
+  });
+
   test("puts a peer out of reach", () => {
     const { limits } = zoned("azimuthDeg");
     expect([0, 10].map((degrees) => limits.cannotReach("bb", atDegrees(degrees), false))).toEqual([undefined, DOOR]);

@@ -9,8 +9,8 @@ type Heard = Partial<
   Pick<MessageOf<"pose">, "unhomed" | "relative" | "moving"> & Pick<Hello, "boot" | "homes" | "step">
 >;
 
-function guarded(earlier?: SavedGimbal) {
-  const guard = new PositionGuard(earlier, ({ homes }) => homes === 1);
+function guarded(earlier?: SavedGimbal, emulated = false) {
+  const guard = new PositionGuard(earlier, emulated);
   /** Gives the doubt that follows. */
   const hear = (az: number, el = 0, { boot = 1, homes, step = 10, ...pose }: Heard = {}) => {
     guard.hear({ az, el, ...pose } as MessageOf<"pose">, { boot, homes, step } as Hello, !pose.moving);
@@ -61,6 +61,20 @@ describe("a count", () => {
     const { guard, hear } = restingAt(0);
     guard.sentTo(at(500_000));
     expect([hear(500_000), hear(250_000)]).toEqual([undefined, JUMPED]);
+  });
+
+  test.each([
+    [{ boot: 2, homes: 1 }, undefined],
+    [{ boot: 2 }, JUMPED],
+    [{ homes: 1 }, JUMPED],
+  ])("of an emulated gimbal may jump only as it boots with a promise of its home: %j", (heard, doubt) => {
+    const { hear } = guarded(undefined, true);
+    hear(500_000);
+    expect(hear(0, 0, heard)).toEqual(doubt);
+  });
+
+  test("of an emulated gimbal may begin at zero, whatever the last run saw", () => {
+    expect(guarded({ boot: 7, ...at(500_000) }, true).hear(0)).toBeUndefined();
   });
 
   test("is not judged before it has been seen at rest", () => {
