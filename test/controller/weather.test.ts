@@ -97,6 +97,20 @@ describe("in rain", () => {
     expect(bed.messages("link-failed")).toEqual([]);
   });
 
+  test("a stop in a downpour that has dropped every node ends in full service once both are over", () => {
+    const bed = warmBed({ network: networkOf({ nodes: NEAR_AND_FAR }) });
+    bed.fault({ kind: "crane", target: "bb-near" });
+    bed.fault({ kind: "crane", target: "bb-far" });
+    bed.world.setRain(60, 30);
+    bed.wait(60);
+    bed.perform({ do: "stop" });
+    bed.perform({ do: "heal" });
+    bed.world.setRain(0);
+    bed.wait(10);
+    bed.perform({ do: "resume" });
+    bed.within(120, () => bed.capacityGbps === 2);
+  });
+
   test("each re-point says why, with the numbers", () => {
     const bed = warmBed();
     bed.world.setRain(7, 60);

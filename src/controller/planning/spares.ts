@@ -103,8 +103,11 @@ class Spares {
     for (const terminal of terminals) this.#idle.delete(terminal);
   }
 
+  /** With no link to see the light return, the last estimate would stand for ever, so then any path is worth a look. */
   #easy(path: Path): boolean {
-    return this.state.estimator.powerDbm(path) > path.receiver.sensitivityDbm[0] + EASY_DB;
+    const { estimator, linkManager } = this.state;
+    if (!estimator.sighted && linkManager.links.every((link) => linkManager.failing(link))) return true;
+    return estimator.powerDbm(path) > path.receiver.sensitivityDbm[0] + EASY_DB;
   }
 
   /** Links a terminal over the shortest path that leads to another idle one. */

@@ -62,7 +62,9 @@ class EndState {
     this.lossDb = this.held ? 0 : lossDbAt(shape, Math.SQRT2 * terminal.sigmaUrad(peer));
     // A coarse gimbal, a swaying mast or a noisy meter cannot be held as finely as others.
     const coarseDb = lossDbAt(shape, Math.max(terminal.motion.stepUrad, shape.jitterUrad));
-    this.dueDb = Math.max(GOOD_ENOUGH_DB, coarseDb, DUE_NOISES * peer.powerFilter.noiseDb);
+    // A beam that is off its top flickers more than the other, which is no reason to leave it there.
+    const noiseDb = Math.min(terminal.powerFilter.noiseDb, peer.powerFilter.noiseDb);
+    this.dueDb = Math.max(GOOD_ENOUGH_DB, coarseDb, DUE_NOISES * noiseDb);
   }
 }
 
@@ -148,7 +150,8 @@ export class PeakSchedule {
     const lopsided = shiftDb > 0 && !state.checked;
     const needsSurvey = !shape.measured && !steered && state.surveys < MAX_SURVEYS;
     const needsZero = steered && !sensor.zero && !sensor.onTop;
-    const isDue = lopsided || needsZero || (lossDb >= dueDb && !(steered && sensor.zero));
+    const isDue =
+      lopsided || needsZero || (this.#lockIsLate && !steered) || (lossDb >= dueDb && !(steered && sensor.zero));
     if (!isDue && !needsSurvey) return undefined;
 
     const doubtUrad = lopsided ? radiusUradAt(shape, shiftDb) : undefined;
@@ -211,7 +214,9 @@ export class PeakSchedule {
     const balanceDb = link.balanceDb;
     if (balanceDb === undefined || nowMs - this.#peakedAtMs < SETTLE_MS) return this.#lastShiftDb;
     const knownDb = a.learnt.balancesDb.get(b.name);
-    const noiseDb = 3 * Math.sqrt(a.powerFilter.trend.sigmaDb ** 2 + b.powerFilter.trend.sigmaDb ** 2) + link.flickerDb;
+    const noiseDb =
+      3 * Math.sqrt(a.powerFilter.trend.sigmaDb ** 2 + b.powerFilter.trend.sigmaDb ** 2) +
+      Math.min(a.powerFilter.flicker.db, b.powerFilter.flicker.db);
     const plausibleDb = PLAUSIBLE_BALANCE_DB + 2 * context.network.testbed.control.readingErrorDb;
     const slackDb = Math.max(LOPSIDED_DB, noiseDb) + 2 * (Math.max(states[0].dueDb, states[1].dueDb) - GOOD_ENOUGH_DB);
     const shiftDb = balanceDb - (knownDb ?? 0);
