@@ -2,7 +2,6 @@
 
 import type { Problem, Scheme, Tree } from "../../core/solver/problem.js";
 import { NO_PARENT } from "../../core/solver/problem.js";
-import { SUBSET_SEARCH_NODES } from "../../core/solver/subset-search.js";
 import { type Path, topSensitivityDbm } from "../../core/testbed/network.js";
 import { type ControllerState, type Planner, problemAt, reroute } from "../state.js";
 import { bestMoves, type Move, type Outlook } from "./moves.js";
@@ -80,10 +79,8 @@ export class AdaptivePlanner implements Planner {
     }
     this.#solvedFor = { powersDbm, atMs: nowMs, tree: present, scheme };
     this.#candidates = [];
-    if (this.state.network.testbed.nodes.length > SUBSET_SEARCH_NODES) {
-      const looksDbm = LOOKS.map(({ aheadS }) => this.#powersDbm(present, aheadS));
-      this.#costs = outageCosts(this.state, present, looksDbm);
-    }
+    const looksDbm = LOOKS.map(({ aheadS }) => this.#powersDbm(present, aheadS));
+    this.#costs = outageCosts(this.state, present, looksDbm);
     const ahead = LOOKS.slice(1).map(
       ({ aheadS }) =>
         () =>

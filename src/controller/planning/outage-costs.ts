@@ -1,28 +1,28 @@
 /** Roughly the seconds of outage that a link on each path would bring: to turn to it, and to leave it again soon. */
 import type { Tree } from "../../core/solver/problem.js";
 import { BACKBONE } from "../../core/testbed/network.js";
+import { readyInS } from "../links/link-manager.js";
 import type { ControllerState } from "../state.js";
 
-const LOCK_S = 1.2;
-const MAX_TURN_S = 15;
+const MAX_READY_S = 26;
 /** For each look at which the path would no longer hold the lowest rate. */
 const BREAK_S = 2;
 
 /** By path. `powersDbm` goes by look, the nearest first, and then by path. */
 export function outageCosts(state: ControllerState, present: Tree, powersDbm: readonly Float64Array[]): Uint8Array {
   const { network, fleet } = state;
-  const turnS = (site: number, peer: number): number => {
+  const readyS = (site: number, peer: number): number => {
     // The backbone has terminals to spare, and a relay keeps the one that is its uplink.
     if (site === BACKBONE) return 0;
     const all = fleet.terminalsAt[site];
     const free = all.length > 1 ? all.filter(({ target }) => target !== present[site]) : all;
-    return Math.min(MAX_TURN_S, ...free.map((terminal) => terminal.secondsTo(peer)));
+    return Math.min(MAX_READY_S, ...free.map((terminal) => readyInS(terminal, peer)));
   };
   const costs = new Uint8Array(network.paths.length);
   for (const { index, a, b } of network.paths) {
     const [leastDbm] = network.paths[index].receiver.sensitivityDbm;
     if (powersDbm[0][index] < leastDbm) continue;
-    const setupS = present[a] === b || present[b] === a ? 0 : LOCK_S + Math.max(turnS(a, b), turnS(b, a));
+    const setupS = present[a] === b || present[b] === a ? 0 : Math.max(readyS(a, b), readyS(b, a));
     const breaks = powersDbm.filter((look) => look[index] < leastDbm).length;
     costs[index] = Math.round(setupS + breaks * BREAK_S);
   }

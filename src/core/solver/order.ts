@@ -3,7 +3,7 @@ import { type Ladder, type Level, NO_LEVEL } from "../model/ladder.js";
 import type { Scheme } from "./problem.js";
 
 /** A score's lowest digits are left free for a tie-break whose costs add up to less than half of this. */
-const TIE_BREAK_RANGE = 1n << 25n;
+const TIE_BREAK_RANGE = 1n << 33n;
 
 /** One part in a million, as a difference of logarithms. */
 export const EQUAL_LOG10_BER = Math.log10(1 + 1e-6);

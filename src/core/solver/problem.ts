@@ -1,6 +1,6 @@
 /** What the solver is asked, and what it answers. Sites go by index, with the backbone first. */
 import type { Ladder, Level } from "../model/ladder.js";
-import type { Losses, Network } from "../testbed/network.js";
+import { type Losses, type Network, pathIndex } from "../testbed/network.js";
 
 export const SCHEMES = ["lmmf", "lmmcf"] as const;
 export type Scheme = (typeof SCHEMES)[number];
@@ -25,9 +25,14 @@ export interface Problem {
 
 export interface Nearness {
   readonly nearest: Tree;
-  /** By path: what having a link on it costs. Above 14 nodes, the least sum decides in place of the fewest changes. */
+  /** By path: what having a link on it costs. The least sum then decides, in place of the fewest changes of parent. */
   readonly costs?: Uint8Array;
 }
+
+export const changeCost = (
+  { nearest, costs }: Nearness,
+  { child, parent }: { child: number; parent: number },
+): number => costs?.[pathIndex(child, parent)] ?? Number(nearest[child] !== parent);
 
 export interface SolveOptions {
   readonly scheme: Scheme;

@@ -5,7 +5,7 @@
 import { BACKBONE } from "../../testbed/network.js";
 import type { Allowance } from "../allowance.js";
 import { compareBers, levelScores } from "../order.js";
-import type { Problem, SolveOptions } from "../problem.js";
+import { changeCost, type Problem, type SolveOptions } from "../problem.js";
 import type { Hop } from "./hop.js";
 import type { Reach } from "./reach.js";
 import { dominates, graft, keepIfUseful, type Limb, leaf, limbBers, limbOf, type Subtree } from "./subtree.js";
@@ -194,10 +194,9 @@ class Listing {
   #hang(subtrees: readonly Subtree[], hop: Hop, size: number): Limb[] {
     const { tieBreak } = this.options;
     const spareParts = this.reach.roomParts[hop.parent] - this.problem.ladder.parts[0];
-    // A changed parent outweighs any number of hops.
+    // Any cost of a change outweighs any number of hops.
     const moveCost = this.problem.transceivers.length ** 2;
-    const cost =
-      typeof tieBreak === "string" ? 0n : BigInt(size + (tieBreak.nearest[hop.child] === hop.parent ? 0 : moveCost));
+    const cost = typeof tieBreak === "string" ? 0n : BigInt(size + moveCost * changeCost(tieBreak, hop));
     const limbs: Limb[] = [];
     for (const subtree of subtrees) {
       const limb = subtree.loadParts <= spareParts && limbOf(subtree, hop, cost);

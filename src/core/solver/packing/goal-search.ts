@@ -1,10 +1,10 @@
 /** A scheme and its tie-break, put to a `Packing` as a series of goals. */
-import { BACKBONE, pathIndex } from "../../testbed/network.js";
+import { BACKBONE } from "../../testbed/network.js";
 import type { Branch } from "../branches/list.js";
 import type { Reach } from "../branches/reach.js";
 import { forEachLimb, type Limb, limbBers } from "../branches/subtree.js";
 import { EQUAL_LOG10_BER, rateGoals } from "../order.js";
-import type { Nearness, Problem, Scheme } from "../problem.js";
+import { changeCost, type Nearness, type Problem, type Scheme } from "../problem.js";
 import type { Goal, Packing } from "./packing.js";
 
 /** An unproven pass searches among this many branches. */
@@ -46,11 +46,9 @@ export function worthOf(goal: Goal, branches: readonly Branch[]): number {
 }
 
 /** The least cost or the fewest changes of parent, then the fewest relays. */
-export function stayNear(packing: Packing, { nearest, costs }: Nearness, searchColumns?: number): void {
+export function stayNear(packing: Packing, nearness: Nearness, searchColumns?: number): void {
   packing.raise(
-    sumOverNodes(
-      ({ hop }) => -(costs?.[pathIndex(hop.child, hop.parent)] ?? Number(nearest[hop.child] !== hop.parent)),
-    ),
+    sumOverNodes(({ hop }) => -changeCost(nearness, hop)),
     0,
     searchColumns,
   );
