@@ -7,6 +7,9 @@ import type { ControllerState } from "../state.js";
 const MAX_READY_S = 26;
 /** For each look at which the path would no longer hold the lowest rate. */
 const BREAK_S = 2;
+/** A new link with less than this over the lowest rate is the likelier to be left again, the less it has. */
+const STURDY_DB = 20;
+const FRAIL_S_PER_DB = 0.9;
 
 /** By path. `powersDbm` goes by look, the nearest first, and then by path. */
 export function outageCosts(state: ControllerState, present: Tree, powersDbm: readonly Float64Array[]): Uint8Array {
@@ -22,7 +25,8 @@ export function outageCosts(state: ControllerState, present: Tree, powersDbm: re
   for (const { index, a, b } of network.paths) {
     const [leastDbm] = network.paths[index].receiver.sensitivityDbm;
     if (powersDbm[0][index] < leastDbm) continue;
-    const setupS = present[a] === b || present[b] === a ? 0 : Math.max(readyS(a, b), readyS(b, a));
+    const frailS = FRAIL_S_PER_DB * Math.max(0, STURDY_DB - (powersDbm[0][index] - leastDbm));
+    const setupS = present[a] === b || present[b] === a ? 0 : Math.max(readyS(a, b), readyS(b, a)) + frailS;
     const breaks = powersDbm.filter((look) => look[index] < leastDbm).length;
     costs[index] = Math.round(setupS + breaks * BREAK_S);
   }
