@@ -2,6 +2,7 @@
  * Takes a gimbal to a direction. Each axis ends its move going the same way, so that the play in its gears is always
  * taken up on the same side. Directions are true ones: a taught zero is applied here, and nowhere else.
  */
+import { clamp } from "../../core/base/clamp.js";
 import type { Clock } from "../../core/base/clock.js";
 import { type Direction, shifted } from "../../core/model/geometry.js";
 import type { MessageOf } from "../../protocol/messages.js";
@@ -108,8 +109,8 @@ export class GimbalDrive {
     if (this.legs.length > 1 && this.#reached(this.legs[0])) this.legs = this.legs.slice(1);
     if (!this.#slew || !this.arrived) return;
     const tookS = (nowMs - this.#slew.startMs) / 1000 - this.#slew.travelS;
-    // One slew that a fault held up must not teach much.
-    this.overheadS += (Math.min(tookS, 3 * this.overheadS + 2) - this.overheadS) / 3;
+    // One slew that a fault held up must not teach much, nor one that began before it was timed.
+    this.overheadS += (clamp(tookS, 0, 3 * this.overheadS + 2) - this.overheadS) / 3;
     this.#slew = undefined;
   }
 

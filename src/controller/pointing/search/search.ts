@@ -84,13 +84,12 @@ export class Search {
     const { control } = this.context.network.testbed;
     const [looks, worstUrad] = [STAGE_LOOKS * widening(round), worstAimErrorMrad(control) * 1000];
     const suspects = this.ends.filter(({ terminal }) => !terminal.proven);
-    if (round > 0 && this.ends.every(({ terminal }) => !terminal.learnt.model.found)) {
-      // The receivers may be narrower than the testbed file says.
-      const outcome = yield* this.#scatter(
-        [NO_OFFSET, NO_OFFSET],
-        [this.#newMountUrad, this.#newMountUrad],
-        3 * STAGE_LOOKS,
-      );
+    const isNarrow = this.#viewUrad < this.#newMountUrad;
+    const centres = this.ends.map(({ terminal, peer }) => (round % 2 === 0 ? terminal.expected(peer) : NO_OFFSET));
+    // Narrow receivers need both ends right at once. Those that were never found may be narrower than the file says.
+    if (isNarrow || (round > 0 && this.ends.every(({ terminal }) => !terminal.learnt.model.found))) {
+      const halfSidesUrad = [this.#newMountUrad, this.#newMountUrad];
+      const outcome = yield* this.#scatter(centres, halfSidesUrad, (isNarrow ? 2 : 3) * STAGE_LOOKS);
       if (outcome) return outcome;
     }
     // There is nothing to listen for from an end that may not be lit.
@@ -106,9 +105,7 @@ export class Search {
     const swept = yield* this.#scan("sweeping both beams as far as is safe", spirals, looks, true);
     if (swept || (round === 0 && !isSlow)) return swept ?? NOTHING;
     if (isSlow) {
-      const centres = this.ends.map(({ terminal, peer }) => (round % 2 === 0 ? terminal.expected(peer) : NO_OFFSET));
       const halfSideUrad = Math.min(discUrad, (this.#newMountUrad / 2) * widening(round >> 1));
-      const isNarrow = this.#viewUrad < this.#newMountUrad;
       return (
         (yield* this.#scatter(centres, [halfSideUrad, halfSideUrad], isNarrow ? STAGE_LOOKS : SLOW_STAGE_LOOKS)) ??
         NOTHING
