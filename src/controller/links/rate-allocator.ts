@@ -13,6 +13,9 @@ import type { UsablePaths } from "./usable-paths.js";
 /** A rate must hold until the next reading has been acted on. */
 const AHEAD_MS = 600;
 const SIGMAS = 2;
+/** The filters allow for weather that changes. Once it has held for this long, they are surer than they say. */
+const STEADY_MS = 20_000;
+const STEADY_SIGMAS = 1;
 /** Under flicker, a faster rate is worth the fades that it loses only with this much in hand. */
 const FADE_SIGMAS = 0.5;
 /** A change of rate costs a tenth of a second, so a link speeds up only with this much more in hand. */
@@ -85,7 +88,8 @@ export class RateAllocator {
   /** In still air, a rate that is a little too fast loses everything. Under flicker it loses only a few more fades. */
   #surePowerDbm(link: Link): number {
     const { flickerDb } = link;
-    if (flickerDb === 0) return this.powerDbm(link, AHEAD_MS, SIGMAS);
+    if (flickerDb === 0)
+      return this.powerDbm(link, AHEAD_MS, this.estimator.steadyMs > STEADY_MS ? STEADY_SIGMAS : SIGMAS);
     return Math.min(this.powerDbm(link, AHEAD_MS, SIGMAS / 2), this.powerDbm(link, AHEAD_MS) - FADE_SIGMAS * flickerDb);
   }
 
