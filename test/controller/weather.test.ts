@@ -97,14 +97,17 @@ describe("in rain", () => {
     expect(bed.messages("link-failed")).toEqual([]);
   });
 
-  test("a stop in a downpour that has dropped every node ends in full service once both are over", () => {
-    const bed = warmBed({ network: networkOf({ nodes: NEAR_AND_FAR }) });
-    bed.fault({ kind: "crane", target: "bb-near" });
-    bed.fault({ kind: "crane", target: "bb-far" });
+  test("a stop in a downpour that left no route to plan ends in full service once both are over", () => {
+    const nodes = [0, 1000].map((y, index) => ({ id: `n${index + 1}`, x: 2000, y, transceivers: 2 }));
+    const bed = warmBed({ network: networkOf({ nodes }) });
     bed.world.setRain(60, 30);
-    bed.wait(60);
+    bed.wait(40);
+    bed.fault({ kind: "kill-controller", seconds: 3 });
+    bed.wait(10);
+    bed.world.setRain(100, 30);
+    bed.wait(30);
+    expect(bed.snapshot.rainMmPerHour).toBeGreaterThan(90);
     bed.perform({ do: "stop" });
-    bed.perform({ do: "heal" });
     bed.world.setRain(0);
     bed.wait(10);
     bed.perform({ do: "resume" });
