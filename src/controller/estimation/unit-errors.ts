@@ -2,6 +2,7 @@
  * Shares out what is read beyond the model between the meter that reads it and the laser that sends it. Until the
  * readings say otherwise, the lasers are as the testbed file says, and all is the meters' doing.
  */
+import { clamp } from "../../core/base/clamp.js";
 import type { Terminal } from "../units/terminal.js";
 
 /** One direction between two terminals, in clear air. */
@@ -25,6 +26,8 @@ const SEEN_SIGMA_DB = 0.15;
 const BALANCE_SIGMA_DB = 0.3;
 /** Of the lasers, once they have been found to differ from the file. */
 const LASER_SIGMA_DB = 1.2;
+/** A greater difference is a fault, which may pass. Learnt as a laser's own, it would keep the plans off its paths for good. */
+const MAX_LASER_DB = 5;
 /** What the meters alone must leave unexplained for that. */
 const UNEXPLAINED_DB = 0.5;
 const SWEEPS = 20;
@@ -135,5 +138,6 @@ export class UnitErrors {
       if (sign) add(sign * this.#leftDb(equation), equation.sigmaDb ** 2);
     }
     value[of] += pull / weight;
+    value.laser = clamp(value.laser, -MAX_LASER_DB, MAX_LASER_DB);
   }
 }

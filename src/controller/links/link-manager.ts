@@ -23,8 +23,14 @@ const LONG_BLOCK_FAILURES = 12;
 /** A locked link of which neither end is heard is taken to carry on for this long, as it does when a bridge restarts. */
 const UNHEARD_MS = 15_000;
 
-/** Two ends that may both be lit only on the other's word never are. */
-const DEADLOCK_S = 50;
+/** An end that may be lit only on the other's word never is, if that is as far off or lost. Breaking a link costs less. */
+const DEADLOCK_S = 150;
+
+function isDeadlocked(pair: Pair): boolean {
+  const isAstray = ({ isFarOff, learnt, locked }: Terminal): boolean =>
+    !locked && (isFarOff || learnt.failedSearches > 0);
+  return pair.some(({ isFarOff }) => isFarOff) && pair.every(isAstray);
+}
 
 /** Roughly how long until a terminal is locked on a site. */
 export function readyInS(terminal: Terminal, site: number): number {
@@ -97,8 +103,7 @@ export class LinkManager {
     };
     let best: { pair?: Pair; seconds: number } = { seconds: Infinity };
     for (const pair of this.usablePaths.pairs(path)) {
-      const stuck = pair[0].isFarOff && pair[1].isFarOff && !pair.some(({ locked }) => locked);
-      const seconds = costS(pair[0], path.b) + costS(pair[1], path.a) + (stuck ? DEADLOCK_S : 0);
+      const seconds = costS(pair[0], path.b) + costS(pair[1], path.a) + (isDeadlocked(pair) ? DEADLOCK_S : 0);
       if (seconds < best.seconds) best = { pair, seconds };
     }
     return best.pair;

@@ -17,7 +17,8 @@ export class UsablePaths {
   changedAtMs = 0;
   /** Of the paths that have failed since they last worked. */
   readonly failed = new Map<Path, Backoff>();
-  readonly #usable: boolean[] = [];
+  /** As of the last refresh. The lists below go by this, or one made in a passing fault would outlive it. */
+  #usable = new Set<Terminal>();
   #waitingPaths = 0;
   /** By path. */
   #pairs: (readonly Pair[] | undefined)[] = [];
@@ -30,12 +31,9 @@ export class UsablePaths {
 
   refresh(): void {
     const nowMs = this.context.clock.nowMs();
-    let changed = false;
-    this.fleet.terminals.forEach(({ usable }, index) => {
-      changed ||= usable !== this.#usable[index];
-      this.#usable[index] = usable;
-    });
-    if (changed) {
+    const changed = this.fleet.terminals.some((terminal) => terminal.usable !== this.#usable.has(terminal));
+    if (changed || this.transceivers.length === 0) {
+      this.#usable = new Set(this.fleet.terminals.filter(({ usable }) => usable));
       this.transceivers = this.fleet.terminalsAt.map((all) => all.filter((terminal) => terminal.usable).length);
       this.#pairs = [];
       this.#levels = [];
@@ -64,7 +62,7 @@ export class UsablePaths {
   pairs(path: Path): readonly Pair[] {
     if (path.blocked || this.#resting(path)) return [];
     const facing = (from: number, to: number): Terminal[] =>
-      this.fleet.terminalsAt[from].filter((terminal) => terminal.usable && !terminal.cannotReach(to));
+      this.fleet.terminalsAt[from].filter((terminal) => this.#usable.has(terminal) && !terminal.cannotReach(to));
     let pairs = this.#pairs[path.index];
     if (!pairs) {
       const peers = facing(path.b, path.a);
