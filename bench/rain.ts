@@ -15,7 +15,7 @@ const LAYOUTS: [string, string, Parameters<typeof minuteRecord>[2]][] = [
   ["TOA5, five columns", TOA5, (time, mm, row) => `"${time.replace("T", " ")}",${row},12.71,18.25,${mm}`],
   [
     "A running total, with decimal commas",
-    "Zeit;Regen kumuliert (mm)",
+    "Zeit;Regen (mm)",
     (time, mm) => {
       soFarMm += mm;
       return `${withSlashes(time)};${soFarMm.toFixed(2).replace(".", ",")}`;

@@ -21,7 +21,8 @@ const { openLiveRig } = await built<typeof import("../src/cli/live/rig.js")>("cl
 
 const IDS = paperNetwork.nodes.map(({ id }) => id);
 const IPERF_SECONDS = 5;
-const STEADY_MS = 8000;
+/** A small gain, as from a change of scheme, is taken only once the weather has held for a while. */
+const STEADY_MS = 25_000;
 const SINK = `let bytes = 0; const count = ({ length }) => { bytes += length; };
   net.createServer((peer) => peer.on("data", count)).listen(9000);
   dgram.createSocket({ type: "udp4", recvBufferSize: 4e6 }, count).bind(9000);
