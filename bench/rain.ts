@@ -10,7 +10,7 @@ const TOA5 =
 const withSlashes = (time: string): string => time.replace(/(.{4})-(..)-(..)T(.{5}).*/, "$3/$2/$1 $4");
 
 let soFarMm = 0;
-const LAYOUTS: [string, string, Parameters<typeof minuteRecord>[2]][] = [
+const LAYOUTS: [string, string, Parameters<typeof minuteRecord>[2], ...options: string[]][] = [
   ["The plain form", "time,rain_mm_per_h", (time, mm) => `${time},${(mm * 60).toFixed(1)}`],
   ["TOA5, five columns", TOA5, (time, mm, row) => `"${time.replace("T", " ")}",${row},12.71,18.25,${mm}`],
   [
@@ -20,13 +20,14 @@ const LAYOUTS: [string, string, Parameters<typeof minuteRecord>[2]][] = [
       soFarMm += mm;
       return `${withSlashes(time)};${soFarMm.toFixed(2).replace(".", ",")}`;
     },
+    "--cumulative",
   ],
 ];
 
 const row = startTable("Layout", "File, MB", "Rows", "Wall, s", "CPU, s", "Peak, MB", "Total is right");
-for (const [name, header, rowOf] of LAYOUTS) {
+for (const [name, header, rowOf, ...options] of LAYOUTS) {
   const { path, totalMm } = minuteRecord(DAYS, header, rowOf);
-  const { stdout, wallMs, cpuMs, peakMb } = measureFso("rain", path, "--json");
+  const { stdout, wallMs, cpuMs, peakMb } = measureFso("rain", path, "--json", ...options);
   const read = JSON.parse(stdout);
   const right = Math.abs(read.totalMm - totalMm) < 0.01;
   if (!right) process.exitCode = 1;
