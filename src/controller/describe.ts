@@ -6,7 +6,7 @@ import { isReal } from "../core/testbed/reach.js";
 import type { RouterSpec, UnitSpec } from "../core/testbed/unit-names.js";
 import type { Status } from "../protocol/messages.js";
 import type { Link } from "./links/link.js";
-import { routeOf } from "./planning/trees.js";
+import { isInTree, routeOf } from "./planning/trees.js";
 import { spotOf } from "./pointing/sensor/steer.js";
 import {
   type LinkView,
@@ -72,7 +72,7 @@ function linkView({ network, clock, allocator, target }: ControllerState, link: 
   const { path, terminals, level } = link;
   const { receiver } = path;
   const powerDbm = worsePowerDbm(link);
-  const planned = target[path.a] === path.b || target[path.b] === path.a;
+  const planned = isInTree(target, path);
   return {
     between: [sites[path.a].id, sites[path.b].id],
     terminals: [terminals[0].name, terminals[1].name],

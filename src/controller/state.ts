@@ -9,7 +9,9 @@ import type { Estimator } from "./estimation/estimator.js";
 import type { LinkManager } from "./links/link-manager.js";
 import type { RateAllocator } from "./links/rate-allocator.js";
 import type { UsablePaths } from "./links/usable-paths.js";
+import { isInTree } from "./planning/trees.js";
 import type { Fleet } from "./units/fleet.js";
+import type { Terminal } from "./units/terminal.js";
 
 export interface ControllerState extends Context {
   readonly fleet: Fleet;
@@ -61,6 +63,12 @@ export function reroute(
   const dropsLast = moved.toSorted((a, b) => Number(to[a] === NO_PARENT) - Number(to[b] === NO_PARENT));
   emit("repoint", "info", id(dropsLast[0]), sentence(dropsLast.map(step).join(", ")), numbers);
   state.onReroute();
+}
+
+/** Whether a terminal works, and its link, if it has one, is neither planned nor carrying traffic. */
+export function isIdle({ linkManager, allocator, target }: ControllerState, terminal: Terminal): boolean {
+  const link = linkManager.of(terminal);
+  return terminal.usable && !(link && (isInTree(target, link.path) || allocator.carries(link)));
 }
 
 /** The levels at which a path can be used: those of its link if that is up, and else those of a new one. */

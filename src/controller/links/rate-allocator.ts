@@ -6,6 +6,7 @@ import { NO_PARENT, type Scheme, type Solution, type Tree } from "../../core/sol
 import { BACKBONE, topSensitivityDbm } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { Estimator } from "../estimation/estimator.js";
+import { isInTree } from "../planning/trees.js";
 import type { Link } from "./link.js";
 import type { LinkManager } from "./link-manager.js";
 import type { UsablePaths } from "./usable-paths.js";
@@ -64,8 +65,7 @@ export class RateAllocator {
   }
 
   carries(link: Link | undefined): boolean {
-    const { parents } = this.plan;
-    return !!link && (parents[link.path.a] === link.path.b || parents[link.path.b] === link.path.a);
+    return !!link && isInTree(this.plan.parents, link.path);
   }
 
   /** As measured, or else as estimated. */

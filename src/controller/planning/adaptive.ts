@@ -79,7 +79,7 @@ export class AdaptivePlanner implements Planner {
     }
     this.#solvedFor = { powersDbm, atMs: nowMs, tree: present, scheme };
     this.#candidates = [];
-    const looksDbm = LOOKS.map(({ aheadS }) => this.#powersDbm(present, aheadS));
+    const looksDbm = [powersDbm, ...LOOKS.slice(1).map(({ aheadS }) => this.#powersDbm(present, aheadS))];
     this.#costs = outageCosts(this.state, present, looksDbm);
     const ahead = LOOKS.slice(1).map(
       ({ aheadS }) =>

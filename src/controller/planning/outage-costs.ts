@@ -3,6 +3,7 @@ import type { Tree } from "../../core/solver/problem.js";
 import { BACKBONE } from "../../core/testbed/network.js";
 import { readyInS } from "../links/link-manager.js";
 import type { ControllerState } from "../state.js";
+import { isInTree } from "./trees.js";
 
 const MAX_READY_S = 26;
 /** For each look at which the path would no longer hold the lowest rate. */
@@ -22,11 +23,12 @@ export function outageCosts(state: ControllerState, present: Tree, powersDbm: re
     return Math.min(MAX_READY_S, ...free.map((terminal) => readyInS(terminal, peer)));
   };
   const costs = new Uint8Array(network.paths.length);
-  for (const { index, a, b } of network.paths) {
-    const [leastDbm] = network.paths[index].receiver.sensitivityDbm;
+  for (const path of network.paths) {
+    const { index, a, b } = path;
+    const [leastDbm] = path.receiver.sensitivityDbm;
     if (powersDbm[0][index] < leastDbm) continue;
     const frailS = FRAIL_S_PER_DB * Math.max(0, STURDY_DB - (powersDbm[0][index] - leastDbm));
-    const setupS = present[a] === b || present[b] === a ? 0 : Math.max(readyS(a, b), readyS(b, a)) + frailS;
+    const setupS = isInTree(present, path) ? 0 : Math.max(readyS(a, b), readyS(b, a)) + frailS;
     const breaks = powersDbm.filter((look) => look[index] < leastDbm).length;
     costs[index] = Math.round(setupS + breaks * BREAK_S);
   }

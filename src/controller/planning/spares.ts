@@ -1,10 +1,8 @@
 /** Puts idle terminals to use: they learn their mounts, stand by where they will be needed, and probe the weather. */
 import type { Path } from "../../core/testbed/network.js";
-import type { Link } from "../links/link.js";
 import { radiusUradAt } from "../pointing/beam-shape.js";
-import type { ControllerState } from "../state.js";
+import { type ControllerState, isIdle } from "../state.js";
 import type { Terminal } from "../units/terminal.js";
-import { pathsOf } from "./trees.js";
 import { upgradeLink } from "./upgrades.js";
 
 /** An aim that is expected to lose this much loses more on its next link than a plan allows for. */
@@ -30,12 +28,7 @@ class Spares {
     private readonly state: ControllerState,
     promised: Terminal | undefined,
   ) {
-    const { network, fleet, linkManager, allocator, target } = state;
-    const planned = pathsOf(network, target);
-    const busy = (link?: Link): boolean => !!link && (planned.has(link.path) || allocator.carries(link));
-    this.#idle = new Set(
-      fleet.terminals.filter((terminal) => terminal.usable && terminal !== promised && !busy(linkManager.of(terminal))),
-    );
+    this.#idle = new Set(state.fleet.terminals.filter((terminal) => terminal !== promised && isIdle(state, terminal)));
   }
 
   /** A terminal that is new, has drifted or has failed gets a link, and keeps it until that has come up or failed. */

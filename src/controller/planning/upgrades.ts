@@ -2,7 +2,7 @@
 import { BACKBONE, topSensitivityDbm } from "../../core/testbed/network.js";
 import type { Link } from "../links/link.js";
 import type { Pair } from "../links/usable-paths.js";
-import type { ControllerState } from "../state.js";
+import { type ControllerState, isIdle } from "../state.js";
 import type { Terminal } from "../units/terminal.js";
 import { pathsOf, routeOf } from "./trees.js";
 
@@ -47,19 +47,11 @@ function swapsOf(state: ControllerState, link: Link): Swap[] {
 function bestSwap(state: ControllerState): { swap: Swap; why: string } | undefined {
   const { network, clock, linkManager, allocator } = state;
   const planned = pathsOf(network, state.target);
-  const isIdle = (terminal: Terminal): boolean => {
-    const link = linkManager.of(terminal);
-    return (
-      terminal.usable &&
-      terminal.learnt.shape.measured &&
-      !(link && (planned.has(link.path) || allocator.carries(link)))
-    );
-  };
   const swaps = linkManager.links
     .filter((link) => planned.has(link.path) && link.up && clock.nowMs() - link.upSinceMs > SETTLED_MS)
     .flatMap((link) => swapsOf(state, link))
     .sort((a, b) => b.gainDb - a.gainDb);
-  const ready = swaps.filter(({ fresh }) => isIdle(fresh));
+  const ready = swaps.filter(({ fresh }) => fresh.learnt.shape.measured && isIdle(state, fresh));
   const swap = ready.find(({ gainDb, costDb }) => gainDb > costDb);
   if (swap) return { swap, why: `whose laser gives it ${swap.gainDb.toFixed(1)} dB more` };
   const isShort = ({ link }: Swap): boolean => allocator.powerDbm(link) < topSensitivityDbm(link.path) - SHORT_DB;

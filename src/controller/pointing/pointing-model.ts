@@ -77,7 +77,7 @@ export class PointingModel {
     const driftUrad2 = (this.driftUradPerRootHour ** 2 * (nowMs - this.#atMs)) / HOUR_MS;
     if (!line) return Math.sqrt(this.#covariance[ZERO_UP][ZERO_UP] + driftUrad2);
     const isNew = this.#peers.size > 0 && !this.#peers.has(line.peer);
-    const tiltUrad = isNew && this.#peers.size === 1 ? this.scatter.tiltUrad * this.#leverage(line) : 0;
+    const tiltUrad = isNew ? this.#unseenTiltUrad(line) : 0;
     const ownUrad = isNew ? this.scatter.peerUrad : 0;
     let varianceUrad2 = this.#variancesUrad2.get(line.peer);
     if (varianceUrad2 === undefined) {
@@ -90,7 +90,7 @@ export class PointingModel {
   /** How many times less sure it is of a new peer's elevation than of its azimuth, since a tilt shows in that alone. */
   tallness(line: Sightline): number {
     if (this.#peers.size === 0 || this.#peers.has(line.peer)) return 1;
-    const tiltUrad = this.#peers.size === 1 ? this.scatter.tiltUrad * this.#leverage(line) : 0;
+    const tiltUrad = this.#unseenTiltUrad(line);
     const ownUrad2 = this.scatter.peerUrad ** 2 + 1;
     return Math.sqrt((this.#variance(line, 1) + tiltUrad ** 2 + ownUrad2) / (this.#variance(line, 0) + ownUrad2));
   }
@@ -216,6 +216,11 @@ export class PointingModel {
     }
     if (index !== undefined) right[index] = up[index + 1] = 1;
     return [right, up];
+  }
+
+  /** What the base's tilt may add at a new peer. One peer alone shows nothing of it. */
+  #unseenTiltUrad(line: Sightline): number {
+    return this.#peers.size === 1 ? this.scatter.tiltUrad * this.#leverage(line) : 0;
   }
 
   #variance(line: Sightline, axis: 0 | 1): number {
