@@ -103,16 +103,20 @@ export class Outages {
     const lastedMs = atMs - outage.fromMs;
     if (mode === "stopped" && lastedMs <= SAME_MOMENT_MS) Object.assign(outage, { cause: STOPPED, before: undefined });
     if (outage.cause === STOPPED) return;
-    const settledMs = this.#everServed.has(outage.node) ? SETTLED_MS : START_UP_MS;
-    if (mode !== "stopped" && rateGbps === 0 && lastedMs >= settledMs) outage.why ??= why.join(" ");
+    const isSettled = lastedMs >= SETTLED_MS && !this.#isStarting(outage.node, atMs);
+    if (mode !== "stopped" && rateGbps === 0 && isSettled) outage.why ??= why.join(" ");
+  }
+
+  /** By the run's clock, since a report may start later than the run. */
+  #isStarting(node: string, atMs: number): boolean {
+    return atMs <= START_UP_MS && !this.#everServed.has(node);
   }
 
   #end(outage: Outage): void {
     const { node } = outage;
     this.#open.delete(node);
-    const startUp = !this.#everServed.has(node);
-    if (startUp ? lengthMs(outage) < START_UP_MS : lengthMs(outage) < BLINK_MS && !outage.cause) return;
-    outage.cause ??= startUp ? "It had no service when the report starts." : this.#unnoticed(outage);
+    if (this.#isStarting(node, outage.toMs) || (lengthMs(outage) < BLINK_MS && !outage.cause)) return;
+    outage.cause ??= this.#everServed.has(node) ? this.#unnoticed(outage) : "It had no service when the report starts.";
     const { count = 0, longestMs = 0 } = this.tallies.get(node) ?? {};
     this.tallies.set(node, { count: count + 1, longestMs: Math.max(longestMs, lengthMs(outage)) });
     if (this.#kept.push(outage) >= 2 * KEPT_OUTAGES) this.#keepLongest();

@@ -105,6 +105,13 @@ test("setting up and the blink of a rate change are no outages, but one that the
   expect(causes(seconds(60, outIn(0, 60)))).toEqual(["It had no service when the report starts."]);
 });
 
+test("a report that starts in the middle of an outage lists the rest of it, however short", () => {
+  const items = seconds(200, outIn(90, 120)).filter(({ atMs }) => atMs >= 100_000);
+  expect(digestOf(items).outages.finish()).toMatchObject([
+    { node: "n2", fromMs: 100_000, toMs: 120_000, why: "No path reaches n2 in this rain." },
+  ]);
+});
+
 test("the start is no lost service, but a node that comes up late has lost its wait", async () => {
   const page = (items: FeedItem[]) => reportPage(digestOf(items), { cutShort: false });
   expect(await page(seconds(101, outIn(0, 8)))).toContain("<b>100.00%</b>of node time served");
