@@ -128,6 +128,15 @@ test("a table sorts by a column's values, either way", () => {
   expect(order()).toEqual(["n1", "n2"]);
 });
 
+test("units sort by their age, whether it is shown in seconds, minutes or hours", () => {
+  const { desk, feed } = sampleDesk();
+  const snapshot = snapshotAt(2000);
+  const units = [180_000, 500, 7_200_000, 30_000].map((ageMs) => ({ ...snapshot.units[0], name: `${ageMs}`, ageMs }));
+  feed.emit({ ...snapshot, units });
+  desk.press("4 O a g e enter");
+  expect(desk.view.entries("units").map(({ key }) => key)).toEqual(["500", "30000", "180000", "7200000"]);
+});
+
 test("at 80 columns a long decision is shown to its end, the map has a legend, and young graphs are short", () => {
   const { desk, feed } = sampleDesk();
   feed.emit(eventAt(1100, `${"A long reason. ".repeat(8)}Finished.`));

@@ -94,15 +94,17 @@ export interface Sort {
   readonly descending: boolean;
 }
 
-/** The least figure in a cell such as `-32.7 -31.0`, `2/3` or `<1e-15`. Dark is less than any. NaN for words. */
+const SECONDS_IN: Record<string, number> = { min: 60, h: 3600 };
+
+/** The least figure in a cell such as `-32.7 -31.0`, `2/3`, `<1e-15` or `3 min`. Dark is less than any. NaN for words. */
 function figureOf(text: string): number {
   if (/\bdark\b/.test(text)) return -Number.MAX_VALUE;
   const figures = text
     .replace("<", "")
     .split(/ +/)
-    .map((word) => {
+    .map((word, index, words) => {
       const [above, below = "1"] = word.split("/");
-      return Number.parseFloat(above) / Number(below);
+      return (Number.parseFloat(above) / Number(below)) * (SECONDS_IN[words[index + 1]] ?? 1);
     });
   return Number.isNaN(figures[0]) ? Number.NaN : Math.min(...figures.filter((figure) => !Number.isNaN(figure)));
 }
