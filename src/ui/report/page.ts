@@ -2,7 +2,7 @@
 import { ladderOf } from "../../core/model/ladder.js";
 import type { Digest, NodeRecord } from "../../formats/report/digest.js";
 import { lengthMs, type Outage } from "../../formats/report/outages.js";
-import { clockTime, counted, fixed, violationsText } from "../text/figures.js";
+import { clockTime, counted, fixed, flooredPercent, violationsText } from "../text/figures.js";
 import { lineChart, mapChart, NO_SERVICE, RATE_COLOURS, routesChart, SOME_SERVICE, serviceChart } from "./charts.js";
 import { type Content, html, type Markup, table } from "./html.js";
 import { STYLE } from "./style.js";
@@ -11,9 +11,7 @@ type Section = readonly [title: string, content: Content];
 
 const MAX_LINK_CHARTS = 60;
 
-/** Rounded down, so that 100% means that nothing was missed. */
-const percent = (part: number, whole: number): string =>
-  whole > 0 ? `${(Math.floor((10_000 * part) / whole + 1e-6) / 100).toFixed(2)}%` : "–";
+const percent = (part: number, whole: number): string => (whole > 0 ? `${flooredPercent(part / whole, 2)}%` : "–");
 /** To the second, however long. */
 const length = (ms: number): string =>
   ms < 120_000

@@ -5,7 +5,7 @@ import type { NodeAvailability } from "../../core/planning/availability.js";
 import type { PlanScheme } from "../../core/planning/plan.js";
 import type { Upgrade } from "../../core/planning/upgrades.js";
 import { csvOf } from "../../formats/csv.js";
-import { fixed } from "./figures.js";
+import { fixed, flooredPercent } from "./figures.js";
 
 export interface SchemeAvailability {
   readonly scheme: PlanScheme;
@@ -41,9 +41,6 @@ export function availabilityCsv(schemes: readonly SchemeAvailability[]): string 
   );
 }
 
-/** Rounded down, so that only a node with no outage at all shows 100. */
-const percent = (share: number): string => (Math.floor(share * 1e6) / 1e4).toFixed(4);
-
 export function availabilityText(schemes: readonly SchemeAvailability[]): string {
   const row = (name: string, cell: (scheme: SchemeAvailability) => string): string[] => [name, ...schemes.map(cell)];
   const byNode = (cell: (node: NodeAvailability) => string): string[][] =>
@@ -53,8 +50,8 @@ export function availabilityText(schemes: readonly SchemeAvailability[]): string
     row("transceivers", ({ transceivers }) => String(transceivers)),
     [],
     ["Availability, %"],
-    ...byNode(({ availability }) => percent(availability)),
-    row("mean", ({ availability }) => percent(availability)),
+    ...byNode(({ availability }) => flooredPercent(availability, 4)),
+    row("mean", ({ availability }) => flooredPercent(availability, 4)),
     [],
     ["Mean rate, Gbps"],
     ...byNode(({ meanRateGbps }) => meanRateGbps.toFixed(4)),

@@ -6,6 +6,11 @@ export function fixed(value: number | null, decimals: number): string {
   return value === null ? UNKNOWN : value.toFixed(decimals).replace(/^-(?=[0.]+$)/, "");
 }
 
+/** Rounded down, so that 100 means that nothing was missed. The dust of a division does not cost a digit. */
+export function flooredPercent(share: number, decimals: number): string {
+  return (Math.floor(share * 10 ** (decimals + 2) + 1e-6) / 10 ** decimals).toFixed(decimals);
+}
+
 export { clockTime } from "../../core/base/text.js";
 
 /** A length of time in the unit that suits it. */

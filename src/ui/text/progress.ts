@@ -23,7 +23,7 @@ export function progressOf(label: string): Progress {
       drawnMs = nowMs;
       const bar = "#".repeat(Math.round(done * BAR_COLUMNS)).padEnd(BAR_COLUMNS, ".");
       const leftSeconds = Math.ceil(((nowMs - startedMs) * (1 - done)) / done / 1000);
-      const line = `${label} [${bar}] ${Math.floor(done * 100)}%, ${leftSeconds} s left`;
+      const line = `${label} [${bar}] ${Math.floor(done * 100)}%${done > 0 ? `, ${leftSeconds} s left` : ""}`;
       stderr.write(CLEAR_LINE + line.slice(0, (stderr.columns || 80) - 1));
     },
     clear() {
