@@ -1,9 +1,8 @@
 /** Finds where a running total drops out or spikes. Read as a new start, either would count its rain twice. Values are in mm. */
-import { DAY_SECONDS } from "./cells/stamps.js";
+import { DAY_SECONDS, HOUR_SECONDS } from "./cells/stamps.js";
 import { linesText, type ParseContext } from "./options.js";
 import { keep, type Readings } from "./readings.js";
 
-const HOUR = 3600;
 /** A change faster than this is more likely the gauge's doing than the weather's. */
 export const CLOUDBURST_MM_PER_HOUR = 300;
 const HEAVY_MM_PER_HOUR = 30;
@@ -43,9 +42,9 @@ function verdictOn(
   isDueToReset: (row: number) => boolean,
 ): "glitch" | "doubt" | "reset" {
   const [level, total] = [values[first - 1], values[back]];
-  const rateAt = (row: number, mm: number): number => (mm * HOUR) / Math.max(60, times[row] - times[row - 1]);
+  const rateAt = (row: number, mm: number): number => (mm * HOUR_SECONDS) / Math.max(60, times[row] - times[row - 1]);
   const fall = isDrop ? first : back;
-  const isBrief = back - first <= BRIEF_ROWS || times[back] - times[first] <= HOUR;
+  const isBrief = back - first <= BRIEF_ROWS || times[back] - times[first] <= HOUR_SECONDS;
   const [isExact, isLarge] = [isWaver(Math.max(level, total), Math.min(level, total)), level >= LARGE_TOTAL_MM];
   if (isExact && isLarge && isBrief) return "glitch";
   if (isDueToReset(fall)) return "reset";
@@ -56,7 +55,7 @@ function verdictOn(
   if (isNear || (fastest > CLOUDBURST_MM_PER_HOUR && level > 0)) return "glitch";
   if (fastest > CLOUDBURST_MM_PER_HOUR && times[first] - times[first - 1] > 5 * 60) return "doubt";
   // Loggers start their totals again on the hour, or at midnight if their rows are hours.
-  const period = times[fall] - times[fall - 1] < HOUR ? HOUR : DAY_SECONDS;
+  const period = times[fall] - times[fall - 1] < HOUR_SECONDS ? HOUR_SECONDS : DAY_SECONDS;
   const isLikelyTime = Math.ceil(times[fall - 1] / period) <= Math.floor(times[fall] / period);
   const matters = level >= 2 * SMALL_TOTAL_MM || values[first] >= LARGE_TOTAL_MM;
   return isBrief && matters && (isLarge || !isLikelyTime) ? "doubt" : "reset";
@@ -65,7 +64,7 @@ function verdictOn(
 function askOfLoneJump(context: ParseContext, { times, values, lines }: Readings): void {
   for (let row = 1; row < values.length; row++) {
     const mm = values[row] - values[row - 1];
-    if (mm < LONE_JUMP.mm || (mm * HOUR) / (times[row] - times[row - 1]) < LONE_JUMP.mmPerHour) continue;
+    if (mm < LONE_JUMP.mm || (mm * HOUR_SECONDS) / (times[row] - times[row - 1]) < LONE_JUMP.mmPerHour) continue;
     if (values[row - 1] > values[row - 2] || values[row + 1] > values[row]) continue;
     const cause = `the running total jumps from ${mmText(values[row - 1])} to ${mmText(values[row])}, with no rain before or after`;
     context.askNow(

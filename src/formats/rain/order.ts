@@ -1,11 +1,10 @@
 /** Puts rows in time order, and deals with times that come twice. */
 
-import { DAY_SECONDS, timeText } from "./cells/stamps.js";
+import { DAY_SECONDS, HOUR_SECONDS, timeText } from "./cells/stamps.js";
 import { counted, linesText, type ParseContext } from "./options.js";
 import { keep, type Readings } from "./readings.js";
 import { spacingOf } from "./spacing.js";
 
-const HOUR = 3600;
 const YEAR_SECONDS = 365 * DAY_SECONDS;
 /** A wrong year is at least this far off, wherever in the record it stands. */
 const FAR_SECONDS = 0.8 * YEAR_SECONDS;
@@ -20,7 +19,9 @@ function countSteps(times: Float64Array, sign: number): number {
 /** Whether clocks are changed at such a time: in the small hours of a Sunday, in spring or autumn. */
 function isClockChange(seconds: number): boolean {
   const date = new Date(seconds * 1000);
-  return date.getUTCDay() === 0 && seconds % DAY_SECONDS <= 4 * HOUR && [2, 3, 8, 9, 10].includes(date.getUTCMonth());
+  return (
+    date.getUTCDay() === 0 && seconds % DAY_SECONDS <= 4 * HOUR_SECONDS && [2, 3, 8, 9, 10].includes(date.getUTCMonth())
+  );
 }
 
 /** Local time repeats an hour in autumn. From there until the hour is skipped again, rows move an hour later. */
@@ -29,9 +30,13 @@ function undoClockChanges(context: ParseContext, { times, lines }: Readings): vo
   for (let row = 1; row < times.length; row++) {
     const next = times[row] - previous;
     previous = times[row];
-    if (next === step + (shift === 0 ? -HOUR : HOUR) && step <= HOUR && isClockChange(previous)) {
+    if (
+      next === step + (shift === 0 ? -HOUR_SECONDS : HOUR_SECONDS) &&
+      step <= HOUR_SECONDS &&
+      isClockChange(previous)
+    ) {
       if (shift === 0) context.notes.push(`Clocks go back at line ${lines[row]}; the rows after it keep summer time.`);
-      shift = HOUR - shift;
+      shift = HOUR_SECONDS - shift;
     } else step = next;
     times[row] += shift;
   }

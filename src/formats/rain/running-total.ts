@@ -1,14 +1,12 @@
 /** Tells a running total from a depth for each row, and turns the first into the second. Values are in mm. */
 
-import { DAY_SECONDS } from "./cells/stamps.js";
+import { DAY_SECONDS, HOUR_SECONDS } from "./cells/stamps.js";
 import { type Column, columnText } from "./columns/head.js";
 import { namesIntervalSum, namesRunningTotal, namesSum, windowSecondsOf } from "./columns/vocabulary.js";
 import { CLOUDBURST_MM_PER_HOUR, isWaver, withoutGlitches } from "./glitches.js";
 import { counted, type ParseContext } from "./options.js";
 import { keep, type Readings } from "./readings.js";
 import { durationText, spacingOf } from "./spacing.js";
-
-const HOUR = 3600;
 
 /** A total that starts again after the row at `phase` seconds into each `period`. */
 interface Schedule {
@@ -35,7 +33,7 @@ function movesOf({ values }: Readings): Record<"rises" | "holds" | "falls" | "pa
 
 /** The hour or day by which a total starts again, if it falls at one time only and rises at the others. */
 function scheduleOf({ times, values }: Readings): Schedule | undefined {
-  for (const period of [HOUR, DAY_SECONDS]) {
+  for (const period of [HOUR_SECONDS, DAY_SECONDS]) {
     const [falls, others] = [new Uint32Array(period / 60), new Uint32Array(period / 60)];
     for (let row = 1; row < times.length; row++) {
       if (values[row - 1] > 0) (values[row] < values[row - 1] ? falls : others)[phaseOf(times[row - 1], period) / 60]++;
@@ -71,7 +69,8 @@ export function isRunningTotal(context: ParseContext, column: Column, readings: 
 
   if (isNamed && step >= DAY_SECONDS && /daily/i.test(column.name)) return false;
   const { values } = readings;
-  const isStuck = holds > 10 * (rises + falls) && (values[values.length >> 1] * HOUR) / step > CLOUDBURST_MM_PER_HOUR;
+  const isStuck =
+    holds > 10 * (rises + falls) && (values[values.length >> 1] * HOUR_SECONDS) / step > CLOUDBURST_MM_PER_HOUR;
   // Rain falls about as often as it rises, and ends. A total holds its level through the dry hours.
   const looksLike =
     (isScheduled && rises > 0) ||
@@ -86,12 +85,13 @@ export function isRunningTotal(context: ParseContext, column: Column, readings: 
   if (countsUp || (isNamed && (looksLike || falls === 0))) return true;
 
   const choice = "Give --cumulative for a running total, or --no-cumulative if each row has only its own rain";
+  const cause = `${where} is named as a sum over ${durationText(window)}, but its rows are ${durationText(step)} apart`;
   if (window > 1.5 * step) {
-    const cause = `${where} is named as a sum over ${durationText(window)}, but its rows are ${durationText(step)} apart`;
-    context.askNow(`${cause}. ${choice}${window === HOUR ? ", or --unit mm/h or in/h for the last hour's rain" : ""}.`);
+    context.askNow(
+      `${cause}. ${choice}${window === HOUR_SECONDS ? ", or --unit mm/h or in/h for the last hour's rain" : ""}.`,
+    );
   }
   if (window > 0 && 1.5 * window < step && step < Infinity && context.options.step === undefined) {
-    const cause = `${where} is named as a sum over ${durationText(window)}, but its rows are ${durationText(step)} apart`;
     context.askNow(`${cause}. Give --step ${window} to read the time between as dry, or --step ${step}.`);
   }
   if (looksLike) context.askNow(`${where} seldom falls, as if its rows repeat a running total. ${choice}.`);
@@ -126,7 +126,7 @@ export function toDepths(context: ParseContext, totals: Readings): Readings {
     } else if (total < level && !isWaver(level, total)) {
       resets++;
       // A counter starts from zero. A bucket that is emptied may start from anywhere.
-      const isTooFast = (total * HOUR) / Math.max(60, times[row] - times[row - 1]) > CLOUDBURST_MM_PER_HOUR;
+      const isTooFast = (total * HOUR_SECONDS) / Math.max(60, times[row] - times[row - 1]) > CLOUDBURST_MM_PER_HOUR;
       level = (total <= level / 2 || level < 10) && !isTooFast ? 0 : total;
     }
     if (resets > 0) firstLine ||= lines[row];
@@ -142,13 +142,14 @@ export function toDepths(context: ParseContext, totals: Readings): Readings {
 export function routineReports(context: ParseContext, readings: Readings): Readings {
   const { times } = readings;
   const counts = new Float64Array(60);
-  for (const time of times) counts[phaseOf(time, HOUR) / 60]++;
+  for (const time of times) counts[phaseOf(time, HOUR_SECONDS) / 60]++;
   // Among reports every five minutes, the routine one is the odd one out, shortly before the hour.
   const weights = counts.map(
     (count, minute) => count * (minute % 5 === 0 ? 1 : 1.5) + (minute === 55 ? 0.6 : minute / 120),
   );
   const minute = weights.indexOf(Math.max(...weights));
-  const dueAt = (row: number): number => Math.ceil((times[row] - minute * 60 - 30) / HOUR) * HOUR + minute * 60;
+  const dueAt = (row: number): number =>
+    Math.ceil((times[row] - minute * 60 - 30) / HOUR_SECONDS) * HOUR_SECONDS + minute * 60;
   context.notes.push(
     `Each hour's rain is taken from its last report, due at minute ${minute}; earlier ones repeat it.`,
   );

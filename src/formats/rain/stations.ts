@@ -2,14 +2,13 @@
 import { sameWord } from "../../core/base/coerce.js";
 import { quote } from "../../core/base/spelling.js";
 import type { Row } from "./cells/rows.js";
-import { DAY_SECONDS, isClock } from "./cells/stamps.js";
+import { DAY_SECONDS, HOUR_SECONDS, isClock } from "./cells/stamps.js";
 import { cleanCell } from "./cells/values.js";
 import { type Column, columnText, type Head } from "./columns/head.js";
 import { namesSeries } from "./columns/vocabulary.js";
 import type { ParseContext } from "./options.js";
 import { spacingOf } from "./spacing.js";
 
-const HOUR = 3600;
 const MAX_STATIONS = 50;
 /** So many rows at a steady pace are a record of their own, rather than chance. */
 const MIN_STATION_ROWS = 4;
@@ -98,13 +97,13 @@ function startsAgain(times: Float64Array, row: number): boolean {
   if (row < MIN_STATION_ROWS) return false;
   const forward = Math.sign(times[row - 1] - times[0]);
   const backSeconds = (times[row - 1] - times[row]) * forward;
-  const isSecondRecord = backSeconds > HOUR || backSeconds > 0.9 * Math.abs(times[row - 1] - times[0]);
+  const isSecondRecord = backSeconds > HOUR_SECONDS || backSeconds > 0.9 * Math.abs(times[row - 1] - times[0]);
   return isSecondRecord && (times[row + 1] - times[row]) * forward > 0;
 }
 
 /** Such as a column of minutes, or of AM and PM, beside the whole time. */
 function isPartOfTime(cell: string, time: number): boolean {
   const ofDay = Math.round(time - Math.floor(time / DAY_SECONDS) * DAY_SECONDS);
-  const [hour, minute] = [Math.floor(ofDay / HOUR), Math.floor(ofDay / 60) % 60];
+  const [hour, minute] = [Math.floor(ofDay / HOUR_SECONDS), Math.floor(ofDay / 60) % 60];
   return /^[ap]m$/i.test(cell) || [ofDay % 60, minute, hour, hour || 24, hour * 100 + minute].includes(Number(cell));
 }

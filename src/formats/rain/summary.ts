@@ -17,6 +17,9 @@ const KIND_TEXTS: Record<RainKind, string> = {
 };
 
 const missingText = (kind: RainKind): string => (kind === "cumulative" ? "passed over" : "read as dry");
+const sourceText = ({ rainColumn, kind, unit }: RainRecord): string =>
+  `${rainColumn ? `${columnText(rainColumn)}, ` : ""}${KIND_TEXTS[kind]}, in ${unit}`;
+const gapSecondsOf = ({ gaps }: RainRecord): number => gaps.reduce((sum, { from, to }) => sum + to - from, 0);
 
 interface Amounts {
   readonly seconds: number;
@@ -58,7 +61,7 @@ export function summaryOf(record: RainRecord): RainSummary {
     from: time(start + stepSeconds / 2),
     to: time(start + series.seconds - stepSeconds / 2),
     stepSeconds: record.isEven ? stepSeconds : null,
-    gaps: { count: gaps.length, seconds: gaps.reduce((sum, gap) => sum + gap.to - gap.from, 0) },
+    gaps: { count: gaps.length, seconds: gapSecondsOf(record) },
     timeColumns: record.timeColumns.map(number),
     rainColumn: record.rainColumn ? number(record.rainColumn) : null,
     unit: record.unit,
@@ -69,12 +72,12 @@ export function summaryOf(record: RainRecord): RainSummary {
 }
 
 export function understoodText(record: RainRecord, summary: RainSummary): string {
-  const { layout, rainColumn, missingTimes, gaps, offsetSeconds } = record;
+  const { layout, missingTimes, gaps, offsetSeconds } = record;
   const step = `${record.isEven ? "in steps of" : "in uneven steps, often"} ${durationText(record.stepSeconds)}`;
   const facts = [
     ["File", `${record.encoding}, split by ${record.separator}${layout ? `, ${layout} layout` : ""}`],
     ["Time", listOf(record.timeColumns.map(columnText), "and")],
-    ["Rain", `${rainColumn ? `${columnText(rainColumn)}, ` : ""}${KIND_TEXTS[record.kind]}, in ${record.unit}`],
+    ["Rain", sourceText(record)],
     ["Span", `${summary.from} to ${summary.to} (${durationText(summary.seconds)})`],
     ["Rows", `${summary.rows.toLocaleString("en")}, ${step}`],
     ["Total", `${summary.totalMm.toFixed(2)} mm, with a peak of ${summary.peakMmPerHour.toFixed(1)} mm/h`],
@@ -101,16 +104,15 @@ export function understoodText(record: RainRecord, summary: RainSummary): string
 
 /** For a command that plays a record: one line of what was read, and one for each note. */
 export function readingLines(record: RainRecord): string[] {
-  const { path, rainColumn, kind, series, rows, missingTimes, gaps } = record;
-  const source = `${rainColumn ? `${columnText(rainColumn)}, ` : ""}${KIND_TEXTS[kind]}, in ${record.unit}`;
+  const { path, kind, series, rows, missingTimes, gaps } = record;
   const amounts = `${series.totalMm.toFixed(2)} mm in ${durationText(series.seconds)}, peak ${series.peakMmPerHour.toFixed(1)} mm/h`;
-  const gapSeconds = gaps.reduce((sum, { from, to }) => sum + to - from, 0);
   const lacks = [
     missingTimes.length > 0 &&
       `${missingTimes.length.toLocaleString("en")} of ${counted(rows, "row")} with no value, ${missingText(kind)}`,
-    gaps.length > 0 && `${counted(gaps.length, "gap")} with no rows (${durationText(gapSeconds)}), read as dry`,
+    gaps.length > 0 &&
+      `${counted(gaps.length, "gap")} with no rows (${durationText(gapSecondsOf(record))}), read as dry`,
   ];
-  const line = `${source}: ${amounts}; ${lacks.filter(Boolean).join("; ") || "nothing missing"}.`;
+  const line = `${sourceText(record)}: ${amounts}; ${lacks.filter(Boolean).join("; ") || "nothing missing"}.`;
   return [line, ...record.notes].map((text) => `${path}: ${text}`);
 }
 

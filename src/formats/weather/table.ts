@@ -54,7 +54,7 @@ class ColumnReader {
     const { timeColumn, dateOrder } = options;
     this.#context = new ParseContext(path, { timeColumn, dateOrder });
     const time = timeSourceOf(this.#context, head) ?? this.#context.stop();
-    this.#reader = new RowReader(this.#context, head, time, { tips: false, column });
+    this.#reader = new RowReader(this.#context, head, time, { column });
   }
 
   take(row: Row): void {
@@ -106,7 +106,7 @@ class ColumnReader {
 export function readWeatherTable(path: string, options: RainOptions = {}, rain?: boolean): Promise<WeatherTable> {
   const context: ParseContext = new ParseContext(path, options);
   return withTable(context, async (table) => {
-    const head = headOf(new ParseContext(path, options), table);
+    const head = headOf(context, table);
     const columns = airColumnsOf(head);
     const readers: ColumnReader[] = [];
     const follow = (

@@ -1,6 +1,7 @@
 /** Dates and times in the spellings of loggers, services and spreadsheets. Times count seconds from 1970, as written. */
 import type { DateOrder } from "../options.js";
 
+export const HOUR_SECONDS = 3600;
 export const DAY_SECONDS = 86_400;
 
 /** A time with its date still unread, since the order of day and month shows only in the whole file. */

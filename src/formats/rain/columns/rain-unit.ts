@@ -9,7 +9,7 @@ import { namesRate, namesTips, type Unit, unitOf, unknownWordsOf } from "./vocab
 export const ASK_UNIT =
   "--unit mm or in for a depth (0.1mm or 0.01in for such parts), --unit mm/h or in/h for a rate, or --tip-mm for a count of tips";
 
-export const isSameUnit = (a: Unit, b: Unit): boolean => a.mm === b.mm && a.perSeconds === b.perSeconds;
+const isSameUnit = (a: Unit, b: Unit): boolean => a.mm === b.mm && a.perSeconds === b.perSeconds;
 const optionFor = ({ name }: Unit): string => `--unit ${name.replace(" ", "")}`;
 
 /** The unit that follows the numbers, if one does. */

@@ -107,7 +107,7 @@ const DEPTHS: [pattern: string, name: string, mm: number][] = [
 ];
 
 /** The unit of rain that a label states, if it states one in full, and the rest of the label. */
-export function splitUnit(label: string): { unit?: Unit; rest: string } {
+function splitUnit(label: string): { unit?: Unit; rest: string } {
   const text = plain(label);
   for (const [pattern, base, baseMm] of DEPTHS) {
     const match = new RegExp(`(?<![a-z/:])(${SCALE})?(?:${pattern})(?=ph|hr?\\b|[^a-z\\d]|$)`, "u").exec(text);
