@@ -59,7 +59,7 @@ const STYLES = [
 export const MARGIN = { left: 62, right: 22, bottom: 46 };
 const ROW_PX = 20;
 const SWATCH_PX = 34;
-const LETTER_PX = 6.8;
+export const LETTER_PX = 6.8;
 
 /** The range of an axis: as given, or one that holds all the values and 0. */
 export function domainOf(chart: Chart, axis: "x" | "y"): readonly [number, number] {

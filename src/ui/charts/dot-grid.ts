@@ -18,6 +18,11 @@ export interface Dot {
   readonly y: number;
 }
 
+export const cellOf = ({ x, y }: Dot): [column: number, row: number] => [
+  Math.floor(Math.round(x) / DOTS_ACROSS),
+  Math.floor(Math.round(y) / DOTS_DOWN),
+];
+
 export class DotGrid {
   readonly #dots: Uint8Array;
   readonly #text: (string | undefined)[];

@@ -1,8 +1,9 @@
 /** A network drawn to scale in text, with north up. */
 
+import { clamp } from "../../core/base/clamp.js";
 import { distance } from "../text/figures.js";
 import type { Line, Size, Tone } from "../text/styled.js";
-import { DOTS_ACROSS, DOTS_DOWN, type Dot, DotGrid } from "./dot-grid.js";
+import { cellOf, DOTS_ACROSS, DOTS_DOWN, type Dot, DotGrid } from "./dot-grid.js";
 
 /** Health shows in the pattern and the mark too, for terminals without colour. Later ones are drawn on top. */
 export const LINK_STYLES = {
@@ -13,6 +14,9 @@ export const LINK_STYLES = {
   weak: { tone: "warn", pattern: "#", mark: "!" },
   down: { tone: "bad", pattern: "#...", mark: "×" },
 } as const satisfies Record<string, { tone: Tone; pattern: string; mark: string }>;
+
+/** A link with less margin than this is weak. */
+export const WEAK_MARGIN_DB = 1;
 
 const SITE_STYLES = {
   backbone: { tone: "strong", mark: "◆" },
@@ -52,11 +56,6 @@ const ARROWS = "↑↗→↘↓↙←↖";
 const POINTER_DOTS = 7;
 /** Beside the outermost sites, for their labels. */
 const MARGIN_COLUMNS = 3;
-
-const cellOf = ({ x, y }: Dot): [column: number, row: number] => [
-  Math.floor(Math.round(x) / DOTS_ACROSS),
-  Math.floor(Math.round(y) / DOTS_DOWN),
-];
 
 /** A cell is about twice as high as wide, so dots are square and one scale serves both axes. */
 function project(sites: readonly MapSite[], size: Size): { places: Map<string, Dot>; dotsPerM: number } {
@@ -109,9 +108,8 @@ function drawPointer(grid: DotGrid, from: Dot, azimuthUrad: number): void {
   const tip = { x: from.x + POINTER_DOTS * Math.sin(radians), y: from.y - POINTER_DOTS * Math.cos(radians) };
   grid.stroke(from, tip, "accent");
   const [column, row] = cellOf(tip);
-  const within = (value: number, count: number): number => Math.min(count - 1, Math.max(0, value));
   const arrow = ARROWS[Math.round(radians / (Math.PI / 4)) & 7];
-  writeAtBest(grid, [[within(column, grid.size.columns), within(row, grid.size.rows)]], arrow, "accent");
+  writeAtBest(grid, [[clamp(column, 0, grid.size.columns - 1), clamp(row, 0, grid.size.rows - 1)]], arrow, "accent");
 }
 
 /** A round length of at most a quarter of the width, in the emptiest corner. */

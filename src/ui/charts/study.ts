@@ -1,7 +1,7 @@
 /** A study's means and differences as dots with their intervals, a panel for each weather. They read in grey. */
 import { basename } from "node:path";
 import { type Measure, type Row, type Summary, treatmentName } from "../../harness/study/summary.js";
-import { MARGIN, plotSvg } from "./chart.js";
+import { LETTER_PX, MARGIN, plotSvg } from "./chart.js";
 
 const FIGURES: readonly [name: string, Measure, label: string][] = [
   ["gigabits", "gigabitsPercent", "Gigabits, % of the ideal"],
@@ -12,7 +12,6 @@ const FIGURES: readonly [name: string, Measure, label: string][] = [
 export const STUDY_FIGURES = FIGURES.flatMap(([name]) => [`${name}.svg`, `${name}-difference.svg`]);
 
 const ROW_PX = 24;
-const LETTER_PX = 6.8;
 const PANEL_PX = 380;
 
 async function figureOf(rows: readonly Row[], measure: Measure, label: string, zeroLine: boolean): Promise<string> {

@@ -1,5 +1,7 @@
 /** The state of the dashboard: what it has been told, and where the user is in it. */
+
 import type { Outcome } from "../../controller/operator.js";
+import { clamp } from "../../core/base/clamp.js";
 import type { Playback } from "../../formats/recording/player.js";
 import type { ConsoleCommand } from "../../harness/commands.js";
 import type { Size } from "../text/styled.js";
@@ -139,7 +141,7 @@ export class View {
     const now = entries.findIndex(({ key }) => key === this.selections.get(this.focus));
     const start = TABLES[this.focus].isLog ? entries.length - 1 : 0;
     const wanted = now >= 0 ? now + byRows : Math.abs(byRows) === 1 ? start : start + byRows;
-    const entry = entries[Math.max(0, Math.min(entries.length - 1, wanted))];
+    const entry = entries[clamp(wanted, 0, entries.length - 1)];
     if (entry) this.selections.set(this.focus, entry.key);
   }
 

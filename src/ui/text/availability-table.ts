@@ -1,5 +1,6 @@
 /** The schemes side by side over a rain record, node by node. */
 
+import { meanOf } from "../../core/base/statistics.js";
 import { textTable } from "../../core/base/text-table.js";
 import type { NodeAvailability } from "../../core/planning/availability.js";
 import type { PlanScheme } from "../../core/planning/plan.js";
@@ -21,7 +22,7 @@ export function schemeAvailability(
   transceivers: number,
   nodes: readonly NodeAvailability[],
 ): SchemeAvailability {
-  const availability = nodes.reduce((sum, node) => sum + node.availability, 0) / nodes.length;
+  const availability = meanOf(nodes.map((node) => node.availability));
   const meanCapacityGbps = nodes.reduce((sum, node) => sum + node.meanRateGbps, 0);
   return { scheme, transceivers, availability, meanCapacityGbps, nodes };
 }

@@ -5,12 +5,9 @@ import { rateLabel } from "../../core/model/ladder.js";
 import { geometricLossDb, rainDbPerKm } from "../../core/model/loss.js";
 import type { Plan, PlanLink, PlanNode } from "../../core/planning/plan.js";
 import type { Network } from "../../core/testbed/network.js";
-import { drawMap, type MapScene } from "../charts/map-canvas.js";
+import { drawMap, type MapScene, WEAK_MARGIN_DB } from "../charts/map-canvas.js";
 import { ber, distance, fixed } from "./figures.js";
 import type { Line } from "./styled.js";
-
-/** A link with less margin than this is marked on the map. */
-const THIN_MARGIN_DB = 1;
 
 /** Such as `2.5e-6`, also for values that no double can hold. */
 export function powerOfTen(log10: number): string {
@@ -27,14 +24,14 @@ export function planMap({ sites }: Network, plan: Plan, columns: number): Line[]
     })),
     links: plan.links.map(({ between, marginDb }) => ({
       between,
-      health: marginDb < THIN_MARGIN_DB ? "weak" : "good",
+      health: marginDb < WEAK_MARGIN_DB ? "weak" : "good",
     })),
   };
   const rows = Math.min(40, Math.round(6 + 3 * Math.sqrt(sites.length)));
   return drawMap(scene, { columns: Math.min(columns, 3 * rows), rows });
 }
 
-export const MAP_KEY = `◆ backbone  ● served  ○ dropped  ! margin under ${THIN_MARGIN_DB} dB`;
+export const MAP_KEY = `◆ backbone  ● served  ○ dropped  ! margin under ${WEAK_MARGIN_DB} dB`;
 
 export function nodesText(network: Network, { nodes }: Plan): string {
   const parents = new Map(nodes.map(({ id, parent }) => [id, parent]));

@@ -17,7 +17,7 @@ function marked(outcome: Verdict, title: string, aside: string, colours: Colours
 }
 
 /** Expected against actual, the last events, and `repeat`, the command that runs it again. */
-export function failureLines(
+function failureLines(
   { atMs, reason, findings, lastEvents }: Failure,
   repeat: string,
   colours: Colours = "none",

@@ -36,7 +36,7 @@ function row(
   ];
 }
 
-export const doubtText = ({ seconds, reached, bound, goal }: IdealDoubt): string =>
+const doubtText = ({ seconds, reached, bound, goal }: IdealDoubt): string =>
   `For ${figure(seconds)} s the ideal is not proven. At worst it has ${reached} of at most ${bound} ${goal}.`;
 
 /** Several runs through the same weather, by name, under their ideal. */

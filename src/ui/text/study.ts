@@ -22,7 +22,7 @@ const OVER: Record<Row["over"], string> = {
 };
 
 /** What the intervals of a row range over. */
-export const rangeText = ({ samples, over }: Row): string =>
+const rangeText = ({ samples, over }: Row): string =>
   samples > 1 ? `95% intervals over ${samples} ${OVER[over]}` : "one run each, so no intervals";
 
 function cell({ mean, high }: Estimate, decimals: number, signed: boolean): string {

@@ -61,8 +61,8 @@ export function span(text: string, tone: Tone = "plain"): Span {
   return { text: safe, tone, width: stringWidth(safe) };
 }
 
-export function gap(width: number, tone: Tone = "plain"): Span {
-  return { text: " ".repeat(Math.max(0, width)), tone, width: Math.max(0, width) };
+export function gap(width: number): Span {
+  return { text: " ".repeat(Math.max(0, width)), tone: "plain", width: Math.max(0, width) };
 }
 
 export function widthOf(line: Line): number {

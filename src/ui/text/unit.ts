@@ -1,9 +1,11 @@
 /** A unit's hello and status in words, for the bring-up commands. */
+
 import { URAD_PER_DEGREE } from "../../core/model/geometry.js";
 import type { Sighting } from "../../lab/roll-call.js";
 import type { Hello, Status } from "../../protocol/messages.js";
+import { fixed } from "./figures.js";
 
-export const degrees = (urad: number, decimals = 3): string => `${(urad / URAD_PER_DEGREE).toFixed(decimals)}°`;
+export const degrees = (urad: number, decimals = 3): string => `${fixed(urad / URAD_PER_DEGREE, decimals)}°`;
 
 export function abilitiesText(hello: Hello): string {
   const { kind, rates, channels, floor = 0, azMin = 0, azMax = 0, elMin = 0, elMax = 0, step, cdbMax = 0 } = hello;

@@ -1,4 +1,5 @@
 /** A border, with titles set into it. */
+import { clamp } from "../../../core/base/clamp.js";
 import { clip, fit, gap, type Line, type Size, span, type Tone, widthOf } from "../../text/styled.js";
 
 export interface Trim {
@@ -47,7 +48,7 @@ export function framed(
 
 /** The first row to show, so that the cursor stays in the middle where it can. */
 export function scrolledTo(cursor: number, count: number, rows: number): number {
-  return Math.max(0, Math.min(count - rows, cursor - (rows >> 1)));
+  return clamp(cursor - (rows >> 1), 0, count - rows);
 }
 
 /** Such as `4-12 of 49`, if not all are shown. */

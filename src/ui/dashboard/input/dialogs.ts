@@ -8,6 +8,7 @@ import { FAULTS, type FaultInput, type FaultKind, targetsFor } from "../../../ha
 import { clockTime, parseClockTime } from "../../text/figures.js";
 import { linkName, type Scene } from "../run.js";
 import { TABLES } from "../tables/index.js";
+import { linkOf } from "../tables/terminals.js";
 import type { View } from "../view.js";
 import type { Choice, Menu } from "./dialog.js";
 
@@ -187,14 +188,15 @@ export function askSort(view: View): void {
   view.dialog = menu("Sort by", [...choices, { label: "nothing", choose: () => sorts.delete(focus) }], now?.column);
 }
 
-export const askRate: TerminalAction = (view, { ladder, snapshot }, { name }) => {
+export const askRate: TerminalAction = (view, scene, { name }) => {
+  const { ladder } = scene;
   const choices = ladder.gbps.map(
     (rateGbps, level): Choice => ({
       label: `${ladder.labels[level]} Gbps`,
       choose: () => view.send({ do: "rate", terminal: name, rateGbps }),
     }),
   );
-  const link = snapshot.links.find(({ terminals }) => terminals.includes(name));
+  const link = linkOf(name, scene);
   view.dialog = menu(`Rate of ${name}`, choices, ladder.gbps.indexOf(link?.rateGbps ?? 0));
 };
 

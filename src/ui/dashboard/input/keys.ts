@@ -2,8 +2,7 @@
 import type { PlayerMove } from "../../../formats/recording/player.js";
 import { TABLE_NAMES } from "../layout.js";
 import { STOP_KEY } from "../messages.js";
-import type { Scene } from "../run.js";
-import { SPANS } from "../run.js";
+import { type Scene, SPANS } from "../run.js";
 import type { View } from "../view.js";
 import { type Binding, key, pair } from "./binding.js";
 import * as ask from "./dialogs.js";

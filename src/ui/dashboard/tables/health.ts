@@ -1,11 +1,10 @@
 /** How the state of a link is judged and worded, the same on the map and in the tables. */
 import type { LinkView, NodeView } from "../../../controller/snapshot.js";
-import type { LinkHealth } from "../../charts/map-canvas.js";
+import { type LinkHealth, WEAK_MARGIN_DB } from "../../charts/map-canvas.js";
 import { linkName } from "../run.js";
 
 /** Units report twice a second. */
 const STALE_READING_MS = 2000;
-export const WEAK_MARGIN_DB = 1;
 
 export const isOld = (ageMs: number | null): boolean => ageMs !== null && ageMs > STALE_READING_MS;
 

@@ -1,15 +1,14 @@
 /** The table of links: what each receives, and how much it has to spare. */
 import type { LinkView } from "../../../controller/snapshot.js";
 import { distanceM } from "../../../core/model/geometry.js";
-import { LINK_STYLES } from "../../charts/map-canvas.js";
+import { LINK_STYLES, WEAK_MARGIN_DB } from "../../charts/map-canvas.js";
 import { ber, distance, duration, fixed } from "../../text/figures.js";
 import { fit, type Line, type Span, span, type Tone } from "../../text/styled.js";
 import { sparkline } from "../drawing/sparkline.js";
-import type { Scene } from "../run.js";
-import { linkName } from "../run.js";
+import { linkName, type Scene } from "../run.js";
 import { countedBerCell, countText, endsOf, powerCell, powerText } from "./directions.js";
 import { lastWordsOn } from "./events.js";
-import { healthOf, linksOnRoute, WEAK_MARGIN_DB } from "./health.js";
+import { healthOf, linksOnRoute } from "./health.js";
 import { defineTable, type Explanation } from "./table.js";
 
 /** The top of a sparkline. Its scale is a square root, since the last few decibels matter most. */

@@ -1,15 +1,16 @@
 /** The table of terminals: where each points, and whether its beam is on. */
+
 import type { LinkView, TerminalView } from "../../../controller/snapshot.js";
 import { counted, fixed } from "../../text/figures.js";
 import { type Span, span } from "../../text/styled.js";
-import type { Scene } from "../run.js";
-import { linkName } from "../run.js";
+import { degrees } from "../../text/unit.js";
+import { linkName, type Scene } from "../run.js";
 import { countText, powerCell, powerText } from "./directions.js";
 import { lastWordsOn } from "./events.js";
 import { isOld } from "./health.js";
 import { defineTable, type Explanation } from "./table.js";
 
-const degrees = (urad: number | null): string => (urad === null ? "–" : `${fixed((urad * 180e-6) / Math.PI, 3)}°`);
+const angleCell = (urad: number | null): Span => span(urad === null ? "–" : degrees(urad));
 
 export const linkOf = (terminal: string, { snapshot }: Scene): LinkView | undefined =>
   snapshot.links.find(({ terminals }) => terminals.includes(terminal));
@@ -65,8 +66,8 @@ export const terminalsTable = defineTable<TerminalView>({
         return terminal.beam ? span("● on", "warn") : span("○ off", "faint");
       },
     },
-    { title: "AZIMUTH", align: "right", width: 9, spare: 1, cell: ({ azimuthUrad }) => span(degrees(azimuthUrad)) },
-    { title: "ELEVATION", align: "right", spare: 3, cell: ({ elevationUrad }) => span(degrees(elevationUrad)) },
+    { title: "AZIMUTH", align: "right", width: 9, spare: 1, cell: ({ azimuthUrad }) => angleCell(azimuthUrad) },
+    { title: "ELEVATION", align: "right", spare: 3, cell: ({ elevationUrad }) => angleCell(elevationUrad) },
     {
       title: "dBm",
       align: "right",

@@ -2,7 +2,7 @@
 import type { ReactNode } from "react";
 import type { TerminalView } from "../../../controller/snapshot.js";
 import { clamp } from "../../../core/base/clamp.js";
-import { DOTS_ACROSS, DOTS_DOWN, DotGrid } from "../../charts/dot-grid.js";
+import { cellOf, DOTS_ACROSS, DOTS_DOWN, DotGrid } from "../../charts/dot-grid.js";
 import { fixed } from "../../text/figures.js";
 import { gap, type Line, type Size, span, type Tone } from "../../text/styled.js";
 import { bigText } from "../drawing/big-digits.js";
@@ -53,8 +53,7 @@ function sensorLines(end: TerminalView, viewUrad: number, size: Size): Line[] {
     }
   };
   const mark = (rightUrad: number, upUrad: number, text: string, tone: Tone): void => {
-    const { x, y } = dotAt(rightUrad, upUrad);
-    grid.write(Math.floor(Math.round(x) / DOTS_ACROSS), Math.floor(Math.round(y) / DOTS_DOWN), text, tone);
+    grid.write(...cellOf(dotAt(rightUrad, upUrad)), text, tone);
   };
   circle(viewUrad, "faint");
   if (mirrorUrad) circle(mirrorUrad, "accent");

@@ -16,8 +16,8 @@ function columnOf(groups: readonly KeyGroup[]): Line[] {
   return groups.flatMap((group) => groupLines(group, labelColumns)).slice(1);
 }
 
-/** The most that it may take, between the header and the footer and inside its border. */
-const roomFor = ({ size }: View): Size => ({ columns: size.columns - 4, rows: size.rows - 4 });
+/** The most that a dialog may take, between the header and the footer and inside its border. */
+export const roomFor = ({ size }: View): Size => ({ columns: size.columns - 4, rows: size.rows - 4 });
 
 /** In two columns, where they fit. */
 export function helpLines(view: View): Line[] {

@@ -6,8 +6,7 @@ import { type Line, span, widthOf } from "../../text/styled.js";
 import { Block } from "../drawing/block.js";
 import { framed, inside } from "../drawing/frame.js";
 import type { Rect } from "../layout.js";
-import type { Scene } from "../run.js";
-import { linkName } from "../run.js";
+import { linkName, type Scene } from "../run.js";
 import { healthOf } from "../tables/health.js";
 import type { Place } from "../tables/table.js";
 

@@ -1,12 +1,14 @@
 /** What lies over the panels: the open dialog, and the answer to the last command. */
+
 import type { ReactNode } from "react";
 import type { Outcome } from "../../../controller/operator.js";
+import { clamp } from "../../../core/base/clamp.js";
 import { fit, gap, type Line, type Size, span, toned, widthOf, wrap } from "../../text/styled.js";
 import { Block } from "../drawing/block.js";
 import { framed, scrolledTo, scrollNote, type Trim } from "../drawing/frame.js";
 import type { Dialog, Menu } from "../input/dialog.js";
 import type { View } from "../view.js";
-import { helpLines } from "./help.js";
+import { helpLines, roomFor } from "./help.js";
 
 interface Card extends Trim {
   readonly lines: readonly Line[];
@@ -52,7 +54,7 @@ function cardOf(dialog: Dialog, view: View, room: Size): Card | undefined {
     }
     case "help": {
       const all = helpLines(view);
-      const top = Math.max(0, Math.min(dialog.top, all.length - room.rows));
+      const top = clamp(dialog.top, 0, all.length - room.rows);
       const lines = all.slice(top, top + room.rows).map((line) => fit(line, widest(all)));
       return { title: titled("Keys"), footnote: scrollNote(top, all.length, room.rows), lines };
     }
@@ -80,7 +82,7 @@ function messageCard({ ok, message }: Outcome, room: Size): Card {
 
 export function Overlay({ view }: { view: View }): ReactNode {
   const { dialog, message, size } = view;
-  const room = { columns: size.columns - 4, rows: size.rows - 4 };
+  const room = roomFor(view);
   const card = dialog && cardOf(dialog, view, room);
   return (
     <>

@@ -1,15 +1,13 @@
 /** Capacity, served nodes, fairness and rain, each over its history. In an emulation, the truth shows behind them. */
 import type { ReactNode } from "react";
-import type { Vital } from "../../../runtime/vitals.js";
-import { vitalsOf } from "../../../runtime/vitals.js";
+import { type Vital, vitalsOf } from "../../../runtime/vitals.js";
 import { DOTS_ACROSS, DOTS_DOWN, DotGrid } from "../../charts/dot-grid.js";
 import { fixed } from "../../text/figures.js";
 import { type Line, type Size, span, type Tone, widthOf } from "../../text/styled.js";
 import { Block } from "../drawing/block.js";
 import { framed, inside } from "../drawing/frame.js";
 import type { Rect } from "../layout.js";
-import type { Scene } from "../run.js";
-import { SPANS } from "../run.js";
+import { type Scene, SPANS } from "../run.js";
 import type { View } from "../view.js";
 
 interface Gauge {
