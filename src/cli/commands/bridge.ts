@@ -6,7 +6,7 @@ import { InputError } from "../../core/base/errors.js";
 import { Network } from "../../core/testbed/network.js";
 import { isDriver } from "../../core/testbed/settings/hardware.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
-import { routersOf } from "../../core/testbed/unit-names.js";
+import { routersOf, unitsOf } from "../../core/testbed/unit-names.js";
 import { driverTransport } from "../../devices/driver-host/transport.js";
 import { readTestbed } from "../../formats/testbed-file.js";
 import { unitsNamed } from "../../harness/faults/kinds.js";
@@ -19,6 +19,7 @@ import { mqttToController } from "../../transport/mqtt/transport.js";
 import { realClock } from "../../transport/real-clock.js";
 import { wiredTransport } from "../../transport/routed.js";
 import { EventLog } from "../../ui/text/event-log.js";
+import { counted } from "../../ui/text/figures.js";
 import { addBrokerOption, type BrokerOptions, brokerAt } from "../options/broker.js";
 import { examples } from "../options/common.js";
 import { addTraceOption, type TraceOptions, withTrace } from "../options/trace.js";
@@ -58,14 +59,18 @@ async function bridge(file: string, names: readonly string[], options: Options, 
   const quit = untilQuit(cleanup);
   unblockOutput();
   const wired = withTrace(wiredTransport(testbed, clock, driverTransport(testbed, clock)), clock, options);
-  const hasAll = units.length === wiredUnits(testbed, file, []).length;
+  // `fso stop FILE` takes the word of whoever has all of a file's units, and a bridge has none that is on MQTT itself.
+  const someOnMqtt = unitsOf(testbed).some(
+    ({ name, kind }) => kind !== "attenuator" && testbed.hardware[name]?.via === "mqtt",
+  );
+  const hasAll = !someOnMqtt && units.length === wiredUnits(testbed, file, []).length;
   const local = await stoppable(
     wired,
     { title: `fso bridge ${file}`, file: hasAll ? resolve(file) : undefined },
     cleanup,
   );
   const broker = log.tellOfLines(mqttToController(address, clock));
-  log.say("info", `Bridging ${units.length} ${units.length === 1 ? "unit" : "units"} to ${address.url}.`);
+  log.say("info", `Bridging ${counted(units.length, "unit")} to ${address.url}.`);
   for (const unit of units) {
     const onOpen = (place: string): void => log.say("info", `${unit} is on ${place}.`);
     cleanup.keep(
