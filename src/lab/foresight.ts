@@ -1,7 +1,7 @@
 /** What `fso check` can tell beforehand of finding and holding the links. */
 import { forecastSearch, type SearchForecast } from "../controller/pointing/search/duration.js";
 import { bearing, separationUrad } from "../core/model/geometry.js";
-import type { Network, Path } from "../core/testbed/network.js";
+import { gainDb, type Network, type Path } from "../core/testbed/network.js";
 import { isReal } from "../core/testbed/reach.js";
 import { terminalsOf } from "../core/testbed/unit-names.js";
 import type { Hello } from "../protocol/messages.js";
@@ -76,17 +76,19 @@ export class Foresight {
   }
 
   get warnings(): string[] {
-    const { testbed, paths, receiver } = this.network;
-    const { link } = testbed;
-    const open = paths.filter((path) => link.txPowerDbm - path.clearLossDb >= receiver.sensitivityDbm[0]);
+    const { paths, optics } = this.network;
+    const powerDbm = (path: Path): number => path.optics.txPowerDbm - path.clearLossDb;
+    const open = paths.filter((path) => powerDbm(path) >= path.receiver.sensitivityDbm[0]);
     const [slowest] = open.map((path) => ({ path, ...this.search(path) })).sort((a, b) => b.seconds - a.seconds);
     const litPart = Math.min(1, ...open.map((path) => this.search(path).litPart));
-    const stepUrad = Math.max(...this.#sites.map((site) => site.stepUrad));
+    const [{ stepUrad, divergenceMrad }] = this.#sites
+      .map(({ stepUrad }, site) => ({ stepUrad, divergenceMrad: optics[site].divergenceMrad }))
+      .sort((a, b) => b.stepUrad / b.divergenceMrad - a.stepUrad / a.divergenceMrad);
     const headroomDb = (path: Path): number =>
-      link.txPowerDbm - path.clearLossDb - Math.max(this.#sites[path.a].floorDbm, this.#sites[path.b].floorDbm);
+      Math.min(...[path.a, path.b].map((site) => powerDbm(path) + gainDb(path, site) - this.#sites[site].floorDbm));
     return [
-      stepUrad > 250 * link.divergenceMrad &&
-        `The emulated gimbals' steps of ${stepUrad} µrad are coarse for a beam of ${link.divergenceMrad} mrad. It cannot be held on its top.`,
+      stepUrad > 250 * divergenceMrad &&
+        `The emulated gimbals' steps of ${stepUrad} µrad are coarse for a beam of ${divergenceMrad} mrad. It cannot be held on its top.`,
       slowest?.seconds > SLOW_SEARCH_S &&
         `A first search on ${slowest.path.name} would take about ${slowest.seconds > 5400 ? `${(slowest.seconds / 3600).toFixed(0)} hours` : `${(slowest.seconds / 60).toFixed(0)} minutes`}. Teach the bearings and lower control.mountErrorMrad, or use a wider beam or receiver.`,
       litPart < 1 &&
@@ -103,21 +105,22 @@ export class Foresight {
 
   /** With one channel, a receiver cannot tell two beams that come from within its view. */
   #inLine(open: readonly Path[]): string[] {
-    const { sites, testbed } = this.network;
+    const { sites, optics, testbed } = this.network;
     return sites.flatMap((site, index) => {
       if (this.#sites[index].channels > 1) return [];
-      const peers = open.flatMap(({ a, b }) => (a === index ? [sites[b]] : b === index ? [sites[a]] : []));
+      const peers = open.flatMap(({ a, b }) => (a === index ? [b] : b === index ? [a] : []));
       return peers.flatMap((peer, place) =>
         peers
           .slice(place + 1)
           .filter(
             (other) =>
-              separationUrad(bearing(site, peer), bearing(site, other)) <
-              1000 * (testbed.control.fieldOfViewMrad + testbed.link.divergenceMrad),
+              separationUrad(bearing(site, sites[peer]), bearing(site, sites[other])) <
+              1000 *
+                (testbed.control.fieldOfViewMrad + Math.max(optics[peer].divergenceMrad, optics[other].divergenceMrad)),
           )
           .map(
             (other) =>
-              `${peer.id} and ${other.id} stand in line from ${site.id}, which has one channel, so their beams disturb each other there.`,
+              `${sites[peer].id} and ${sites[other].id} stand in line from ${site.id}, which has one channel, so their beams disturb each other there.`,
           ),
       );
     });

@@ -47,3 +47,15 @@ test("real optics that would be lit along the map are warned of, until they are 
     warnings({}, { n1: { onBench: false } }),
   ]).toEqual([[], [], []]);
 });
+
+test("a site with optics of its own is judged by those", () => {
+  const warnings = (own: object, more: Partial<TestbedInput>) =>
+    new Foresight(pair({ nodes: [{ id: "n1", x: 1000, y: 0, link: own }], ...more })).warnings.join("\n");
+  const weak = { txPowerDbm: paper.testbed.link.txPowerDbm - 3 };
+  const emulation = { transceiver: { floorDbm: -33 } };
+  const [headroom] = /only \S+ dB/.exec(warnings({}, { link: weak, emulation })) ?? ["no warning"];
+  expect(warnings(weak, { emulation })).toContain(headroom);
+  expect(warnings({ divergenceMrad: 0.3 }, { emulation: { gimbal: { stepUrad: 100 } } })).toContain(
+    "steps of 100 µrad are coarse for a beam of 0.3 mrad",
+  );
+});
