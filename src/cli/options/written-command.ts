@@ -4,6 +4,7 @@ import { didYouMean, listOf, quote } from "../../core/base/spelling.js";
 import { URAD_PER_DEGREE } from "../../core/model/geometry.js";
 import { encodeFrame, type Fields, FrameReader } from "../../protocol/frame.js";
 import { COMMANDS } from "../../protocol/messages.js";
+import { parseRoutes } from "../../protocol/routes.js";
 
 type Name = keyof typeof COMMANDS;
 
@@ -16,7 +17,8 @@ const SWITCH: Record<string, string> = { on: "1", off: "0" };
 const keysOf = (name: Name): string[] => Object.keys(COMMANDS[name].shape).filter((key) => !FILLED_IN.includes(key));
 /** A stop is given a new token, and a resume that of the stop in force. */
 const neededKeys = (name: Name): string[] => keysOf(name).filter((key) => key !== "stop");
-const usageOf = (name: Name): string => [name, ...neededKeys(name).map((key) => `${key}=N`)].join(" ");
+const usageOf = (name: Name): string =>
+  [name, ...neededKeys(name).map((key) => `${key}=${key === "routes" ? "LIST" : "N"}`)].join(" ");
 
 export const COMMAND_USAGES = NAMES.map(usageOf);
 
@@ -26,6 +28,11 @@ function numberOf(key: string, text: string): number {
   const digits = key === "on" && Object.hasOwn(SWITCH, text) ? SWITCH[text] : text;
   if (/^[-+]?\d+$/.test(digits)) return Number(digits);
   throw new InputError(`${key} is ${quote(text)}. Give a whole number; an angle may also be written as 1.5deg.`);
+}
+
+function routesOf(text: string): string {
+  if (parseRoutes(text)) return text;
+  throw new InputError(`routes is ${quote(text)}. Give a comma list of site:via:terminal:kbps.`);
 }
 
 /** A command without the id, lease and deadline that it may need. Values may go without their keys, in order. */
@@ -42,7 +49,7 @@ export function parseCommand(word: string, values: readonly string[]): Fields {
     const [key, text] = written.includes("=") ? written.split(/=(.*)/s) : [keys[index], written];
     if (!keys.includes(key) || key in fields)
       throw new InputError(`${quote(written)} does not fit. Write: ${usageOf(name)}`);
-    fields[key] = numberOf(key, text);
+    fields[key] = key === "routes" ? routesOf(text) : numberOf(key, text);
   });
   const missing = neededKeys(name).find((key) => !(key in fields));
   if (missing) throw new InputError(`${name} needs ${missing}. Write: ${usageOf(name)}`);

@@ -48,3 +48,9 @@ test("without udev, ports and their USB serial numbers are read from sysfs", () 
     { path: "/dev/ttyUSB0", serialNumber: "A50285BI", vendorId: "0403", productId: "6001" },
   ]);
 });
+
+test("a route is typed with its list as text", () => {
+  const typed = (routes: string) => parseCommand("route", ["7", "1", "1", `routes=${routes}`]);
+  expect(typed("0:0:1:250000")).toEqual({ t: "route", table: 7, page: 1, pages: 1, routes: "0:0:1:250000" });
+  expect(() => typed("0:0:1")).toThrow("site:via:terminal:kbps");
+});
