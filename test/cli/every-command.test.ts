@@ -32,6 +32,10 @@ test("init writes a testbed that check accepts", async () => {
   expect(await fso(["check", "testbed.yaml"], options)).toMatchObject(says(/is valid: 2 nodes and 10 units/));
 });
 
+test("init prints commands that a shell takes as they are", async () => {
+  expect((await fso(["init", "$lab"], { cwd: scratchFolder() })).stdout).toContain("fso check '$lab/testbed.yaml'");
+});
+
 test("calibrate stores what it finds", async () => {
   const state = join(scratchFolder(), "state.json");
   expect(await fso(["calibrate", pairFile(), "--state", state])).toMatchObject(says(/n1\/1 to bb: azimuth/));

@@ -31,7 +31,7 @@ import { coloursOf } from "../../ui/text/styled.js";
 import { linkPorts } from "../live/port-links.js";
 import { holderName } from "../live/rig.js";
 import { addBrokerOption, addListenOption, brokerPlanOf, parseListener } from "../options/broker.js";
-import { examples } from "../options/common.js";
+import { examples, shellWord } from "../options/common.js";
 import { type ConnectionOptions, EMULATOR_PORT, transportOf } from "../options/connections.js";
 import { addLiveOptions, eventStream, type LiveOptions, printScore } from "../options/live.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "../options/record.js";
@@ -189,7 +189,7 @@ async function emulate(file: string, options: Options, command: Command): Promis
   const writeJunit = options.junit === undefined ? undefined : junitFile(options.junit);
   const { score, result } = await withCleanup((cleanup) => serve(file, options, command, cleanup));
   if (!result) return printScore(score, options);
-  const [out, repeat] = [eventStream(options), `fso ${process.argv.slice(2).join(" ")}`];
+  const [out, repeat] = [eventStream(options), `fso ${process.argv.slice(2).map(shellWord).join(" ")}`];
   out.write(`${scenarioLines(result, repeat, coloursOf(out), true).join("\n")}\n`);
   await writeJunit?.([suiteOf(result, repeat)]);
   const judged = { ...score, scenario: result };

@@ -6,7 +6,7 @@ import { InputError } from "../../core/base/errors.js";
 import { listOf } from "../../core/base/spelling.js";
 import { UNIT_KINDS, type UnitKind } from "../../core/testbed/unit-kinds.js";
 import { fileError } from "../../formats/text-file.js";
-import { examples } from "../options/common.js";
+import { examples, shellWord } from "../options/common.js";
 
 const EXAMPLES = new URL("../../../examples/", import.meta.url);
 /** What every example script imports in place of a maker's library. */
@@ -35,8 +35,6 @@ function copyExamples(
     throw error instanceof InputError ? error : fileError(folder, error);
   }
 }
-
-const shellWord = (path: string): string => (/^[\w./-]+$/.test(path) ? path : JSON.stringify(path));
 
 function nextSteps(folder: string, script: UnitKind | undefined): string[] {
   const [testbed, scenario] = ["testbed.yaml", "scenario.yaml"].map((name) => shellWord(join(folder, name)));

@@ -18,7 +18,7 @@ import { scenarioLines, suiteOf } from "../../ui/text/scenario.js";
 import { coloursOf } from "../../ui/text/styled.js";
 import { openLiveRig } from "../live/rig.js";
 import { tlsOptionIn } from "../options/broker.js";
-import { examples, numberIn } from "../options/common.js";
+import { examples, numberIn, shellWord } from "../options/common.js";
 import { addConnectionOptions, type ConnectionOptions, transportOf } from "../options/connections.js";
 import { policyOption } from "../options/policy.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "../options/record.js";
@@ -77,9 +77,6 @@ function runOne(scenario: Scenario, options: Options, interrupt: AbortController
     return playScenario(scenario, rig, interrupt.signal);
   });
 }
-
-const shellWord = (word: string): string =>
-  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
 function repeatOf(
   { file, seed }: Scenario,
