@@ -59,8 +59,7 @@ export class FileLimits {
   /** A beam is lit only where its gimbal is known to rest, clear of every zone by all that its mount may be off. */
   async cannotLight(): Promise<string | undefined> {
     const gimbal = this.#terminal.replace("/", "/gimbal-");
-    const hasTravel = [this.travel.min.azimuthUrad, this.travel.min.elevationUrad].some(Number.isFinite);
-    if (!this.#hasZones && !(hasTravel && isReal(this.testbed, gimbal))) return undefined;
+    if (!this.#hasZones && !(this.hasTravel && isReal(this.testbed, gimbal))) return undefined;
     const { hello, status } = (await this.look(gimbal)) ?? {};
     if (hello?.unit !== gimbal || status?.t !== "pose" || status.unhomed || status.fault)
       return `${this.#terminal} has limits, and where ${gimbal} points is not known`;

@@ -7,7 +7,7 @@ import { terminalsOf } from "../core/testbed/unit-names.js";
 import type { Hello } from "../protocol/messages.js";
 
 /** By unit name. An emulated unit has none, and is taken at the file's word. */
-type Hellos = ReadonlyMap<string, Hello | undefined>;
+export type Hellos = ReadonlyMap<string, Hello | undefined>;
 
 interface Abilities {
   readonly floorDbm: number;

@@ -3,12 +3,12 @@ import type { SavedState } from "../controller/saved-state.js";
 import { listOf } from "../core/base/spelling.js";
 import { bearing, type Direction, FULL_TURN_URAD } from "../core/model/geometry.js";
 import { NO_LEVEL } from "../core/model/ladder.js";
-import { rainCausing } from "../core/model/loss.js";
+import { EDGE_LOSS_DB, rainCausing } from "../core/model/loss.js";
 import { BACKBONE, type Network, type Path } from "../core/testbed/network.js";
 import { cannotLink, fixedLevel, hasRealLight, isOnBench, isReal } from "../core/testbed/reach.js";
 import { type RouterSpec, type TerminalSpec, terminalsOf, type UnitSpec } from "../core/testbed/unit-names.js";
 import { type Hello, offersRate, PROTOCOL_VERSION } from "../protocol/messages.js";
-import { Foresight } from "./foresight.js";
+import { Foresight, type Hellos } from "./foresight.js";
 import type { Sighting } from "./roll-call.js";
 
 export type PathFinding = { between: [string, string]; lengthM: number } & (
@@ -50,22 +50,17 @@ function levelsOf({ testbed }: Network, path: Path, all: readonly TerminalSpec[]
 }
 
 /** At the site's best terminal. */
-function stepLossAt(
-  { testbed, optics }: Network,
-  site: number,
-  hellos: ReadonlyMap<string, Hello | undefined>,
-): number {
+function stepLossAt({ testbed, optics }: Network, site: number, hellos: Hellos): number {
   const steps = terminalsOf(testbed)
     .filter((terminal) => terminal.site === site)
     .map(({ units }) => (isReal(testbed, units.gimbal) && hellos.get(units.gimbal)?.step) || 0);
-  return 8.686 * (Math.min(...steps) / Math.SQRT2 / (500 * optics[site].divergenceMrad)) ** 2;
+  return EDGE_LOSS_DB * (Math.min(...steps) / Math.SQRT2 / (500 * optics[site].divergenceMrad)) ** 2;
 }
 
-/** `hellos` are by unit name. */
 export function inspectPaths(
   network: Network,
   savedState: SavedState | undefined,
-  hellos: ReadonlyMap<string, Hello | undefined> = new Map(),
+  hellos: Hellos = new Map(),
 ): PathFinding[] {
   const { testbed, sites, ladder } = network;
   const all = terminalsOf(testbed);
@@ -159,11 +154,11 @@ function cutOffNodes(network: Network, paths: readonly PathFinding[]): string[] 
   return network.sites.filter((_, site) => !reached.has(site)).map(({ id }) => id);
 }
 
-/** What will not stop a run, but may surprise in it. `hellos` are by unit name. */
+/** What will not stop a run, but may surprise in it. */
 export function warningsOf(
   network: Network,
   paths: readonly PathFinding[],
-  hellos: ReadonlyMap<string, Hello | undefined>,
+  hellos: Hellos,
   savedState: SavedState | undefined,
 ): string[] {
   const { testbed } = network;

@@ -7,6 +7,8 @@ export const PROTOCOL_VERSION = 1;
 export const MAX_LINE_BYTES = 384;
 /** A controller sends a heartbeat, and a unit its status, this often. */
 export const BEAT_MS = 500;
+/** Every unit reports within a beat, so whoever listens this long has heard all that are there. */
+export const ROLL_CALL_MS = 1.5 * BEAT_MS;
 /** A lease ends, and the watchdog acts, after this long without a command from the holder. */
 export const LEASE_MS = 2000;
 /** A deadline further ahead than this is taken for one that has passed and wrapped round. */

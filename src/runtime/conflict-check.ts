@@ -6,7 +6,7 @@ import { RunError } from "../core/base/errors.js";
 import { printable } from "../core/base/text.js";
 import { portName } from "../core/testbed/settings/drivers.js";
 import type { Testbed } from "../core/testbed/testbed.js";
-import { BEAT_MS, LEASE_MS } from "../protocol/messages.js";
+import { BEAT_MS, LEASE_MS, ROLL_CALL_MS } from "../protocol/messages.js";
 import { portToUnit } from "../protocol/port.js";
 import type { BrokerAddress } from "../transport/mqtt/address.js";
 import { BrokerClient } from "../transport/mqtt/client.js";
@@ -15,7 +15,7 @@ import { absolutePort, portIn } from "../transport/serial/port-names.js";
 import { emulatedUnitsOf } from "./connections.js";
 import { localControllers } from "./discovery.js";
 import { TOPICS } from "./remote/messages.js";
-import { sharedRootMessage } from "./remote/server.js";
+import { ownRootAdvice, sharedRootMessage } from "./remote/server.js";
 
 export interface Intent {
   /** The units that this process is about to put on the broker. */
@@ -25,9 +25,6 @@ export interface Intent {
   /** With this, a broker that cannot be reached is waited for without end. One that refuses never is. */
   onWait?(problem: string): void;
 }
-
-/** Every unit reports within a beat. Presence is no proof, as a broker that crashed has sent no wills. */
-const LISTEN_MS = 1.5 * BEAT_MS;
 
 function heldError(what: string, holder: string): RunError {
   return new RunError(
@@ -68,7 +65,8 @@ export function refuseConflictsOnBroker(broker: BrokerAddress, clock: Clock, int
       last = clock.nowMs() >= giveUpAtMs;
       holders.clear();
       if (controlling.length > 0) for (const port of ports) port.send({ t: "who" });
-      await pause(LISTEN_MS);
+      // Presence is no proof, as a broker that crashed has sent no wills.
+      await pause(ROLL_CALL_MS);
     }
     for (const [unit, holder] of holders) throw heldError(unit, holder);
     const twin = serving.find((unit) => heard.has(unit));
@@ -76,7 +74,7 @@ export function refuseConflictsOnBroker(broker: BrokerAddress, clock: Clock, int
     if (twin === undefined) return;
     const advice = controlling.length > 0 ? "Add --remote to control the units that are there" : "Quit the other";
     throw new RunError(
-      `${twin} is on ${broker.url} already, from another process. ${advice}, or give this testbed a root of its own, as in ${broker.url.replace(/(:\d+)\/.*/, "$1")}/other.`,
+      `${twin} is on ${broker.url} already, from another process. ${advice}, or ${ownRootAdvice(broker.url)}.`,
     );
   });
 }

@@ -14,7 +14,7 @@ export interface BridgeOptions {
   onDown(problem: string): void;
 }
 
-/** A unit on a broker says hello at each connect. One behind a relay cannot see the connect, so it is asked. */
+/** A unit on a broker says hello at each connect. One behind a bridge cannot see the connect, so it is asked. */
 const WHO = encodeFrame({ t: "who" });
 
 /** The unit is on the broker only while its own line is open, so that its presence is true. */
@@ -26,7 +26,7 @@ export function bridgeUnit({ unit, local, broker, onOpen, onDown }: BridgeOption
     upper = undefined;
   };
   const passDown = (bytes: Uint8Array, retained: boolean): void => {
-    // A serial line cannot say that a command was retained, so the refusal falls to the relay. A stop always passes.
+    // A serial line cannot say that a command was retained, so the refusal falls to the bridge. A stop always passes.
     if (!retained) lower.send(bytes);
     else new FrameReader((fields) => fields.t === "stop" && lower.send(encodeFrame(fields))).push(bytes);
   };

@@ -9,18 +9,16 @@ import type { SavedState } from "../../controller/saved-state.js";
 import { Cleanup, withCleanup } from "../../core/base/cleanup.js";
 import type { Clock } from "../../core/base/clock.js";
 import { InputError, RunError } from "../../core/base/errors.js";
-import { VirtualClock } from "../../core/base/virtual-clock.js";
 import { Network } from "../../core/testbed/network.js";
 import type { TerminalSpec } from "../../core/testbed/unit-names.js";
-import { readState, statePathFor, writeState } from "../../formats/state-file.js";
+import { statePathFor, writeState } from "../../formats/state-file.js";
 import { fileError } from "../../formats/text-file.js";
 import { unitsNamed } from "../../harness/faults/kinds.js";
 import { localControllers } from "../../runtime/discovery.js";
-import { realClock } from "../../transport/real-clock.js";
 import { degrees } from "../../ui/text/unit.js";
-import { type BenchOptions, isLive, openBench } from "../live/bench.js";
+import { type BenchOptions, benchClock, isLive, openBench, readBenchState } from "../live/bench.js";
 import { confirmBeams, learn, parseTaughtBearing, type TaughtBearing } from "../live/teaching.js";
-import { examples, numberIn } from "../options/common.js";
+import { examples, numberIn, parseSeed } from "../options/common.js";
 import { addConnectionOptions } from "../options/connections.js";
 import { openTestbed } from "../options/testbed.js";
 
@@ -61,8 +59,7 @@ function measurementText(measurement: Measurement): string {
 }
 
 async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<void> {
-  const { network, clock, taughtBearings, pairings, statePath, savedState } = job;
-  const { file } = job;
+  const { file, network, clock, taughtBearings, pairings, statePath, savedState } = job;
   const interrupted = "Interrupted. What was done until now is stored.";
   // It is saved last, after the beams are shut.
   const saving = cleanup.keep(new Cleanup());
@@ -106,8 +103,7 @@ async function calibrate(job: Job, options: Options, cleanup: Cleanup): Promise<
 async function run(file: string, options: Options): Promise<void> {
   const network = new Network(openTestbed(file));
   const statePath = options.state ?? statePathFor(file);
-  const savedState = readState(statePath);
-  if (savedState?.stop) throw new RunError(`${statePath}: a stop is in force. Resume it from \`fso run\` first.`);
+  const savedState = readBenchState(statePath);
   try {
     accessSync(dirname(statePath), constants.W_OK);
   } catch (error) {
@@ -125,12 +121,10 @@ async function run(file: string, options: Options): Promise<void> {
     throw new InputError(`There is nothing to calibrate. ${advice}.`);
   }
   const live = isLive(network, options) || taughtBearings.length > 0;
-  if (!live)
-    console.error(`${file} lists no hardware, so this runs in virtual time, on the world of seed ${options.seed}.`);
   const job = {
     file,
     network,
-    clock: live ? realClock() : new VirtualClock(),
+    clock: benchClock(file, live, options),
     taughtBearings,
     pairings,
     statePath,
@@ -151,7 +145,7 @@ export function define(command: Command): void {
     .option("--only <name>", "only this terminal or node (default: those with a real unit)", collect)
     .option("--attenuation <dB>", "what the attenuators are set to meanwhile", numberIn(0, 200), 0)
     .option("--state <file>", "where to store the results (default: FILE's name with .state.json)")
-    .option("--seed <number>", "of the emulated mounting errors", numberIn(0, 2 ** 31 - 1, { whole: true }), 1)
+    .option("--seed <number>", "of the emulated mounting errors", parseSeed, 1)
     .option("--json", "print the results as JSON");
   addConnectionOptions(command)
     .addHelpText(

@@ -14,7 +14,7 @@ import { faultOf, inspectPaths, type PathFinding, warningsOf } from "../../lab/i
 import { identify, type Sighting } from "../../lab/roll-call.js";
 import { unitWarnings } from "../../lab/unit-warnings.js";
 import { realClock } from "../../transport/real-clock.js";
-import { distance, duration } from "../../ui/text/figures.js";
+import { counted, distance, duration } from "../../ui/text/figures.js";
 import { type Line, printed, type Span, span } from "../../ui/text/styled.js";
 import { abilitiesText, stateText } from "../../ui/text/unit.js";
 import { examples } from "../options/common.js";
@@ -27,8 +27,6 @@ type UnitFinding = {
   via: string;
   outcome: "ok" | "failed" | "emulated" | "not tried";
 } & Partial<Sighting>;
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 function inspectUnits(network: Network, options: Options): Promise<UnitFinding[]> {
   const { testbed } = network;

@@ -14,7 +14,7 @@ import type { RemoteConsole } from "../../runtime/remote/client.js";
 import { type AttachOptions, attach, EMULATOR_OPTION } from "../live/attach.js";
 import { stopEverything } from "../live/stop.js";
 import { addBrokerOption, type BrokerOptions } from "../options/broker.js";
-import { examples, numberIn } from "../options/common.js";
+import { examples, MAX_MM_PER_HOUR, numberIn } from "../options/common.js";
 
 type Options = BrokerOptions & AttachOptions & { json?: boolean };
 
@@ -32,7 +32,7 @@ const STATUS_TIMEOUT_MS = 5000;
 /** A unit confirms within a tenth of a second, and a snapshot follows within a half. */
 const CONFIRM_TIMEOUT_MS = 3000;
 
-/** Keeps the latest of everything. The function that it gives waits for a condition, or for patience to run out. */
+/** Keeps the latest of everything. The function that it gives waits for a condition, or until the time is up. */
 function watch(remote: RemoteConsole): (done: (status: Status) => unknown, timeoutMs: number) => Promise<Status> {
   const status: Status = {};
   let look = (): void => {};
@@ -163,7 +163,7 @@ export function define(ctl: Command): void {
     .addArgument(new Argument("<state>").choices(["on", "off"]))
     .action((terminal: string, state: string) => send({ do: "beam", terminal, on: state === "on" }));
   verb("rain", "set the emulated rain")
-    .argument("<mm_per_h>", 'or "record", to follow the rain record again', numberOr("record", 0, 3000))
+    .argument("<mm_per_h>", 'or "record", to follow the rain record again', numberOr("record", 0, MAX_MM_PER_HOUR))
     .option("--over <seconds>", "change steadily over this time", numberIn(0, 604_800))
     .action((rain: number | string, { over }: { over?: number }) =>
       send({ do: "rain", mmPerHour: orNull(rain), overSeconds: over }),

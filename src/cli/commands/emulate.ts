@@ -1,5 +1,4 @@
 /** `fso emulate`: the emulated units and their world, for a controller in another process. */
-import { basename } from "node:path";
 import type { Command } from "commander";
 import { type Cleanup, withCleanup } from "../../core/base/cleanup.js";
 import type { Clock } from "../../core/base/clock.js";
@@ -37,7 +36,7 @@ import { addLiveOptions, eventStream, type LiveOptions, printScore } from "../op
 import { addRecordOptions, type RecordOptions, recorderFor } from "../options/record.js";
 import { openTestbed } from "../options/testbed.js";
 import { addTraceOption, withTrace } from "../options/trace.js";
-import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../options/weather.js";
+import { addWeatherOptions, titleOf, type WeatherOptions, weatherOf, withAir } from "../options/weather.js";
 import { RELEASE } from "../release.js";
 
 type Options = LiveOptions &
@@ -124,7 +123,7 @@ async function worldOf(
   if (!isScenarioFile(file)) {
     if (options.junit !== undefined)
       throw new InputError(`--junit reports on a scenario, and ${file} has no timeline.`);
-    const name = [file, options.weather].flatMap((path) => (path ? [basename(path)] : [])).join(", ");
+    const name = titleOf(file, options);
     const testbed = withAir(openTestbed(file), options);
     return { name, file, testbedFile: file, testbed, weather: await weatherOf(options), scheme, seed };
   }

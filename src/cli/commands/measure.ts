@@ -14,14 +14,14 @@ import { chartSvg } from "../../ui/charts/chart.js";
 import { berChart, berSvg, distributionChart, fadeChart, profileChart, rasterSvg } from "../../ui/charts/measure.js";
 import { beamText, berText, fadeText } from "../../ui/text/measure.js";
 import { type MeasureOptions, measure, type Showing } from "../live/measurement.js";
-import { examples, numberIn } from "../options/common.js";
+import { examples, numberIn, parseSeed } from "../options/common.js";
 import { addConnectionOptions } from "../options/connections.js";
 import { openTestbed } from "../options/testbed.js";
 import { addTurbulenceOptions, type WeatherOptions, withAir } from "../options/weather.js";
 
 type Options<Own> = MeasureOptions & Pick<WeatherOptions, "scintillation" | "sway"> & Own;
 
-/** A day at the usual pace. */
+/** A day at the default interval. */
 const MAX_READINGS = 2_000_000;
 
 function terminalsNamed({ testbed, sites }: Network, name: string): TerminalSpec[] {
@@ -190,7 +190,7 @@ export function define(command: Command): void {
       .option("--force", "let --out overwrite an earlier measurement")
       .option("--attenuation <dB>", "what the bench's attenuators start at", numberIn(0, 200), 0)
       .option("--state <file>", "with the bench's bearings; only read (default: FILE's name with .state.json)")
-      .option("--seed <number>", "of the emulated world", numberIn(0, 2 ** 31 - 1, { whole: true }), 1)
+      .option("--seed <number>", "of the emulated world", parseSeed, 1)
       .option("--json", "print the result as JSON");
     addConnectionOptions(addTurbulenceOptions(each));
   }

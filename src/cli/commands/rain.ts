@@ -13,7 +13,7 @@ import { examples, numberIn } from "../options/common.js";
 import { parseFrom, parseTo } from "../options/cut.js";
 
 const PLOT_ROWS = 8;
-const USUAL_UNITS = ["mm", "in", "mm/h", "in/h", "cm", "0.1mm", "0.01mm", "0.01in"];
+const COMMON_UNITS = ["mm", "in", "mm/h", "in/h", "cm", "0.1mm", "0.01mm", "0.01in"];
 
 interface Options extends RainOptions {
   from?: CutEnd;
@@ -25,7 +25,7 @@ interface Options extends RainOptions {
 
 function parseUnit(text: string): string {
   if (UNIT_OPTION.test(text)) return text;
-  throw new InvalidArgumentError(`Give ${USUAL_UNITS.join(", ")}, or another of the same form, such as 0.1mm/10min.`);
+  throw new InvalidArgumentError(`Give ${COMMON_UNITS.join(", ")}, or another of the same form, such as 0.1mm/10min.`);
 }
 
 async function show(path: string, options: Options): Promise<void> {
@@ -57,7 +57,7 @@ export function define(command: Command): void {
     .option("--rain-column <column>", "a name, or a number from 1; none if each row is one tip")
     .addOption(
       new Option("--unit <unit>", "of the rain column; others of the same form too, such as 0.1mm/10min")
-        .choices(USUAL_UNITS)
+        .choices(COMMON_UNITS)
         .argParser(parseUnit)
         .conflicts("tipMm"),
     )

@@ -8,8 +8,8 @@ import { NO_PARENT } from "../../core/solver/problem.js";
 import { routerName } from "../../core/testbed/unit-names.js";
 import { addressOf, change, setup } from "../../devices/drivers/linux/commands.js";
 import { routerSetup } from "../../harness/traffic/traffic.js";
-import { examples, numberIn } from "../options/common.js";
-import { MAX_MM_PER_HOUR, plannerOf, readNetwork, schemeOption } from "../options/planning.js";
+import { examples, MAX_MM_PER_HOUR, numberIn } from "../options/common.js";
+import { plannerOf, readNetwork, schemeOption } from "../options/planning.js";
 
 async function routes(file: string, id: string, { rain, scheme }: { rain: number; scheme: PlanScheme }): Promise<void> {
   if (scheme.endsWith("-relay")) throw new InputError(`${scheme} is for comparison, and cannot be run.`);

@@ -1,5 +1,4 @@
 /** `fso run`: a controller in real time. */
-import { basename } from "node:path";
 import type { Command } from "commander";
 import { statePathFor } from "../../formats/state-file.js";
 import { addControlOptions, type ControlOptions, runLive } from "../live/run.js";
@@ -7,7 +6,7 @@ import { examples } from "../options/common.js";
 import { addConnectionOptions, transportOf } from "../options/connections.js";
 import { addLiveOptions } from "../options/live.js";
 import { openTestbed } from "../options/testbed.js";
-import { addWeatherOptions, type WeatherOptions, weatherOf, withAir } from "../options/weather.js";
+import { addWeatherOptions, titleOf, type WeatherOptions, weatherOf, withAir } from "../options/weather.js";
 
 type Options = ControlOptions & WeatherOptions & { state?: string | false };
 
@@ -15,7 +14,7 @@ async function run(file: string, options: Options): Promise<void> {
   const { state = statePathFor(file) } = options;
   const transport = transportOf(options) ?? "serial";
   const testbed = withAir(openTestbed(file), options);
-  const title = [file, options.weather].flatMap((path) => (path ? [basename(path)] : [])).join(", ");
+  const title = titleOf(file, options);
   const statePath = state === false ? undefined : state;
   await runLive({ testbed, title, file, statePath, weather: await weatherOf(options) }, { ...options, transport });
 }

@@ -16,13 +16,14 @@ import { openPolicy } from "../../runtime/policy/program.js";
 import { eventLine } from "../../ui/text/event-lines.js";
 import { progressOf } from "../../ui/text/progress.js";
 import { nodesText, scoresText } from "../../ui/text/score.js";
-import { examples, numberIn } from "../options/common.js";
+import { examples, MAX_MM_PER_HOUR, numberIn, parseSeed } from "../options/common.js";
 import { policyOption } from "../options/policy.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "../options/record.js";
-import { openTestbed } from "../options/testbed.js";
+import { openTestbed, tellOfUnusedHardware } from "../options/testbed.js";
 import { addTraceOption, type TraceOptions, withTrace } from "../options/trace.js";
 import {
   addWeatherOptions,
+  DEFAULT_STORM_SECONDS,
   refuseChoiceWithoutRecord,
   type WeatherOptions,
   weatherOf,
@@ -31,7 +32,6 @@ import {
 import { RELEASE } from "../release.js";
 
 const SIMPLEST_FIRST = POLICIES.toReversed();
-const DEFAULT_SECONDS = 600;
 const VIOLATIONS_SHOWN = 10;
 
 interface Options extends WeatherOptions, RecordOptions, TraceOptions {
@@ -49,7 +49,7 @@ interface Options extends WeatherOptions, RecordOptions, TraceOptions {
 }
 
 async function stormOf(options: Options): Promise<{ title: string; weather: SimulationOptions["weather"] }> {
-  const { seconds = DEFAULT_SECONDS, seed } = options;
+  const { seconds = DEFAULT_STORM_SECONDS, seed } = options;
   const storm = (title: string, rain: RainSeries, air?: AirRecord): Awaited<ReturnType<typeof stormOf>> => ({
     title,
     weather: { rain, air, leadInSeconds: options.leadIn, wind: options.wind },
@@ -66,9 +66,7 @@ async function run(file: string, options: Options): Promise<void> {
   const network = new Network(withAir(openTestbed(file), options));
   const { title, weather } = await stormOf(options);
   const { scheme, seed, chaos } = options;
-  if (Object.keys(network.testbed.hardware).length > 0) {
-    console.error(`${file} lists real hardware. In virtual time, emulated units take its place.`);
-  }
+  tellOfUnusedHardware(file, network.testbed);
   const recorder = recorderFor(options);
   const interrupt = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interrupt.abort());
@@ -112,12 +110,12 @@ export function define(command: Command): void {
   addWeatherOptions(command.argument("<file>", "the testbed file"))
     .addOption(
       new Option("--rain <mm_per_h>", "steady rain, in place of a record")
-        .argParser(numberIn(0, 3000))
+        .argParser(numberIn(0, MAX_MM_PER_HOUR))
         .conflicts("weather"),
     )
     .addOption(new Option("--synthetic", "a storm made up from the seed").conflicts(["weather", "rain"]))
     .addOption(
-      new Option("--seconds <seconds>", `how long --rain or --synthetic lasts (default: ${DEFAULT_SECONDS})`)
+      new Option("--seconds <seconds>", `how long --rain or --synthetic lasts (default: ${DEFAULT_STORM_SECONDS})`)
         .argParser(numberIn(1, 1e8))
         .conflicts("weather"),
     )
@@ -126,7 +124,7 @@ export function define(command: Command): void {
     .addOption(
       new Option("--compare", "run each built-in policy through the same weather").conflicts(["policy", "record"]),
     )
-    .option("--seed <number>", "the same seed gives the same run", numberIn(0, 2 ** 31 - 1, { whole: true }), 1)
+    .option("--seed <number>", "the same seed gives the same run", parseSeed, 1)
     .option("--chaos", "throw random faults, heal them, and check the recovery")
     .option("--nodes", "show what each node was delivered")
     .option("--events", "print each event on standard error")

@@ -20,10 +20,11 @@ import { progressOf } from "../../ui/text/progress.js";
 import { studyCsvs, studyText } from "../../ui/text/study.js";
 import { examples, numberIn } from "../options/common.js";
 import { parsePolicy, policyOption } from "../options/policy.js";
-import { openTestbed } from "../options/testbed.js";
+import { openTestbed, tellOfUnusedHardware } from "../options/testbed.js";
 import {
   addAirOptions,
   addLeadInOption,
+  DEFAULT_STORM_SECONDS,
   openWeather,
   refuseChoiceWithoutRecord,
   type WeatherOptions,
@@ -31,7 +32,6 @@ import {
 } from "../options/weather.js";
 import { RELEASE } from "../release.js";
 
-const DEFAULT_SECONDS = 600;
 const FAILURES_SHOWN = 10;
 const RESULT_FILES = ["study.json", "runs.csv", "nodes.csv", "means.csv", "differences.csv", ...STUDY_FIGURES];
 
@@ -68,7 +68,7 @@ async function designOf(file: string, options: Options): Promise<Design> {
     const name = [SYNTHETIC, ALL_RECORDS].includes(path) ? `./${path}` : path;
     storms.set(name, { seconds, edgesSeconds, ratesMmPerHour, ...(air && { air }) });
   }
-  if (synthetic) storms.set(SYNTHETIC, { seconds: seconds ?? DEFAULT_SECONDS });
+  if (synthetic) storms.set(SYNTHETIC, { seconds: seconds ?? DEFAULT_STORM_SECONDS });
   if (storms.size === 0) throw new InputError("There is no weather to run. Give --weather RAIN... or --synthetic.");
   const [policies, schemes] = [[...new Set(policy)], [...new Set(scheme)]];
   return { testbed, storms, leadInSeconds: options.leadIn, wind, policies, schemes, seeds };
@@ -133,9 +133,7 @@ async function writeResults(folder: string, json: string, runs: readonly Run[], 
 async function study(file: string, options: Options, cleanup: Cleanup): Promise<void> {
   const { out, shard } = options;
   const design = await designOf(file, options);
-  if (Object.keys(design.testbed.hardware).length > 0) {
-    console.error(`${file} lists real hardware. In virtual time, emulated units take its place.`);
-  }
+  tellOfUnusedHardware(file, design.testbed);
   const stray = options.merge?.find((folder) => !existsSync(join(folder, RUNS_FOLDER)));
   if (stray !== undefined) throw new InputError(`${stray}: is not the --out folder of a study.`);
   if (out !== undefined) claimFolder(out, options);
@@ -165,7 +163,11 @@ export function define(command: Command): void {
     .argument("<file>", "the testbed file")
     .option("--weather <rain...>", "records of rain, visibility or Cn² to play")
     .option("--synthetic", "also, or instead, a storm made up from each seed")
-    .option("--seconds <seconds>", `how long a synthetic storm lasts (default: ${DEFAULT_SECONDS})`, numberIn(1, 1e8))
+    .option(
+      "--seconds <seconds>",
+      `how long a synthetic storm lasts (default: ${DEFAULT_STORM_SECONDS})`,
+      numberIn(1, 1e8),
+    )
     .addOption(
       policyOption("the first is the baseline (default: adaptive)", "--policy <policy...>").argParser(
         (word, earlier: string[] = []) => [...earlier, parsePolicy(word)],

@@ -26,10 +26,9 @@ import {
 } from "../../ui/text/availability-table.js";
 import { progressOf } from "../../ui/text/progress.js";
 import { printed } from "../../ui/text/styled.js";
-import { examples } from "../options/common.js";
+import { examples, MAX_MM_PER_HOUR } from "../options/common.js";
 import {
   addSearchOptions,
-  MAX_MM_PER_HOUR,
   plannerOf,
   rangesOf,
   readNetwork,

@@ -5,15 +5,8 @@ import { InputError } from "../../core/base/errors.js";
 import type { PlanScheme } from "../../core/planning/plan.js";
 import { writeOutput } from "../../formats/output-file.js";
 import { TABLE_FORMATS } from "../../ui/text/lookup-table.js";
-import { examples, numberIn } from "../options/common.js";
-import {
-  addSearchOptions,
-  MAX_MM_PER_HOUR,
-  rangesOf,
-  readNetwork,
-  type SearchOptions,
-  schemeOption,
-} from "../options/planning.js";
+import { examples, MAX_MM_PER_HOUR, numberIn } from "../options/common.js";
+import { addSearchOptions, rangesOf, readNetwork, type SearchOptions, schemeOption } from "../options/planning.js";
 
 type Format = keyof typeof TABLE_FORMATS;
 

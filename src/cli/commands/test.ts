@@ -18,7 +18,7 @@ import { scenarioLines, suiteOf } from "../../ui/text/scenario.js";
 import { coloursOf } from "../../ui/text/styled.js";
 import { openLiveRig } from "../live/rig.js";
 import { tlsOptionIn } from "../options/broker.js";
-import { examples, numberIn, shellWord } from "../options/common.js";
+import { examples, parseSeed, shellWord } from "../options/common.js";
 import { addConnectionOptions, type ConnectionOptions, transportOf } from "../options/connections.js";
 import { policyOption } from "../options/policy.js";
 import { addRecordOptions, type RecordOptions, recorderFor } from "../options/record.js";
@@ -154,7 +154,7 @@ export function define(command: Command): void {
         TRANSPORTS,
       ),
     )
-    .option("--seed <number>", "in place of each file's own", numberIn(0, 2 ** 31 - 1, { whole: true }))
+    .option("--seed <number>", "in place of each file's own", parseSeed)
     .addOption(policyOption("in place of each file's own"))
     .option("--junit <file>", "write a JUnit report")
     .option("--steps", "list every step, not only those that fail or are skipped")

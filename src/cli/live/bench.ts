@@ -7,11 +7,13 @@ import type { Emit } from "../../controller/events.js";
 import type { SavedState } from "../../controller/saved-state.js";
 import type { Cleanup } from "../../core/base/cleanup.js";
 import type { Clock } from "../../core/base/clock.js";
+import { RunError } from "../../core/base/errors.js";
 import { Random } from "../../core/base/random.js";
 import { VirtualClock } from "../../core/base/virtual-clock.js";
 import { solveNow } from "../../core/solver/solve.js";
 import type { Network } from "../../core/testbed/network.js";
 import type { World } from "../../devices/emulated/world.js";
+import { readState } from "../../formats/state-file.js";
 import { Emulation } from "../../harness/emulation.js";
 import { runToEnd } from "../../harness/run-to-end.js";
 import type { Transport } from "../../protocol/transport.js";
@@ -19,6 +21,7 @@ import { refuseConflictsOnPorts, serialPortsOf } from "../../runtime/conflict-ch
 import { quitSignal } from "../../runtime/quit.js";
 import { stoppable } from "../../runtime/stop/stop-port.js";
 import { memoryWiring } from "../../transport/memory.js";
+import { realClock } from "../../transport/real-clock.js";
 import { routedAround } from "../../transport/routed.js";
 import { EventLog } from "../../ui/text/event-log.js";
 import { type ConnectionOptions, openConnections } from "../options/connections.js";
@@ -53,6 +56,20 @@ export interface OpenBench {
 /** Whether any unit is outside this process, and so needs real time. */
 export const isLive = ({ testbed }: Network, { remote, ports }: BenchOptions): boolean =>
   remote === true || ports !== undefined || Object.keys(testbed.hardware).length > 0;
+
+/** Virtual time is announced, since its results are no bench's. */
+export function benchClock(file: string, live: boolean, { seed }: BenchOptions): Clock {
+  if (live) return realClock();
+  console.error(`${file} lists no hardware, so this runs in virtual time, on the world of seed ${seed}.`);
+  return new VirtualClock();
+}
+
+/** A calibrator cannot lift a stop, so a state that holds one is refused. */
+export function readBenchState(path: string): SavedState | undefined {
+  const savedState = readState(path);
+  if (savedState?.stop) throw new RunError(`${path}: a stop is in force. Resume it from \`fso run\` first.`);
+  return savedState;
+}
 
 /** A way to every unit. Unless another process does so, the emulated ones are served here, in clear air. */
 async function reachUnits(

@@ -4,20 +4,18 @@ import { join } from "node:path";
 import type { Pairing } from "../../controller/calibration/pairs.js";
 import { withCleanup } from "../../core/base/cleanup.js";
 import { RunError } from "../../core/base/errors.js";
-import { VirtualClock } from "../../core/base/virtual-clock.js";
 import type { Network } from "../../core/testbed/network.js";
 import { hasRealLight } from "../../core/testbed/reach.js";
 import { writeOutput } from "../../formats/output-file.js";
-import { readState, statePathFor } from "../../formats/state-file.js";
+import { statePathFor } from "../../formats/state-file.js";
 import { fileError } from "../../formats/text-file.js";
 import type { Attenuation } from "../../lab/measure/ber.js";
 import type { Experiment } from "../../lab/measure/experiment.js";
-import { realClock } from "../../transport/real-clock.js";
 import type { Chart } from "../../ui/charts/chart.js";
 import { plotLines } from "../../ui/charts/terminal-plot.js";
 import { progressOf } from "../../ui/text/progress.js";
 import { printed } from "../../ui/text/styled.js";
-import { type BenchOptions, isLive, type OpenBench, openBench } from "./bench.js";
+import { type BenchOptions, benchClock, isLive, type OpenBench, openBench, readBenchState } from "./bench.js";
 
 export interface MeasureOptions extends BenchOptions {
   out?: string;
@@ -88,12 +86,9 @@ export async function measure<Done extends Experiment<{ notes: readonly string[]
   const { out, state = statePathFor(file) } = options;
   const live = isLive(network, options);
   // What was learnt of a bench says nothing of the world that a seed makes.
-  const savedState = live ? readState(state) : undefined;
-  if (savedState?.stop) throw new RunError(`${state}: a stop is in force. Resume it from \`fso run\` first.`);
+  const savedState = live ? readBenchState(state) : undefined;
   if (out !== undefined) claimFolder(out, kind, options.force);
-  if (!live)
-    console.error(`${file} lists no hardware, so this runs in virtual time, on the world of seed ${options.seed}.`);
-  const clock = live ? realClock() : new VirtualClock();
+  const clock = benchClock(file, live, options);
   const terminals = pairing.terminals.map(({ name }) => name);
 
   const { experiment, problem } = await withCleanup(async (cleanup) => {

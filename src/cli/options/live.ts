@@ -5,7 +5,7 @@ import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
 import type { Score } from "../../harness/emulation.js";
 import { TRANSPORTS } from "../../runtime/connections.js";
 import { scoreText } from "../../ui/text/score.js";
-import { numberIn } from "./common.js";
+import { numberIn, parseSeed } from "./common.js";
 
 export interface LiveOptions {
   speed: number;
@@ -18,12 +18,7 @@ export function addLiveOptions(command: Command, defaultTransport: string): Comm
   return command
     .option("--speed <factor>", "hurry the weather, and only the weather", numberIn(0.001, 1e6), 1)
     .addOption(new Option("--scheme <scheme>", "what the best plan is").choices(SCHEMES).default("lmmf"))
-    .option(
-      "--seed <number>",
-      "of the emulated mounting errors and noise",
-      numberIn(0, 2 ** 31 - 1, { whole: true }),
-      1,
-    )
+    .option("--seed <number>", "of the emulated mounting errors and noise", parseSeed, 1)
     .addOption(
       new Option("--transport <kind>", `of the emulated units (default: ${defaultTransport})`).choices(TRANSPORTS),
     )

@@ -8,9 +8,6 @@ import { progressOf } from "../../ui/text/progress.js";
 import { numberIn } from "./common.js";
 import { openTestbed } from "./testbed.js";
 
-/** Above the heaviest minute of rain ever measured. */
-export const MAX_MM_PER_HOUR = 3000;
-
 export interface SearchOptions {
   timeLimit?: number;
   exact?: boolean;
@@ -43,15 +40,15 @@ export function rangesOf(
   network: Network,
   scheme: PlanScheme,
   options: SearchOptions,
-  mostMmPerHour: number,
+  maxMmPerHour: number,
 ): RainRange[] {
   const [planIn, progress] = [plannerOf(network, scheme, options), progressOf(scheme)];
   const shownPlanIn: PlanInRain = (rainMmPerHour) => {
     // Most changes of plan are in light rain.
-    if (rainMmPerHour > 0) progress.show(Math.log1p(rainMmPerHour) / Math.log1p(mostMmPerHour));
+    if (rainMmPerHour > 0) progress.show(Math.log1p(rainMmPerHour) / Math.log1p(maxMmPerHour));
     return planIn(rainMmPerHour);
   };
-  const ranges = rainRanges(network, shownPlanIn, mostMmPerHour);
+  const ranges = rainRanges(network, shownPlanIn, maxMmPerHour);
   progress.clear();
   warnIfUnproven(
     scheme,

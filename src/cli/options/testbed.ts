@@ -9,3 +9,9 @@ export function openTestbed(file: string): Testbed {
   if (warning) console.error(`${file}: warning: ${warning}`);
   return testbed;
 }
+
+/** For a command that runs in virtual time whatever the file lists. */
+export function tellOfUnusedHardware(file: string, { hardware }: Testbed): void {
+  if (Object.keys(hardware).length === 0) return;
+  console.error(`${file} lists real hardware. In virtual time, emulated units take its place.`);
+}

@@ -12,12 +12,12 @@ import { driverTransport } from "../../devices/driver-host/transport.js";
 import { readTestbed } from "../../formats/testbed-file.js";
 import { FileLimits } from "../../lab/file-limits.js";
 import { identify } from "../../lab/roll-call.js";
-import { BEAT_MS } from "../../protocol/messages.js";
+import { ROLL_CALL_MS } from "../../protocol/messages.js";
 import type { Transport } from "../../protocol/transport.js";
 import { unblockOutput } from "../../runtime/output.js";
 import { stoppable } from "../../runtime/stop/stop-port.js";
 import { BrokerClient } from "../../transport/mqtt/client.js";
-import { ONLINE, unitTopic } from "../../transport/mqtt/topics.js";
+import { ONLINE, unitOfTopic, unitTopic } from "../../transport/mqtt/topics.js";
 import { mqttToUnits } from "../../transport/mqtt/transport.js";
 import { wiredTransport } from "../../transport/routed.js";
 import { boardTransport } from "../../transport/serial/boards.js";
@@ -54,17 +54,19 @@ async function onBroker(url: string, clock: Clock, options: TargetOptions, clean
   const client = cleanup.keep(new BrokerClient(brokerAt(url, options), clock));
   const { unit: asked } = options;
   const [names, presences] = [new Set(asked ? [asked] : []), new Map<string, string>()];
-  const unitOf = (topic: string): string => topic.split("/").slice(1, 3).join("/");
   const undo = [
     client.subscribe(unitTopic(asked ?? "+/+", "presence"), (topic, payload, retained) => {
-      if (retained) presences.set(unitOf(topic), payload.toString());
-      if (payload.toString() === ONLINE) names.add(unitOf(topic));
+      if (retained) presences.set(unitOfTopic(topic), payload.toString());
+      if (payload.toString() === ONLINE) names.add(unitOfTopic(topic));
     }),
-    client.subscribe(unitTopic(asked ?? "+/+", "report"), (topic, _, retained) => retained || names.add(unitOf(topic))),
+    client.subscribe(
+      unitTopic(asked ?? "+/+", "report"),
+      (topic, _, retained) => retained || names.add(unitOfTopic(topic)),
+    ),
   ];
   await client.ready();
   // A stop that names its unit must not wait for a roll call.
-  await pause(asked ? 50 : 1.5 * BEAT_MS);
+  await pause(asked ? 50 : ROLL_CALL_MS);
   // A broker may deal with an unsubscription only after the subscription that follows it, so the same filter is kept.
   if (!asked) for (const each of undo) each();
   const transport = mqttToUnits(client, clock);

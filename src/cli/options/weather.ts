@@ -1,4 +1,5 @@
-/** The options by which `simulate`, `run` and `emulate` are given their weather. */
+/** The options by which a command is given its weather. */
+import { basename } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import { InputError } from "../../core/base/errors.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
@@ -19,6 +20,9 @@ export interface WeatherOptions extends WeatherChoice {
   /** Live commands add `--speed` themselves. */
   speed?: number;
 }
+
+/** Of weather that is made up, not played from a record. */
+export const DEFAULT_STORM_SECONDS = 600;
 
 function parseWind(text: string): Wind {
   const parts = text.split(",").map((part) => (part.trim() === "" ? Number.NaN : Number(part)));
@@ -100,3 +104,7 @@ export async function weatherOf(options: WeatherOptions): Promise<WeatherPlan> {
   if (wind && weather === undefined) throw new InputError("--wind has no rain to carry. Add --weather RAIN.");
   return { ...(weather !== undefined && (await openWeather(weather, options))), leadInSeconds: leadIn, wind, speed };
 }
+
+/** Such as `lab.yaml, storm.csv`. */
+export const titleOf = (file: string, { weather }: WeatherOptions): string =>
+  [file, weather].flatMap((path) => (path ? [basename(path)] : [])).join(", ");

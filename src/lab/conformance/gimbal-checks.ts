@@ -15,8 +15,8 @@ const [LONG_MOVE_S, MIN_LONG_MOVE_S] = [4, 3];
 
 class GimbalMoves {
   readonly start: Place;
-  readonly step: number;
-  readonly speed: number;
+  readonly stepUrad: number;
+  readonly speedUradPerS: number;
   readonly limits: Record<keyof Place, [number, number]>;
 
   constructor(private readonly session: ConformanceSession) {
@@ -34,26 +34,26 @@ class GimbalMoves {
       unhomed && !relative
         ? { az: Math.round((azMin + azMax) / 2), el: Math.round((elMin + elMax) / 2) }
         : session.status;
-    [this.step, this.speed] = [step, speed];
+    [this.stepUrad, this.speedUradPerS] = [step, speed];
     this.limits = { az: [azMin, azMax], el: [elMin, elMax] };
     this.start = { az: clamp(az, azMin, azMax), el: clamp(el, elMin, elMax) };
   }
 
   /** Off the start on both axes. */
   near(times = 1): Place {
-    const urad = times * Math.max(SHORT_MOVE_URAD, 4 * this.step);
+    const urad = times * Math.max(SHORT_MOVE_URAD, 4 * this.stepUrad);
     return { az: this.#along("az", urad), el: this.#along("el", urad) };
   }
 
   far(): Place {
-    const az = this.#along("az", LONG_MOVE_S * this.speed);
-    if (Math.abs(az - this.start.az) >= MIN_LONG_MOVE_S * this.speed) return { ...this.start, az };
+    const az = this.#along("az", LONG_MOVE_S * this.speedUradPerS);
+    if (Math.abs(az - this.start.az) >= MIN_LONG_MOVE_S * this.speedUradPerS) return { ...this.start, az };
     throw new Untestable(`no move from where it stands lasts ${MIN_LONG_MOVE_S} s`);
   }
 
   isAt(place: Place): boolean {
     const { az = 0, el = 0 } = this.session.status;
-    return Math.max(Math.abs(az - place.az), Math.abs(el - place.el)) <= this.step;
+    return Math.max(Math.abs(az - place.az), Math.abs(el - place.el)) <= this.stepUrad;
   }
 
   async set(place: Place): Promise<Fields> {
@@ -65,7 +65,7 @@ class GimbalMoves {
   async arrive(place: Place): Promise<void> {
     await this.session.becomes({ moving: 0 }, HOMING_MS);
     if (this.isAt(place)) return;
-    this.session.fail(`rest within ${this.step} µrad of ${place.az}, ${place.el}`, [this.session.status]);
+    this.session.fail(`rest within ${this.stepUrad} µrad of ${place.az}, ${place.el}`, [this.session.status]);
   }
 
   async go(place: Place): Promise<void> {

@@ -92,12 +92,12 @@ export const FIRST_CHECKS: Check[] = [
       const first = await readClock(session);
       await session.probe.pause(CLOCK_WATCH_MS);
       const second = await readClock(session);
-      const leastMs = Math.floor((second.askedMs - first.answeredMs) * (1 - CLOCK_TOLERANCE));
-      const mostMs = Math.ceil((second.answeredMs - first.askedMs) * (1 + CLOCK_TOLERANCE));
+      const minMs = Math.floor((second.askedMs - first.answeredMs) * (1 - CLOCK_TOLERANCE));
+      const maxMs = Math.ceil((second.answeredMs - first.askedMs) * (1 + CLOCK_TOLERANCE));
       const countedMs = wrappedSince(second.ms, first.ms);
       session.note('{"t":"who"}, twice');
-      if (countedMs < leastMs || countedMs > mostMs) {
-        session.fail(`"ms" to rise by ${leastMs} to ${mostMs}`, `${first.ms}, then ${second.ms}`);
+      if (countedMs < minMs || countedMs > maxMs) {
+        session.fail(`"ms" to rise by ${minMs} to ${maxMs}`, `${first.ms}, then ${second.ms}`);
       }
     },
   },

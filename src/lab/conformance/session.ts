@@ -46,7 +46,7 @@ const shown = (frames: readonly Fields[]): string =>
 const wording = (fields: Fields): string => JSON.stringify(fields).slice(1, -1);
 
 export class ConformanceSession {
-  /** The token of the one stop that is this trial's to lift. */
+  /** The token of the one stop that is this session's to lift. */
   #ownStop: number | "awaited" = 0;
   #sent = "nothing";
 
@@ -164,7 +164,7 @@ export class ConformanceSession {
     if (this.stoppedByOther) throw new RunError(`${this.hello.unit} was stopped by somebody else.`);
   }
 
-  /** Leaves the unit under this trial's lease and with none of its stops, whatever the last check did. */
+  /** Leaves the unit under this session's lease and with none of its stops, whatever the last check did. */
   async takeHold(): Promise<void> {
     const answers = await this.probe.exchange(encodeFrame(this.probe.stamp({ t: "poll" })));
     if (!answers?.some(isStatus) && this.probe.status?.lease !== 0) await this.probe.nextStatus();

@@ -5,7 +5,6 @@ export interface Fit {
   readonly values: readonly number[];
   /** One sigma, going by the scatter of the residuals. */
   readonly sigmas: readonly number[];
-  readonly rmsResidual: number;
 }
 
 const MAX_STEPS = 60;
@@ -37,5 +36,5 @@ export function leastSquares(
   }
   const rmsResidual = Math.sqrt(dot(residuals, residuals) / degrees);
   const sigmas = inverse.map((row, index) => rmsResidual * Math.sqrt(row[index]));
-  return sigmas.every(Number.isFinite) ? { values, sigmas, rmsResidual } : undefined;
+  return sigmas.every(Number.isFinite) ? { values, sigmas } : undefined;
 }

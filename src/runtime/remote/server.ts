@@ -13,7 +13,7 @@ import { type FeedItem, finiteItem, type Truth } from "../feed.js";
 import { type Vitals, vitalsOf } from "../vitals.js";
 import { decode, helloSchema, type Reply, type Request, requestSchema, TOPICS } from "./messages.js";
 
-/** What a monitor is told of the time before it came: these many events, and five minutes of vitals. */
+/** What a monitor is told of the time before it came: this many events, and five minutes of vitals. */
 const KEPT_EVENTS = 200;
 const KEPT_VITALS = 300;
 const VITALS_EVERY_MS = 1000;
@@ -36,8 +36,11 @@ export interface ConsoleListener {
   onRival?(message: string): void;
 }
 
+export const ownRootAdvice = (url: string): string =>
+  `give this testbed a root of its own, as in ${url.replace(/(:\d+)\/.*/, "$1")}/other`;
+
 export const sharedRootMessage = (url: string): string =>
-  `Another controller is at work on ${url}. Quit it first, or give this testbed a root of its own, as in ${url.replace(/(:\d+)\/.*/, "$1")}/other.`;
+  `Another controller is at work on ${url}. Quit it first, or ${ownRootAdvice(url)}.`;
 
 function keepLast<T>(list: T[], entry: T, count: number): void {
   if (list.push(entry) > count) list.shift();

@@ -5,10 +5,10 @@ import { snapshotSchema } from "../../controller/snapshot.js";
 import { withCleanup } from "../../core/base/cleanup.js";
 import type { Clock } from "../../core/base/clock.js";
 import { FrameReader } from "../../protocol/frame.js";
-import { BEAT_MS } from "../../protocol/messages.js";
+import { ROLL_CALL_MS } from "../../protocol/messages.js";
 import type { BrokerAddress } from "../../transport/mqtt/address.js";
 import { BrokerClient } from "../../transport/mqtt/client.js";
-import { ONLINE, STOP_TOPIC, unitTopic } from "../../transport/mqtt/topics.js";
+import { ALL_PRESENCES, ALL_REPORTS, ONLINE, STOP_TOPIC, unitOfTopic, unitTopic } from "../../transport/mqtt/topics.js";
 import { decode, type Request, TOPICS } from "../remote/messages.js";
 import { stopFrame } from "./stoppable-lines.js";
 import { REPEAT_MS, type StopTally, waitUntil } from "./tally.js";
@@ -16,13 +16,9 @@ import { REPEAT_MS, type StopTally, waitUntil } from "./tally.js";
 /** TLS and a login take four round trips. A broker that is known to be down gets the shorter time. */
 const CONNECT_TIMEOUT_MS = 15_000;
 const KNOWN_DOWN_TIMEOUT_MS = 2000;
-/** Every unit reports within a beat, so by then all that are there are known. */
-const ROLL_CALL_MS = 1.5 * BEAT_MS;
 /** To these is added as long as the connection took, which is longer than a round trip. */
 const CONFIRM_TIMEOUT_MS = 2500;
 
-const [REPORTS, PRESENCE] = [unitTopic("+/+", "report"), unitTopic("+/+", "presence")];
-const unitOf = (topic: string): string => topic.split("/").slice(1, 3).join("/");
 const outcomeSchema = z.object({ type: z.literal("outcome"), ok: z.literal(true) });
 
 /** False if the broker could not be had. `listed` says whether the tally already has every unit that should be there. */
@@ -34,7 +30,7 @@ export function stopOnBroker(
   return withCleanup(async (cleanup) => {
     // A broker may hang up on a topic that its rules forbid, so each way to the units has a connection of its own.
     const open = (optional?: string[]): BrokerClient => cleanup.keep(new BrokerClient(address, clock, { optional }));
-    const [main, toAll] = [open([REPORTS, PRESENCE]), open()];
+    const [main, toAll] = [open([ALL_REPORTS, ALL_PRESENCES]), open()];
     const toEach = address.user === "operate" ? undefined : open();
     const request: Request = {
       version: 1,
@@ -46,13 +42,13 @@ export function stopOnBroker(
     const [readers, gone] = [new Map<string, FrameReader>(), new Set<string>()];
     const controller = { heard: false, answered: false };
 
-    main.subscribe(REPORTS, (topic, payload, retained) => {
-      const unit = unitOf(topic);
+    main.subscribe(ALL_REPORTS, (topic, payload, retained) => {
+      const unit = unitOfTopic(topic);
       if (!readers.has(unit)) readers.set(unit, new FrameReader((fields) => tally.hear(unit, fields)));
       if (!retained) readers.get(unit)?.push(payload);
     });
-    main.subscribe(PRESENCE, (topic, payload) =>
-      payload.toString() === ONLINE ? tally.expect([unitOf(topic)]) : gone.add(unitOf(topic)),
+    main.subscribe(ALL_PRESENCES, (topic, payload) =>
+      payload.toString() === ONLINE ? tally.expect([unitOfTopic(topic)]) : gone.add(unitOfTopic(topic)),
     );
     main.subscribe(TOPICS.reply(request.client), (_, payload) => {
       controller.answered ||= decode(outcomeSchema, payload) !== undefined;

@@ -28,7 +28,7 @@ export type StopTaker = Omit<z.output<typeof takerSchema>, "version">;
 
 const ANSWER_TIMEOUT_MS = 10_000;
 const prefix = (): string => `fso-stop-${ownScope()}-`;
-export const pidOfPort = (name: string): number => Number(name.split("-").at(-2));
+const pidOfPort = (name: string): number => Number(name.split("-").at(-2));
 
 /** Gives the port's name. On cleanup, a stop that is under way is answered first. */
 export async function openStopPort(

@@ -74,7 +74,7 @@ export class BrokerClient {
     return () => this.#listeners.delete(listener);
   }
 
-  /** Waits until it is up. On a refusal, or when patience runs out, it closes and throws a `RunError`. */
+  /** Waits until it is up. On a refusal, or when the time is up, it closes and throws a `RunError`. */
   async ready(timeoutMs = 5000, onWait?: (problem: string) => void): Promise<void> {
     if (this.up) return;
     let timer: Timer | undefined;

@@ -5,6 +5,9 @@ export const DEFAULT_ROOT = "fso";
 
 export const unitTopic = (unit: string, leaf: "command" | "report" | "presence"): string => `units/${unit}/${leaf}`;
 
+/** The unit's name in one of its topics. */
+export const unitOfTopic = (topic: string): string => topic.split("/").slice(1, 3).join("/");
+
 /** Whatever comes here stops every unit, and can do nothing else. So an operator may write it. */
 export const STOP_TOPIC = "stop";
 
@@ -23,15 +26,15 @@ export interface Rights {
 }
 
 const ANY_UNIT = "+/+";
-const COMMANDS = unitTopic(ANY_UNIT, "command");
-const REPORTS = unitTopic(ANY_UNIT, "report");
-const PRESENCE = unitTopic(ANY_UNIT, "presence");
+const ALL_COMMANDS = unitTopic(ANY_UNIT, "command");
+export const ALL_REPORTS = unitTopic(ANY_UNIT, "report");
+export const ALL_PRESENCES = unitTopic(ANY_UNIT, "presence");
 const FEED = ["console/header", "console/presence", "console/feed", "console/reply/+"];
 
 export const RIGHTS: Readonly<Record<Role, Rights>> = {
   watch: { read: FEED, write: ["console/hello"] },
-  operate: { read: [...FEED, REPORTS, PRESENCE], write: ["console/hello", "console/command", STOP_TOPIC] },
-  unit: { read: [COMMANDS, REPORTS, PRESENCE, STOP_TOPIC], write: [REPORTS, PRESENCE] },
+  operate: { read: [...FEED, ALL_REPORTS, ALL_PRESENCES], write: ["console/hello", "console/command", STOP_TOPIC] },
+  unit: { read: [ALL_COMMANDS, ALL_REPORTS, ALL_PRESENCES, STOP_TOPIC], write: [ALL_REPORTS, ALL_PRESENCES] },
   control: { read: ["#"], write: ["#"] },
 };
 

@@ -6,7 +6,7 @@ export class PacedBytes {
   readonly #pace: LinePace;
   /** Real timers are rounded, so two may change places. Each takes the oldest bytes. */
   readonly #waiting: Uint8Array[] = [];
-  #onDrained: (() => void)[] = [];
+  readonly #onDrained: (() => void)[] = [];
 
   constructor(
     private readonly clock: Clock,
