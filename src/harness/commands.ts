@@ -3,17 +3,20 @@ import { z } from "zod";
 import type { Emit } from "../controller/events.js";
 import { type Outcome, operatorCommandSchema } from "../controller/operator.js";
 import type { Emulation } from "./emulation.js";
-import { type Fault, faultSchema } from "./faults/kinds.js";
+import { type Fault, faultSchema, WEEK_SECONDS } from "./faults/kinds.js";
+
+export const mmPerHourSchema = z.number().min(0).max(3000);
+export const visibilityKmSchema = z.number().min(0.001).max(1000);
 
 const worldCommandSchema = z.discriminatedUnion("do", [
   z.strictObject({
     do: z.literal("rain"),
-    mmPerHour: z.number().min(0).max(3000).nullable().describe("Null gives the sky back to the rain record"),
-    overSeconds: z.number().min(0).max(604_800).optional().describe("Change steadily over this time, not at once"),
+    mmPerHour: mmPerHourSchema.nullable().describe("Null gives the sky back to the rain record"),
+    overSeconds: z.number().min(0).max(WEEK_SECONDS).optional().describe("Change steadily over this time, not at once"),
   }),
   z.strictObject({
     do: z.literal("fog"),
-    visibilityKm: z.number().min(0.001).max(1000).nullable().describe("Null lifts the fog"),
+    visibilityKm: visibilityKmSchema.nullable().describe("Null lifts the fog"),
   }),
   z.strictObject({ do: z.literal("fault"), fault: faultSchema }),
   z.strictObject({ do: z.literal("heal") }),
@@ -66,7 +69,7 @@ const WORLD_COMMANDS: { [Name in keyof CommandOf]: (command: CommandOf[Name], ha
   },
 };
 
-export function isWorldCommand(command: z.output<typeof consoleCommandSchema>): command is WorldCommand {
+export function isWorldCommand(command: CheckedCommand): command is WorldCommand {
   return Object.hasOwn(WORLD_COMMANDS, command.do);
 }
 

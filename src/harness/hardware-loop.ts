@@ -10,6 +10,7 @@ import type { Timer } from "../core/base/clock.js";
 import type { Random } from "../core/base/random.js";
 import { bearing, type Direction, separationUrad } from "../core/model/geometry.js";
 import { cannotLink, isReal } from "../core/testbed/reach.js";
+import { siteIdOf } from "../core/testbed/unit-names.js";
 import type { EmulatedTerminal } from "../devices/emulated/parts/terminal.js";
 import type { World } from "../devices/emulated/world.js";
 import { LEASE_MS, type MessageOf, type Status } from "../protocol/messages.js";
@@ -107,7 +108,7 @@ export class HardwareLoop {
       .flatMap((site) => {
         const { id } = sites[site];
         const taught = Object.entries(bearings).flatMap(([peer, direction]) =>
-          peer.split("/")[0] === id ? [direction] : [],
+          siteIdOf(peer) === id ? [direction] : [],
         );
         const lossDb = new Map(Object.entries(benchLossDb)).get(id);
         const directions = taught.length > 0 ? taught : [bearing(sites[terminal.site], sites[site])];

@@ -12,12 +12,12 @@ export interface Optimum extends Service {
   readonly solution: Solution;
 }
 
-/** Attenuations, in dB/km, over which one plan is known to be best. */
+/** Attenuations over which one plan is known to be best. */
 interface Span {
-  readonly from: number;
-  to: number;
+  readonly fromDbPerKm: number;
+  toDbPerKm: number;
   /** The least at which its plan is known to break. */
-  brokenAt: number;
+  brokenAtDbPerKm: number;
   readonly optimum: Optimum;
 }
 
@@ -47,22 +47,27 @@ export class Optima {
   lookUp(dbPerKm: number): Optimum | number {
     const place = this.#placeOf(dbPerKm);
     const [below, above] = [place > 0 ? this.#spans[place - 1] : undefined, this.#spans.at(place)];
-    if (below && (dbPerKm - below.to < FINEST_DB_PER_KM || below.optimum.rates === above?.optimum.rates)) {
+    if (below && (dbPerKm - below.toDbPerKm < FINEST_DB_PER_KM || below.optimum.rates === above?.optimum.rates)) {
       return below.optimum;
     }
-    if (below && dbPerKm < below.brokenAt) {
+    if (below && dbPerKm < below.brokenAtDbPerKm) {
       if (this.#holds(below.optimum.solution, this.lossesAt(dbPerKm))) {
-        below.to = dbPerKm;
+        below.toDbPerKm = dbPerKm;
         return below.optimum;
       }
-      below.brokenAt = dbPerKm;
+      below.brokenAtDbPerKm = dbPerKm;
     }
     // A solve settles only thicker air than its own, so while the air clears it is made well ahead.
-    return Math.min(dbPerKm, ((below?.to ?? 0) + (above?.from ?? Infinity)) / 2);
+    return Math.min(dbPerKm, ((below?.toDbPerKm ?? 0) + (above?.fromDbPerKm ?? Infinity)) / 2);
   }
 
   add(dbPerKm: number, optimum: Optimum): void {
-    this.#spans.splice(this.#placeOf(dbPerKm), 0, { from: dbPerKm, to: dbPerKm, brokenAt: Infinity, optimum });
+    this.#spans.splice(this.#placeOf(dbPerKm), 0, {
+      fromDbPerKm: dbPerKm,
+      toDbPerKm: dbPerKm,
+      brokenAtDbPerKm: Infinity,
+      optimum,
+    });
   }
 
   /** That of the first span which starts higher. */
@@ -70,7 +75,7 @@ export class Optima {
     let [place, end] = [0, this.#spans.length];
     while (place < end) {
       const middle = (place + end) >> 1;
-      if (this.#spans[middle].from <= dbPerKm) place = middle + 1;
+      if (this.#spans[middle].fromDbPerKm <= dbPerKm) place = middle + 1;
       else end = middle;
     }
     return place;

@@ -1,5 +1,6 @@
 /** How received power turns into bit errors, at each rate of the ladder. */
 
+import { clamp } from "../base/clamp.js";
 import type { LinkSettings } from "../testbed/testbed.js";
 import { log10GaussianBer, log10PoissonBer } from "./ber.js";
 import { type Ladder, type Level, levelNamed, NO_LEVEL } from "./ladder.js";
@@ -44,7 +45,7 @@ function tabulate(curve: BerCurve): BerCurve {
     return points[index];
   };
   return (powerDbm) => {
-    const place = (Math.min(HIGHEST_DBM, Math.max(LOWEST_DBM, powerDbm)) - LOWEST_DBM) / TABLE_STEP_DB;
+    const place = (clamp(powerDbm, LOWEST_DBM, HIGHEST_DBM) - LOWEST_DBM) / TABLE_STEP_DB;
     const index = Math.floor(place);
     const below = point(index);
     return below + (point(index + 1) - below) * (place - index);

@@ -10,10 +10,9 @@ export type Baseline = (typeof BASELINES)[number];
 export interface StaticLink {
   readonly site: number;
   readonly level: Level;
-  /** Whether it has a relay halfway. `lossDb` and `hopLog10Ber` are then those of each half. */
+  /** Whether it has a relay halfway. `lossDb` is then that of each half. */
   readonly relayed: boolean;
   readonly lossDb: number;
-  readonly hopLog10Ber: number;
   readonly log10Ber: number;
 }
 
@@ -43,7 +42,7 @@ export function staticLinks(network: Network, losses: Losses, baseline: Baseline
       const hopLog10Ber = receiver.log10Ber(powerDbm, level);
       const log10Ber = relayed ? addLog10(hopLog10Ber, hopLog10Ber) : hopLog10Ber;
       if (log10Ber > Math.log10(testbed.link.maxBer)) continue;
-      links.push({ site, level, relayed, lossDb, hopLog10Ber, log10Ber });
+      links.push({ site, level, relayed, lossDb, log10Ber });
       break;
     }
   }

@@ -60,12 +60,12 @@ class Search {
   readonly #reach: Reach;
   readonly #byBer: boolean;
   readonly #listed: Branches;
-  #steps = 0;
+  #steps: number;
   #chosen: Branch[] = [];
-  /** Whether nothing has been cut short, HiGHS aside: its searches answer for themselves with `#bounds`. */
+  /** Whether nothing has been cut short, the packing aside: it answers for itself with `#bounds`. */
   #complete: boolean;
   #bersProven: boolean;
-  /** By goal of `rateGoals`. Known only once HiGHS has run. */
+  /** By goal of `rateGoals`. Known only once a large district has been packed. */
   #bounds: number[] | undefined;
 
   constructor(

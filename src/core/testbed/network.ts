@@ -46,9 +46,9 @@ export class Network {
     this.sites = [testbed.backbone, ...testbed.nodes];
     this.ladder = ladderOf(testbed.link.ratesGbps);
     this.receiver = new Receiver(testbed.link, this.ladder);
-    const usual = { optics: testbed.link, receiver: this.receiver, levels: [...this.ladder.gbps.keys()] };
+    const defaultKind = { optics: testbed.link, receiver: this.receiver, levels: [...this.ladder.gbps.keys()] };
     // A receiver's tables are large, so sites that are alike share one.
-    const kinds = new Map<string, SiteOptics>([["{}", usual]]);
+    const kinds = new Map<string, SiteOptics>([["{}", defaultKind]]);
     const ends = this.sites.map((site) => {
       const [key, optics] = [JSON.stringify(site.link ?? {}), opticsOf(testbed, site)];
       const kind = kinds.get(key) ?? {

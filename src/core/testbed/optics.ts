@@ -3,6 +3,7 @@ import { type Ladder, type Level, levelNamed } from "../model/ladder.js";
 import { geometricLossDb } from "../model/loss.js";
 import type { Receiver } from "../model/receiver.js";
 import type { LinkSettings, Site, Testbed } from "./testbed.js";
+import { siteIdOf } from "./unit-names.js";
 
 /** The file's `link`, with what differs at a site. */
 export function opticsOf({ link }: Testbed, site: Site | undefined): LinkSettings {
@@ -12,7 +13,7 @@ export function opticsOf({ link }: Testbed, site: Site | undefined): LinkSetting
 
 /** For a name such as `n4/1` or `n4/gimbal-1`. */
 export function opticsAt(testbed: Testbed, part: string): LinkSettings {
-  const id = part.slice(0, part.indexOf("/"));
+  const id = siteIdOf(part);
   return opticsOf(
     testbed,
     id === testbed.backbone.id ? testbed.backbone : testbed.nodes.find((node) => node.id === id),

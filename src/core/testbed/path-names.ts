@@ -9,7 +9,7 @@ import type { Network, Path } from "./network.js";
 type Ends = readonly [string, string];
 
 /** The ends in a name that leaves no doubt about them: `lab–east-mast` or `lab:east-mast`. */
-export function endsIn(name: string): Ends | undefined {
+function endsIn(name: string): Ends | undefined {
   const parts = name.split(/[–:]/);
   return parts.length === 2 ? [parts[0], parts[1]] : undefined;
 }

@@ -7,6 +7,7 @@ import { fixedRateOf } from "./settings/hardware.js";
 import type { TerminalSettings } from "./settings/terminals.js";
 import type { Site, Testbed } from "./testbed.js";
 import type { UnitKind } from "./unit-kinds.js";
+import { siteIdOf } from "./unit-names.js";
 
 export interface Travel {
   readonly min: Direction;
@@ -20,7 +21,6 @@ const WHOLE: Span = [-Infinity, Infinity];
 /** Firmware in the loop runs for real, but its light and its motors are the emulated world's. */
 const EMULATED_SOURCES: readonly string[] = ["firmware"];
 
-const siteIdOf = (terminal: string): string => terminal.slice(0, terminal.indexOf("/"));
 const unitOf = (terminal: string, kind: UnitKind): string => terminal.replace("/", `/${kind}-`);
 const terminalsAt = ({ id, transceivers }: Site): string[] =>
   Array.from({ length: transceivers }, (_, index) => `${id}/${index + 1}`);

@@ -18,6 +18,12 @@ export interface UnitSpec {
   readonly terminal: TerminalSpec;
 }
 
+/** Of a site, a terminal or a unit: `n4` for `n4/gimbal-1`. */
+export const siteIdOf = (name: string): string => name.split("/")[0];
+
+/** Its number at its site, from 1. */
+export const terminalNumberOf = (terminal: string): number => Number(terminal.split("/")[1]);
+
 export function terminalsOf(testbed: Testbed): TerminalSpec[] {
   return [testbed.backbone, ...testbed.nodes].flatMap(({ id, transceivers }, site) =>
     Array.from({ length: transceivers }, (_, index) => {

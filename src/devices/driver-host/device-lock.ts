@@ -6,12 +6,10 @@ import { createHash } from "node:crypto";
 import { lookup } from "node:dns/promises";
 import { realpath } from "node:fs/promises";
 import { connect, createServer, type Socket } from "node:net";
+import type { DriverSource } from "../../core/testbed/settings/drivers.js";
 import { encodeFrame, FrameReader } from "../../protocol/frame.js";
 import { listenAs, machineSocket } from "../../transport/machine-socket.js";
 import { deviceAddress } from "../drivers/catalogue.js";
-import type { DriverPlan } from "../drivers/plan.js";
-
-type DriverSource = DriverPlan["source"];
 
 export interface GuestHost {
   /** From now on the guest gets the unit's reports. */

@@ -4,7 +4,7 @@ import { distanceM, type Position } from "../../core/model/geometry.js";
 import { geometricLossDb } from "../../core/model/loss.js";
 import { gainDb, type Network, type Path } from "../../core/testbed/network.js";
 import { beamOptics } from "../../core/testbed/optics.js";
-import type { TerminalSpec } from "../../core/testbed/unit-names.js";
+import { type TerminalSpec, terminalNumberOf } from "../../core/testbed/unit-names.js";
 
 export interface Laser {
   readonly divergenceMrad: number;
@@ -33,7 +33,7 @@ export class Layout {
     this.places = [...sites];
     const bestDb = sites.map(() => sites.map(() => Infinity));
     for (const { name, site } of terminals) {
-      const alongM = (Number(name.split("/")[1]) - 1) * emulation.terminalSpacingM;
+      const alongM = (terminalNumberOf(name) - 1) * emulation.terminalSpacingM;
       const [{ x, y, z }, heading] = [sites[site], rowHeadings[site]];
       const place = { x: x + alongM * Math.sin(heading), y: y + alongM * Math.cos(heading), z };
       this.placeOf.set(name, alongM === 0 ? site : this.places.push(place) - 1);

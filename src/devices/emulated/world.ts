@@ -170,7 +170,7 @@ export class World {
     if (this.#swaying) for (const sway of this.#sways) sway.advance(nowMs);
     for (const terminal of this.terminals) {
       if (drifting) terminal.mount.drift(nowMs - this.#driftedAtMs, nowMs);
-      if (!drifting && !this.#swaying && !terminal.restless) continue;
+      if (!drifting && !this.#swaying && !terminal.gimbal.moving) continue;
       this.#aim(terminal, nowMs);
       stale = true;
     }

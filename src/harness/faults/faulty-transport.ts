@@ -1,4 +1,4 @@
-/** Faults on the wire. It wraps the controller's side of any transport, and harms what passes in both directions. */
+/** Faults on the wire. It wraps either side of any transport, and harms what passes in both directions. */
 
 import type { Clock } from "../../core/base/clock.js";
 import type { Random } from "../../core/base/random.js";

@@ -7,7 +7,7 @@ import type { Network } from "../../core/testbed/network.js";
 import { pathNamed } from "../../core/testbed/path-names.js";
 import { routersOf, type UnitSpec, unitsOf } from "../../core/testbed/unit-names.js";
 
-const WEEK_SECONDS = 604_800;
+export const WEEK_SECONDS = 604_800;
 
 export const secondsSchema = z.number().positive().max(WEEK_SECONDS);
 const seconds = secondsSchema.optional().describe("How long it lasts. Without this, until it is healed");

@@ -1,19 +1,14 @@
 /** What a harness cannot do to a testbed, because that part of it is real. */
 
-import type { z } from "zod";
 import type { Network } from "../../core/testbed/network.js";
 import { pathNamed } from "../../core/testbed/path-names.js";
 import { isReal } from "../../core/testbed/reach.js";
 import { type TerminalSpec, terminalsOf } from "../../core/testbed/unit-names.js";
-import type { consoleCommandSchema } from "../commands.js";
+import type { CheckedCommand } from "../commands.js";
 import { FAULTS, unitsHitBy } from "./kinds.js";
 
 /** Why a command cannot be carried out on this testbed, if that is so. `emulated` says whether there is a world. */
-export function outOfReach(
-  network: Network,
-  emulated: boolean,
-  command: z.output<typeof consoleCommandSchema>,
-): string | undefined {
+export function outOfReach(network: Network, emulated: boolean, command: CheckedCommand): string | undefined {
   const { testbed } = network;
   const feelsTheAir = ({ units }: TerminalSpec): boolean =>
     !isReal(testbed, units.transceiver) || units.attenuator in testbed.hardware;

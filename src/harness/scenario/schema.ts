@@ -8,6 +8,7 @@ import { listOf } from "../../core/base/spelling.js";
 import { SCHEMES } from "../../core/solver/problem.js";
 import { testbedFileSchema } from "../../devices/drivers/catalogue.js";
 import { MIN_SCALE } from "../../devices/drivers/linux/index.js";
+import { mmPerHourSchema, visibilityKmSchema } from "../commands.js";
 import { faultSchema, secondsSchema } from "../faults/kinds.js";
 import { boundsSchema } from "./bounds.js";
 
@@ -67,7 +68,6 @@ const CONDITIONS = Object.keys(conditionsShape);
 const hasCondition = (section: object): boolean => CONDITIONS.some((key) => key in section);
 const NO_CONDITION = `expects nothing. Give one or more of ${listOf(CONDITIONS, "and")}`;
 const spanSchema = secondsSchema.optional().describe("Without this it holds to the end, while the next steps run");
-const mmPerHourSchema = z.number().min(0).max(3000);
 
 /** A command that takes no settings can be given by its word alone. */
 const commandSchema = z.union([
@@ -119,7 +119,7 @@ const verbsShape = {
     ])
     .optional()
     .describe("In mm/h, everywhere; or follow the record again"),
-  fog: z.union([z.literal("none"), z.strictObject({ visibilityKm: z.number().min(0.001).max(1000) })]).optional(),
+  fog: z.union([z.literal("none"), z.strictObject({ visibilityKm: visibilityKmSchema })]).optional(),
   fault: faultSchema.optional(),
   exec: execSchema.optional().describe("Runs a command inside a site. Needs traffic"),
   heal: z.literal("all").optional(),

@@ -1,13 +1,12 @@
 /** What the steps of a timeline mean, and whether they fit their testbed. */
 
-import type { z } from "zod";
 import { InputError } from "../../core/base/errors.js";
 import { didYouMean, listOf, quote } from "../../core/base/spelling.js";
 import type { Network } from "../../core/testbed/network.js";
 import { pathNamed } from "../../core/testbed/path-names.js";
 import type { Complain } from "../../core/testbed/testbed.js";
 import { routersOf, terminalsOf, unitsOf } from "../../core/testbed/unit-names.js";
-import type { consoleCommandSchema } from "../commands.js";
+import type { CheckedCommand } from "../commands.js";
 import { unitsHitBy, unitsNamed } from "../faults/kinds.js";
 import type { Conditions, ScenarioFile, Step } from "./schema.js";
 
@@ -35,7 +34,7 @@ export const isCheck = (step: Step): boolean =>
     ? !step.exec.background || step.exec.seconds !== undefined
     : (step.refused ?? expectationOf(step)) !== undefined;
 
-export function commandOf(step: Step): z.output<typeof consoleCommandSchema> | undefined {
+export function commandOf(step: Step): CheckedCommand | undefined {
   const { rain, fog, fault, heal } = step;
   if (typeof rain === "object") return { do: "rain", ...rain };
   if (rain !== undefined) return { do: "rain", mmPerHour: rain === "record" ? null : rain };

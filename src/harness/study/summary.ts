@@ -8,7 +8,7 @@ export const ALL_RECORDS = "all records";
 /** Where the ideal is nothing, nothing is all of it. */
 const percent = (part: number, whole: number): number => (whole === 0 ? 100 : (100 * part) / whole);
 
-export const MEASURES = {
+const MEASURES = {
   gigabits: ({ delivered }: Run) => delivered.gigabits,
   gigabitsPercent: ({ delivered, ideal }: Run) => percent(delivered.gigabits, ideal.gigabits),
   nodeSeconds: ({ delivered }: Run) => delivered.nodeSeconds,

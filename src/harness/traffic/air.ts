@@ -3,6 +3,7 @@
  * the terminal that it truly has a link with, or drops them. A token bucket before each receiver is the line rate.
  */
 import type { Clock, Timer } from "../../core/base/clock.js";
+import { terminalNumberOf } from "../../core/testbed/unit-names.js";
 import { batch, type Shell } from "../../devices/drivers/base/shell.js";
 import { FRAME_BYTES, shaperFor } from "../../devices/drivers/linux/commands.js";
 import type { EmulatedTerminal } from "../../devices/emulated/parts/terminal.js";
@@ -11,7 +12,7 @@ import { airInterface, siteInterface } from "./namespaces.js";
 import { namespaceOf } from "./site-command.js";
 
 /** What becomes of the frames that one terminal sends. */
-export interface Passage {
+interface Passage {
   /** The index of the terminal that gets them. */
   readonly to: number;
   readonly kbps: number;
@@ -27,7 +28,7 @@ const MIN_BER = 1 / (CHANCES * 8 * FRAME_BYTES);
 const LENGTHS = Array.from({ length: 35 }, (_, step) => Math.round(FRAME_BYTES / 1.1 ** (34 - step)));
 
 /** By terminal. Undefined where the world's truth has no link that carries. */
-export function passagesOf({ terminals, network }: World): (Passage | undefined)[] {
+function passagesOf({ terminals, network }: World): (Passage | undefined)[] {
   const { link, emulation } = network.testbed;
   const mendedBer = emulation.errorCorrection === false ? MIN_BER : Math.max(MIN_BER, link.maxBer);
   return terminals.map(({ peer, transceiver }: EmulatedTerminal) => {
@@ -113,7 +114,7 @@ export class Air {
       if (!old?.ber !== !passage?.ber) {
         // A veth passes up to 64 kB as one packet, which is far cheaper, but would be lost as one.
         const { name, site } = this.world.terminals[index].spec;
-        const device = siteInterface(Number(name.split("/")[1]));
+        const device = siteInterface(terminalNumberOf(name));
         offloads.push(`ip -netns ${namespaceOf(site)} link set ${device} gso_max_segs ${passage?.ber ? 1 : 65_535}`);
       }
       if (!passage || this.#ratesKbps[passage.to] === passage.kbps) continue;

@@ -8,7 +8,7 @@ import type { Clock } from "../../core/base/clock.js";
 import { InputError, messageOf, RunError } from "../../core/base/errors.js";
 import { listOf } from "../../core/base/spelling.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
-import { routersOf, terminalsOf } from "../../core/testbed/unit-names.js";
+import { routersOf, terminalNumberOf, terminalsOf } from "../../core/testbed/unit-names.js";
 import { programLine } from "../../devices/drivers/base/program.js";
 import { adminPath, batch, Shell } from "../../devices/drivers/base/shell.js";
 import { addressOf } from "../../devices/drivers/linux/commands.js";
@@ -42,7 +42,7 @@ function building(testbed: Testbed, ids: readonly string[]): string[] {
   const hosts = ids.map((id, site) => `${addressOf(DEFAULT_NETWORK, site)} ${id}`);
   const terminals = terminalsOf(testbed);
   const pairs = terminals.flatMap(({ name, site }, index) => [
-    `link add ${airInterface(index)} type veth peer name ${siteInterface(Number(name.split("/")[1]))} netns ${namespaceOf(site)}`,
+    `link add ${airInterface(index)} type veth peer name ${siteInterface(terminalNumberOf(name))} netns ${namespaceOf(site)}`,
     `link set ${airInterface(index)} up`,
   ]);
   return [

@@ -139,7 +139,10 @@ class Listing {
     if (kept.length > 0) {
       const apartScore = aloneScore(stems.set) + aloneScore(limbs.set);
       if (apartScore > set.apartScore) set.apartScore = apartScore;
-      if (before === 0) sets.set(key, set).get(key)?.subtrees.set(root, kept);
+      if (before === 0) {
+        sets.set(key, set);
+        set.subtrees.set(root, kept);
+      }
     }
     return this.allow(steps, kept.length - before);
   }

@@ -2,7 +2,7 @@
 
 import { z } from "zod";
 import { RunError } from "../../../core/base/errors.js";
-import { type Direction, URAD_PER_DEGREE } from "../../../core/model/geometry.js";
+import { type Direction, NO_OFFSET, URAD_PER_DEGREE } from "../../../core/model/geometry.js";
 import type { Travel } from "../../../core/testbed/reach.js";
 import { LEASE_MS } from "../../../protocol/messages.js";
 import type { GimbalHardware, GimbalReading } from "../../hardware.js";
@@ -54,8 +54,6 @@ export interface Positioner {
   disconnect(): Promise<void>;
 }
 
-const ORIGIN: Direction = { azimuthUrad: 0, elevationUrad: 0 };
-
 function combine(a: Direction, b: Direction, operation: (a: number, b: number) => number): Direction {
   return {
     azimuthUrad: operation(a.azimuthUrad, b.azimuthUrad),
@@ -65,8 +63,8 @@ function combine(a: Direction, b: Direction, operation: (a: number, b: number) =
 
 export class GimbalDriver extends Driver implements GimbalHardware {
   readonly kind = "gimbal";
-  min = ORIGIN;
-  max = ORIGIN;
+  min = NO_OFFSET;
+  max = NO_OFFSET;
   stepUrad = 1;
   speedUradPerS = 1;
   homes: boolean | undefined;

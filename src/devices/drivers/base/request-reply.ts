@@ -21,7 +21,7 @@ export function textLines(): Splitter<string> {
   };
 }
 
-interface Patience {
+interface Timeout {
   timeoutMs?: number;
   /** What to say when it runs out. */
   silence?: string;
@@ -64,9 +64,9 @@ export class RequestReply<Message> {
   ask<Answer>(
     request: string | Uint8Array,
     take: (message: Message) => Answer | undefined,
-    patience: Patience = {},
+    timeout: Timeout = {},
   ): Promise<Answer> {
-    const answered = this.#wait<Answer>(patience, (resolve) => ({
+    const answered = this.#wait<Answer>(timeout, (resolve) => ({
       hear(message) {
         const answer = take(message);
         if (answer !== undefined) resolve(answer);
@@ -107,7 +107,7 @@ export class RequestReply<Message> {
     {
       timeoutMs = ANSWER_MS,
       silence = `${this.address} does not answer. Check its power, its cable and its settings.`,
-    }: Patience,
+    }: Timeout,
     listen: (resolve: (value: T) => void) => { open?(): void; hear?(message: Message): void },
   ): Promise<T> {
     if (this.#down) return Promise.reject(new RunError(this.#down));

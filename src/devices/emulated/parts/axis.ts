@@ -1,4 +1,5 @@
 /** One axis of an emulated gimbal: a motor with a top speed and a constant acceleration, and a gear with play. */
+import { clamp } from "../../../core/base/clamp.js";
 
 export class Axis {
   /** When the present move ends. */
@@ -33,7 +34,7 @@ export class Axis {
   outputUrad(nowMs: number): number {
     const motorUrad = this.positionUrad(nowMs);
     const playUrad = this.backlashUrad / 2;
-    this.#outputUrad = Math.min(motorUrad + playUrad, Math.max(motorUrad - playUrad, this.#outputUrad));
+    this.#outputUrad = clamp(this.#outputUrad, motorUrad - playUrad, motorUrad + playUrad);
     return this.#outputUrad;
   }
 

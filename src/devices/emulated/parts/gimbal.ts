@@ -1,5 +1,6 @@
 /** An emulated gimbal: two axes, and the time that they take to settle. */
 
+import { clamp } from "../../../core/base/clamp.js";
 import type { Clock } from "../../../core/base/clock.js";
 import { type Direction, NO_OFFSET, shifted, URAD_PER_DEGREE } from "../../../core/model/geometry.js";
 import type { EmulationSettings } from "../../../core/testbed/settings/emulation.js";
@@ -145,9 +146,9 @@ export class EmulatedGimbal implements GimbalHardware {
   }
 
   #nearestStep(urad: number, limitUrad: number): number {
-    const mostSteps = Math.floor(limitUrad / this.stepUrad);
+    const maxSteps = Math.floor(limitUrad / this.stepUrad);
     // Adding 0 turns -0 into 0.
-    return Math.max(-mostSteps, Math.min(mostSteps, Math.round(urad / this.stepUrad))) * this.stepUrad + 0;
+    return clamp(Math.round(urad / this.stepUrad), -maxSteps, maxSteps) * this.stepUrad + 0;
   }
 
   #restAtMs(): number {

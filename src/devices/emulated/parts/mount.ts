@@ -10,9 +10,9 @@ export class Mount {
   azimuthUrad: number;
   elevationUrad: number;
   readonly #limitUrad: number;
-  readonly #tilt: { urad: number; heading: number };
+  readonly #tilt: { urad: number; headingRadians: number };
   /** By axis. */
-  readonly #heat: { amplitudeUrad: number; phase: number; urad: number }[];
+  readonly #heat: { amplitudeUrad: number; phaseRadians: number; urad: number }[];
 
   constructor(
     private readonly settings: EmulationSettings,
@@ -25,16 +25,16 @@ export class Mount {
     this.#limitUrad = Math.max(settings.knock.totalMrad * 1000, errorUrad * Math.SQRT2);
     const base = random.fork("base");
     const angle = (): number => base.between(0, 2 * Math.PI);
-    this.#tilt = { urad: base.between(0, tiltMrad * 1000), heading: angle() };
-    this.#heat = [0, 1].map(() => ({ amplitudeUrad: base.between(0, thermalUrad), phase: angle(), urad: 0 }));
+    this.#tilt = { urad: base.between(0, tiltMrad * 1000), headingRadians: angle() };
+    this.#heat = [0, 1].map(() => ({ amplitudeUrad: base.between(0, thermalUrad), phaseRadians: angle(), urad: 0 }));
     this.#warm(0);
   }
 
   /** Turns the gimbal's own angles into the optics' true ones. */
   apply(axis: { azimuthUrad: number; elevationUrad: number }): void {
-    const { urad, heading } = this.#tilt;
+    const { urad, headingRadians } = this.#tilt;
     if (urad > 0) {
-      const fromHeading = axis.azimuthUrad / 1e6 - heading;
+      const fromHeading = axis.azimuthUrad / 1e6 - headingRadians;
       if (axis.elevationUrad !== 0)
         axis.azimuthUrad += urad * Math.sin(fromHeading) * Math.tan(axis.elevationUrad / 1e6);
       axis.elevationUrad += urad * Math.cos(fromHeading);
@@ -67,7 +67,7 @@ export class Mount {
 
   #warm(nowMs: number): void {
     for (const axis of this.#heat)
-      axis.urad = axis.amplitudeUrad * Math.sin(axis.phase + (2 * Math.PI * nowMs) / DAY_MS);
+      axis.urad = axis.amplitudeUrad * Math.sin(axis.phaseRadians + (2 * Math.PI * nowMs) / DAY_MS);
   }
 
   #shift(azimuthUrad: number, elevationUrad: number): void {

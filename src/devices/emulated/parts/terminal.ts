@@ -91,11 +91,6 @@ export class EmulatedTerminal {
       .map((direction) => ({ ...direction, cosine: Math.cos(direction.elevationUrad / 1e6) }));
   }
 
-  /** Whether its pointing may have changed without the world being told. */
-  get restless(): boolean {
-    return this.gimbal.moving;
-  }
-
   /** The terminal at the other end of a link that carries traffic both ways. */
   get peer(): EmulatedTerminal | undefined {
     const { facing } = this;

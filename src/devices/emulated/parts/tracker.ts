@@ -18,7 +18,7 @@ export class Tracker {
   /** In the sky's angles. */
   #glint: Direction | undefined;
   readonly #zero: Direction;
-  readonly #rotation: number;
+  readonly #rotationRadians: number;
 
   constructor(
     private readonly settings: EmulationSettings["tracker"],
@@ -28,7 +28,7 @@ export class Tracker {
     this.viewUrad = viewMrad * 1000;
     this.mirrorUrad = fineMrad * 1000;
     this.#zero = shifted(NO_OFFSET, random.between(-offsetUrad, offsetUrad), random.between(-offsetUrad, offsetUrad));
-    this.#rotation = (random.between(-rotationDeg, rotationDeg) * URAD_PER_DEGREE) / 1e6;
+    this.#rotationRadians = (random.between(-rotationDeg, rotationDeg) * URAD_PER_DEGREE) / 1e6;
   }
 
   /** A glint outshines the beacon, and stays where it is in the sky. */
@@ -57,7 +57,7 @@ export class Tracker {
   read(): Direction | undefined {
     if (!this.#light) return undefined;
     const { azimuthUrad: right, elevationUrad: up } = this.#light;
-    const [cos, sin] = [Math.cos(this.#rotation), Math.sin(this.#rotation)];
+    const [cos, sin] = [Math.cos(this.#rotationRadians), Math.sin(this.#rotationRadians)];
     const noise = (): number => this.settings.noiseUrad * this.random.normal();
     return shifted(this.#zero, right * cos - up * sin + noise(), right * sin + up * cos + noise());
   }
