@@ -74,6 +74,12 @@ export class HardwareLoop {
     }
   }
 
+  /** The last status of a terminal's real transceiver. Undefined while that is silent. */
+  reportedLight(terminal: EmulatedTerminal): MessageOf<"light"> | undefined {
+    const { status, atMs = -Infinity } = this.#lights.get(terminal) ?? {};
+    return this.context.clock.nowMs() - atMs < LEASE_MS ? status : undefined;
+  }
+
   async close(): Promise<void> {
     this.#timer.cancel();
     await Promise.all([this.#attenuators?.close(), this.transport.close()]);
@@ -124,8 +130,8 @@ export class HardwareLoop {
   }
 
   #lockedLight(terminal: EmulatedTerminal): MessageOf<"light"> | undefined {
-    const { status, atMs = -Infinity } = this.#lights.get(terminal) ?? {};
-    return status?.lock && status.beam && this.context.clock.nowMs() - atMs < LEASE_MS ? status : undefined;
+    const status = this.reportedLight(terminal);
+    return status?.lock && status.beam ? status : undefined;
   }
 
   #turn(): void {

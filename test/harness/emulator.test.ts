@@ -3,10 +3,14 @@ import { snapshotSchema } from "../../src/controller/snapshot.js";
 import { VirtualClock } from "../../src/core/base/virtual-clock.js";
 import { solveNow } from "../../src/core/solver/solve.js";
 import { Network } from "../../src/core/testbed/network.js";
+import { testbedSchema } from "../../src/core/testbed/schema.js";
+import type { TransceiverHardware } from "../../src/devices/hardware.js";
+import { UnitServer } from "../../src/devices/unit-server.js";
 import { readScenario } from "../../src/formats/scenario-file.js";
 import { Emulator } from "../../src/harness/emulator/emulator.js";
 import { Rig } from "../../src/harness/rig.js";
 import { playScenario } from "../../src/harness/scenario/play.js";
+import { portToController } from "../../src/protocol/port.js";
 import { memoryWiring } from "../../src/transport/memory.js";
 import { scratchFile } from "../support/cli.js";
 import { SMALL } from "../support/live.js";
@@ -95,4 +99,69 @@ test("a stop reaches the units even through an unplugged line", async () => {
     { expect: { beams: 0 } },
   );
   expect(outcome).toBe("passed");
+});
+
+/** One link between two real transceivers, which stay lit and locked whatever they are told. */
+function withRealLight() {
+  const names = ["bb/transceiver-1", "a/transceiver-1"];
+  const hardware = Object.fromEntries(names.map((name) => [name, { via: "mqtt" }]));
+  const network = new Network(testbedSchema.parse({ ...SMALL, nodes: [SMALL.nodes[0]], hardware }));
+  const clock = new VirtualClock();
+  const real = memoryWiring(clock);
+  const reading = { beam: true, lock: true, channel: 0, rateKbps: 1e6, shareKbps: 1e6, powerDbm: -20 };
+  const ignore = () => {};
+  const part: TransceiverHardware = {
+    ...{ kind: "transceiver", model: "lit", ratesKbps: [1e6], channels: 1, floorDbm: -40, lagMs: 0 },
+    ...{ watch: ignore, setBeam: ignore, setChannel: ignore, setRate: ignore, setShare: ignore },
+    read: () => reading,
+  };
+  const servers = names.map(
+    (name) =>
+      new UnitServer({ name, hardware: part, clock, bootId: 1, openPort: portToController(real.unitSide, name) }),
+  );
+  const emulator = new Emulator({
+    ...{ network, clock, scheme: "lmmf", solver: solveNow, seed: 1, about: { title: "", release: "" } },
+    transport: memoryWiring(clock).unitSide,
+    real: { transport: real.controllerSide },
+  });
+  const items = [];
+  emulator.subscribe((item) => items.push(item));
+  const after = (seconds: number) => {
+    clock.advance(seconds * 1000);
+    return items.findLast(({ type }) => type === "snapshot");
+  };
+  return { emulator, reading, servers, items, after };
+}
+
+test("real light is shown as its units report it", () => {
+  const { reading, after } = withRealLight();
+  expect(after(2)).toMatchObject({
+    terminals: [{ beam: true }, { beam: true }],
+    links: [{ phase: "up", powerDbm: -20 }],
+  });
+  Object.assign(reading, { beam: false, lock: false });
+  expect(after(2)).toMatchObject({ terminals: [{ beam: false }, { beam: false }], links: [] });
+});
+
+test("a real beam counts as on while its unit is silent", () => {
+  const { reading, servers, after } = withRealLight();
+  reading.beam = false;
+  after(2);
+  void servers[1].close();
+  expect(after(4).terminals).toMatchObject([{ beam: false }, { beam: true }]);
+});
+
+test("a stop of the emulated units does not pass for a stop of the real ones", () => {
+  const { emulator, after } = withRealLight();
+  after(2);
+  emulator.perform({ do: "stop" });
+  expect(after(2).mode).not.toBe("stopped");
+});
+
+test("the news never says that every beam is off while a real one is on", () => {
+  const { reading, items, after } = withRealLight();
+  after(2);
+  reading.lock = false;
+  after(2);
+  expect(items.findLast(({ kind }) => kind === "notice").message).toBe("No node is served, and some beams are on.");
 });

@@ -5,7 +5,6 @@ import type { Clock, Timer } from "../../core/base/clock.js";
 import { InputError } from "../../core/base/errors.js";
 import { Random } from "../../core/base/random.js";
 import { validate } from "../../core/base/validate.js";
-import type { Scheme } from "../../core/solver/problem.js";
 import type { Network } from "../../core/testbed/network.js";
 import { unitsOf } from "../../core/testbed/unit-names.js";
 import { WRAP } from "../../protocol/messages.js";
@@ -26,7 +25,7 @@ import { FAULTS, unitsHitBy } from "../faults/kinds.js";
 import { outOfReach } from "../faults/out-of-reach.js";
 import type { Conditions } from "../scenario/schema.js";
 import type { Stage } from "../scenario/stage.js";
-import { trueSnapshot } from "./truth.js";
+import { lightOf, trueSnapshot } from "./truth.js";
 import { UnitSockets } from "./unit-sockets.js";
 
 export interface EmulatorOptions extends Omit<EmulationOptions, "random" | "onEvent" | "instance"> {
@@ -53,13 +52,11 @@ export class Emulator implements Console<ConsoleCommand>, Stage {
   readonly #sockets: UnitSockets;
   readonly #stops: Random;
   readonly #newsTimer: Timer;
-  #scheme: Scheme;
 
   constructor({ seed, about, transport, ...options }: EmulatorOptions) {
     const { network, clock } = options;
     this.network = network;
     this.clock = clock;
-    this.#scheme = options.scheme;
     this.header = { type: "header", version: 1, ...about, seed, emulated: true, testbed: network.testbed };
     const [feed, random] = [new Publisher(this.header, clock), new Random(seed)];
     const wire = new FaultyTransport(transport, clock, random.fork("wire"));
@@ -84,9 +81,9 @@ export class Emulator implements Console<ConsoleCommand>, Stage {
     feed.addSource(() => emulation.truth());
     feed.addSource(() =>
       trueSnapshot(
-        emulation.world,
+        emulation,
         clock.nowMs(),
-        this.#scheme,
+        options.scheme,
         units.flatMap((unit) => sockets.describe(unit)),
       ),
     );
@@ -176,6 +173,7 @@ export class Emulator implements Console<ConsoleCommand>, Stage {
     const { served, capacityGbps } = delivery;
     if (served > 0)
       return `${served} of ${this.network.testbed.nodes.length} nodes are served, at ${+capacityGbps.toFixed(2)} Gbps in all.`;
-    return `No node is served, and ${terminals.some(({ transceiver }) => transceiver.beam) ? "some beams are on" : "every beam is off"}.`;
+    const lit = terminals.some((terminal) => lightOf(this.emulation, terminal).beam);
+    return `No node is served, and ${lit ? "some beams are on" : "every beam is off"}.`;
   }
 }

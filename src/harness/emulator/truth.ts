@@ -3,8 +3,10 @@ import type { LinkView, Snapshot, UnitView } from "../../controller/snapshot.js"
 import { jainIndex } from "../../core/model/fairness.js";
 import type { Scheme } from "../../core/solver/problem.js";
 import { BACKBONE } from "../../core/testbed/network.js";
+import { hasRealLight } from "../../core/testbed/reach.js";
 import type { EmulatedTerminal } from "../../devices/emulated/parts/terminal.js";
 import type { World } from "../../devices/emulated/world.js";
+import type { Emulation } from "../emulation.js";
 
 type Pair = readonly [EmulatedTerminal, EmulatedTerminal];
 
@@ -28,20 +30,34 @@ export function trueLight(world: World, { a, b }: { a: number; b: number }): { p
   return best ? { powerDbm: powerOf(best), ber: berOf(best) } : { powerDbm: -Infinity, ber: 0.5 };
 }
 
-function linkOf({ network }: World, pair: Pair): LinkView {
+/** Real light is known only by its unit's word, and the beam of a silent unit may be on. */
+export function lightOf(
+  { world, loop }: Emulation,
+  terminal: EmulatedTerminal,
+): { beam: boolean; lock: boolean; powerDbm: number } {
+  if (!hasRealLight(world.network.testbed, terminal.spec.name)) return terminal.transceiver;
+  const { beam, lock, rx = -Infinity } = loop?.reportedLight(terminal) ?? {};
+  return { beam: beam !== 0, lock: lock === 1, powerDbm: rx / 100 };
+}
+
+const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
+
+function linkOf(emulation: Emulation, pair: Pair): LinkView {
+  const { network } = emulation.world;
+  const lights = pair.map((terminal) => lightOf(emulation, terminal));
   const [near, far] = pair;
   const level = Math.max(near.transceiver.level, far.transceiver.level);
   const marginDb = Math.min(
-    ...pair.map(({ site, transceiver }) => transceiver.powerDbm - network.receivers[site].sensitivityDbm[level]),
+    ...pair.map(({ site }, end) => lights[end].powerDbm - network.receivers[site].sensitivityDbm[level]),
   );
   return {
     between: [network.sites[near.site].id, network.sites[far.site].id],
     terminals: [near.spec.name, far.spec.name],
-    phase: pair.every(({ transceiver }) => transceiver.lock) ? "up" : "locking",
+    phase: lights.every(({ lock }) => lock) ? "up" : "locking",
     role: pair.some(({ transceiver }) => transceiver.shareKbps > 0) ? "traffic" : "spare",
     rateGbps: network.ladder.gbps[level],
-    powerDbm: powerOf(pair),
-    marginDb,
+    powerDbm: finiteOrNull(Math.min(...lights.map(({ powerDbm }) => powerDbm))),
+    marginDb: finiteOrNull(marginDb),
     log10Ber: log10Of(berOf(pair)),
     ageMs: 0,
   };
@@ -63,7 +79,8 @@ function whyNotServed({ delivery: { branches }, network }: World, site: number):
   return "The BER on its way is above maxBer.";
 }
 
-export function trueSnapshot(world: World, atMs: number, scheme: Scheme, units: UnitView[]): Snapshot {
+export function trueSnapshot(emulation: Emulation, atMs: number, scheme: Scheme, units: UnitView[]): Snapshot {
+  const { world, safetyJudged } = emulation;
   const { network, delivery, weather } = world;
   const nodes = network.testbed.nodes.map(({ id }, index) => {
     const route = world.route(id);
@@ -74,7 +91,8 @@ export function trueSnapshot(world: World, atMs: number, scheme: Scheme, units: 
   return {
     type: "snapshot",
     atMs,
-    mode: units.every(({ state }) => state === "stopped") ? "stopped" : "automatic",
+    // `units` has only the emulated ones, and "stopped" tells a reader that every beam is off.
+    mode: safetyJudged && units.every(({ state }) => state === "stopped") ? "stopped" : "automatic",
     scheme,
     policy: "external",
     rainMmPerHour: weather.rainMmPerHour,
@@ -82,15 +100,18 @@ export function trueSnapshot(world: World, atMs: number, scheme: Scheme, units: 
     served: delivery.served,
     fairness: jainIndex(nodes.map(({ rateGbps }) => rateGbps)),
     nodes,
-    links: pairsOf(world).map((pair) => linkOf(world, pair)),
-    terminals: world.terminals.map(({ spec, site, facing, axis, gimbal, transceiver }) => ({
-      name: spec.name,
-      node: network.sites[site].id,
-      target: facing ? network.sites[facing.site].id : null,
-      ...axis,
-      moving: gimbal.moving,
-      beam: transceiver.beam,
-    })),
+    links: pairsOf(world).map((pair) => linkOf(emulation, pair)),
+    terminals: world.terminals.map((terminal) => {
+      const { spec, site, facing, axis, gimbal } = terminal;
+      return {
+        name: spec.name,
+        node: network.sites[site].id,
+        target: facing ? network.sites[facing.site].id : null,
+        ...axis,
+        moving: gimbal.moving,
+        beam: lightOf(emulation, terminal).beam,
+      };
+    }),
     units,
   };
 }
