@@ -182,7 +182,7 @@ export class PowerFilter {
     this.#jumpDbm = undefined;
     if (!this.fresh(nowMs)) this.trend.restart(powerDbm, sigmaDb, nowMs);
     else if (Math.abs(powerDbm - this.trend.at(nowMs)) < this.#jumpDb(sigmaDb))
-      this.trend.add(powerDbm, sigmaDb, nowMs);
+      this.trend.add(powerDbm, sigmaDb, nowMs, this.flicker.db > 0);
     else if (jumpDbm === undefined) this.#jumpDbm = powerDbm;
     else if (this.#fromCount || this.#continues(jumpDbm, powerDbm, sigmaDb))
       this.trend.restart(powerDbm, sigmaDb, nowMs);

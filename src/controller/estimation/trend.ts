@@ -1,8 +1,10 @@
 /** A level in dB and its rate of change, followed by a Kalman filter. */
+import { clamp } from "../../core/base/clamp.js";
 
 /** How fast the slope may wander, in dB² per s³: enough for the edge of a shower on a long path. */
 const WANDER = 0.0004;
 const UNKNOWN_SLOPE = 0.05 ** 2;
+const USUAL_SIGMAS = 2.5;
 const STEADY_SAMPLES = 16;
 const STEADY_MEMORY = 40;
 
@@ -13,6 +15,8 @@ export class Trend {
   #levelVariance = 0;
   #covariance = 0;
   #slopeVariance = 0;
+  /** The side to which the last sample was unusually far out, or 0. */
+  #surprisedTo = 0;
   /** The plain mean since the level last changed. In steady air it is far finer than the filter can be. */
   #steady = { meanDb: 0, samples: 0, variance: 0 };
 
@@ -50,15 +54,20 @@ export class Trend {
     this.#steady.samples = 0;
   }
 
-  add(valueDb: number, sigmaDb: number, timeMs: number): void {
+  /** Light that `flickers` has rare deep fades, so one surprise is not yet taken for a turn of the weather. */
+  add(valueDb: number, sigmaDb: number, timeMs: number, flickers = false): void {
     const stepS = (timeMs - this.atMs) / 1000;
-    const surpriseDb = valueDb - this.at(timeMs);
+    let surpriseDb = valueDb - this.at(timeMs);
     const noise = sigmaDb ** 2;
     let level = this.#levelVariance + stepS * (2 * this.#covariance + stepS * this.#slopeVariance);
     let cross = this.#covariance + stepS * this.#slopeVariance;
     let slope = this.#slopeVariance + WANDER * stepS;
     level += (WANDER * stepS ** 2 * stepS) / 3;
     cross += (WANDER * stepS ** 2) / 2;
+    const usualDb = USUAL_SIGMAS * Math.sqrt(level + noise);
+    const side = Math.abs(surpriseDb) > usualDb ? Math.sign(surpriseDb) : 0;
+    if (flickers && side !== this.#surprisedTo) surpriseDb = clamp(surpriseDb, -usualDb, usualDb);
+    this.#surprisedTo = side;
     // Beyond three sigmas, the weather has turned within the last second or so.
     const turn = Math.max(0, surpriseDb ** 2 / 9 - level - noise) * 3;
     level += turn;

@@ -24,6 +24,8 @@ interface Equation {
 const MEMORY_LOOKS = 200;
 const SEEN_SIGMA_DB = 0.15;
 const BALANCE_SIGMA_DB = 0.3;
+/** A balance is of one moment, at which either direction may have been in a fade. */
+const BALANCE_FLICKERS = 2;
 /** Of the lasers, once they have been found to differ from the file. */
 const LASER_SIGMA_DB = 1.2;
 /** A greater difference is a fault, which may pass. Learnt as a laser's own, it would keep the plans off its paths for good. */
@@ -76,7 +78,7 @@ export class UnitErrors {
         .map(([a, b, db]) => ({
           terms: [term(a, "meter"), term(b, "laser"), term(b, "meter", -1), term(a, "laser", -1)],
           db,
-          sigmaDb: BALANCE_SIGMA_DB,
+          sigmaDb: BALANCE_SIGMA_DB + BALANCE_FLICKERS * (a.powerFilter.flicker.db + b.powerFilter.flicker.db),
         })),
     ];
     const uses = new Map<Terminal, Equation[]>();

@@ -19,6 +19,7 @@ const LOOKS = [
 /** A path that is not in use must promise this much more than one that is, less as the estimate settles. */
 const ENTRY_DB = 0.1;
 const SETTLED_ENTRY_DB = 0.03;
+const ENTRY_FLICKERS = 0.5;
 const SETTLED_MS = 30_000;
 /** And this much more still where the lasers differ, since a forecast is then less sure. */
 const UNLIKE_UNITS_DB = 0.3;
@@ -128,7 +129,7 @@ export class AdaptivePlanner implements Planner {
       const trustDb = link?.lockedAtMs === -Infinity ? ON_ITS_WAY_DB : 0;
       const regretDb = (this.#givenUpUntilMs.get(path) ?? 0) > clock.nowMs() ? GIVEN_UP_DB : 0;
       const cautionDb = inUse ? -trustDb : entryDb + regretDb + (link?.up ? 0 : unitsDb + estimator.doubtDb(path) / 2);
-      const marginDb = network.testbed.control.marginDb + (inUse ? 0 : estimator.flickerDb(path) / 2);
+      const marginDb = network.testbed.control.marginDb + (inUse ? 0 : estimator.flickerDb(path) * ENTRY_FLICKERS);
       powersDbm[path.index] = estimator.powerDbm(path, aheadS) - marginDb - cautionDb;
     }
     return powersDbm;
