@@ -59,6 +59,8 @@ class Rotctld implements Positioner {
   #line!: RequestReply<string>;
   #rest!: RestDetector;
   #gridDeg = READBACK_DEG;
+  /** From an order to move until it is seen at rest or takes a stop, even across connections. */
+  #underWay = false;
 
   constructor(
     private readonly settings: Settings,
@@ -77,6 +79,8 @@ class Rotctld implements Positioner {
     const stepDeg = Math.max(this.settings.stepDeg, this.#gridDeg);
     const [stepUrad, speedUradPerS] = [stepDeg * URAD_PER_DEGREE, this.settings.speedDegPerS * URAD_PER_DEGREE];
     this.#rest = new RestDetector(this.clock, stepUrad, speedUradPerS);
+    // One reading cannot show that it still turns.
+    await this.#haltIfUnderWay();
     return {
       model: await this.#line.ask("_\n", (line) => (/^(RPRT|None)/.test(line) ? "Hamlib" : `Hamlib ${line}`)),
       ends: [{ ...min, azimuthUrad }, max],
@@ -88,7 +92,9 @@ class Rotctld implements Positioner {
   async locate(): Promise<Position> {
     const [, azimuth, elevation] = /Azimuth: (.*?);Elevation: (.*?);/.exec(await this.#order("p", "get_pos")) ?? [];
     const position = this.#direction(azimuth, elevation);
-    return { position, moving: this.#rest.isMoving(position) };
+    const moving = this.#rest.isMoving(position);
+    this.#underWay &&= moving;
+    return { position, moving };
   }
 
   async go({ azimuthUrad, elevationUrad }: Direction): Promise<void> {
@@ -96,6 +102,7 @@ class Rotctld implements Positioner {
     const [azimuth, elevation] = [azimuthUrad, elevationUrad].map((urad) =>
       (Math.round(urad / URAD_PER_DEGREE / this.#gridDeg) * this.#gridDeg).toFixed(2),
     );
+    this.#underWay = true;
     await this.#order(`P ${azimuth} ${elevation}`, "set_pos");
     this.#rest.sent(this.#direction(azimuth, elevation));
   }
@@ -103,10 +110,18 @@ class Rotctld implements Positioner {
   async halt(): Promise<void> {
     this.#rest.halted();
     await this.#order("S", "stop");
+    this.#underWay = false;
   }
 
   async disconnect(): Promise<void> {
+    // A rotator that cannot be read may well take a stop.
+    await this.#haltIfUnderWay();
     await this.#line?.close();
+  }
+
+  /** A stop that fails is tried again at the next opening or closing of the line. */
+  async #haltIfUnderWay(): Promise<void> {
+    if (this.#underWay) await this.halt().catch(() => {});
   }
 
   #state(): Promise<Map<string, string>> {

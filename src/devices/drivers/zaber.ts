@@ -14,7 +14,7 @@ import {
   uradPerStepSchema,
   zeroSchema,
 } from "./base/gimbal.js";
-import { numberFrom, type OpenLine, RequestReply, textLines } from "./base/request-reply.js";
+import { ANSWER_MS, numberFrom, type OpenLine, RequestReply, textLines } from "./base/request-reply.js";
 
 const axisSchema = z.strictObject({
   device: z.int().min(1).max(99).default(1).describe("The stage's address on the chain"),
@@ -86,6 +86,8 @@ class Zaber implements Positioner {
   #unreferenced: Axis[] = [];
   /** Those whose fault was cleared for a homing that has not ended. The device itself would trust their count. */
   readonly #doubted = new Set<Axis>();
+  /** Those that have taken a stop and may still be braking. A second stop would halt them dead. */
+  readonly #braking = new Set<Axis>();
   #homing = false;
   /** A flag that is there at the first look is an earlier run's, which told of it. */
   #located = false;
@@ -123,6 +125,7 @@ class Zaber implements Positioner {
       const { busy, flag, data } = await this.#order(axis, "get pos");
       angles.push(numberFrom(data, this.#nameOf(axis)) * axis.uradPerStep);
       moving ||= busy;
+      if (!busy) this.#braking.delete(axis);
       // A reply shows only the most urgent flag, which may hide the want of a reference.
       const flags = flag === "--" ? [] : [flag, ...(await this.#order(axis, "warnings")).data.split(" ").slice(1)];
       if (this.#homing && !busy) this.#doubted.delete(axis);
@@ -140,17 +143,18 @@ class Zaber implements Positioner {
 
   async go(target: Direction): Promise<void> {
     const { azimuth, elevation } = this.settings;
+    this.#braking.clear();
     await this.#order(azimuth, `move abs ${Math.round(target.azimuthUrad / azimuth.uradPerStep)}`);
     await this.#order(elevation, `move abs ${Math.round(target.elevationUrad / elevation.uradPerStep)}`);
   }
 
   async halt(): Promise<void> {
     this.#homing = false;
-    // A rejection by one axis must not keep the stop from the other.
-    for (const axis of this.#axes) await this.#ask(axis, "stop");
+    await this.#stop(this.#axes, ANSWER_MS);
   }
 
   async home(): Promise<void> {
+    this.#braking.clear();
     for (const axis of this.#unreferenced) {
       if (this.#latchedAtMs.delete(axis)) {
         this.#doubted.add(axis);
@@ -163,7 +167,27 @@ class Zaber implements Positioner {
 
   async disconnect(): Promise<void> {
     this.#homing = false;
-    await this.#line?.close();
+    if (!this.#line) return;
+    // While one stage is silent no connection succeeds, so nothing else would watch or stop the other.
+    const axes = this.#axes.filter((axis) => !this.#braking.has(axis));
+    if (axes.length > 0) await this.#stop(axes, ROLL_CALL_MS).catch(() => {});
+    await this.#line.close();
+  }
+
+  /** Every stop leaves before any reply is awaited, so that no axis's silence or rejection keeps it from another. */
+  async #stop(axes: readonly Axis[], timeoutMs: number): Promise<void> {
+    const questions = new Map(axes.map((axis) => [axis, this.#question(axis, "stop")]));
+    const requests = [...questions.values()].map(([request]) => request).join("");
+    const takeAll = (line: string): true | undefined => {
+      for (const [axis, [, take]] of questions) {
+        const reply = take(line);
+        if (reply) questions.delete(axis);
+        if (reply && !reply.rejected) this.#braking.add(axis);
+      }
+      return questions.size === 0 || undefined;
+    };
+    const silence = (): string => this.#silenceOf([...questions.keys()][0]);
+    await this.#line.ask(requests, takeAll, { timeoutMs, silence });
   }
 
   /** New devices all have the address 1, and would all obey its orders. */
@@ -204,8 +228,11 @@ class Zaber implements Positioner {
   }
 
   #ask(axis: Axis, words: string): Promise<Reply> {
-    const silence = `Device ${axis.device} on ${this.#line.address} does not answer. Check its power, its cable and its address.`;
-    return this.#line.ask(...this.#question(axis, words), { silence });
+    return this.#line.ask(...this.#question(axis, words), { silence: this.#silenceOf(axis) });
+  }
+
+  #silenceOf({ device }: Axis): string {
+    return `Device ${device} on ${this.#line.address} does not answer. Check its power, its cable and its address.`;
   }
 
   /** The message id tells the reply from alerts, info lines and late replies. Device 0 is every device. */

@@ -159,6 +159,39 @@ describe("rotctld", () => {
     expect(hello).toMatchObject({ azMin: Math.ceil(-180 * DEGREE), elMax: Math.floor(90 * DEGREE) });
   });
 
+  test("a rotator whose position can no longer be read is stopped", async () => {
+    let blind = false;
+    const { device, hold, pass } = await rotctld({
+      open(send) {
+        const take = Rotator.prototype.open.call(this, send);
+        return (bytes) => (blind && String(bytes) === ";p\n" ? send(Buffer.from("RPRT -5\n")) : take(bytes));
+      },
+    });
+    await (await hold()).order({ t: "point", az: Math.round(90 * DEGREE), el: 0 });
+    await pass(1);
+    const lastReadDeg = device.azimuthDeg;
+    blind = true;
+    await pass(20);
+    expect(device.azimuthDeg - lastReadDeg).toBeLessThan(1);
+  });
+
+  test("a move that went on through a silence is stopped once the rotator is back", async () => {
+    let deaf = false;
+    const { device, hold, pass } = await rotctld({
+      open(send) {
+        const take = Rotator.prototype.open.call(this, send);
+        return (bytes) => deaf || take(bytes);
+      },
+    });
+    await (await hold()).order({ t: "point", az: Math.round(170 * DEGREE), el: 0 });
+    await pass(1);
+    deaf = true;
+    await pass(5);
+    deaf = false;
+    await pass(30);
+    expect(device.azimuthDeg).toBeLessThan(90);
+  });
+
   test("whole degrees leave a 2 mrad beam no margin", async () => {
     expect((await (await rotctld()).check()).path).toMatchObject({ topRate: "1" });
     const { path } = await (await rotctld({ model: 603 })).check();
@@ -241,6 +274,47 @@ describe("Zaber", () => {
       expect(problems.some((problem) => problem.startsWith("Homing was halted"))).toBe(!homeBeyondTravel);
     },
   );
+
+  describe.each([
+    ["azimuth", 0, 1],
+    ["elevation", 1, 0],
+  ])("when the %s stage goes silent", (_, silent, other) => {
+    /** The other stage homes for half a minute. */
+    async function homing() {
+      const bench = await zaber((chain) => Object.assign(chain.stages[other], { sensorAt: -3_000_000 }), {
+        homeBeyondTravel: true,
+      });
+      const { order } = await bench.hold();
+      await order({ t: "point", az: 0, el: 0 });
+      await bench.pass(0.5);
+      expect(bench.device.stages[other].busy).toBe(true);
+      return { ...bench, order };
+    }
+
+    test("the other is stopped without being asked", async () => {
+      const { device, pass, problems } = await homing();
+      device.addresses[silent] = 9;
+      await pass(2.2);
+      expect(device.stages[other].busy).toBe(false);
+      expect(problems).toEqual([expect.stringContaining(`Device ${silent + 1} on stand-in does not answer`)]);
+    });
+
+    test("just as its stop is sent, the other's stop does not wait for it", async () => {
+      const { device, pass, order } = await homing();
+      device.deaf = (place, words) => place === silent && words === "stop";
+      await order({ t: "stop", stop: 7 });
+      await pass(0.2);
+      expect(device.stages[other].busy).toBe(false);
+    });
+
+    test("before the driver starts, a move that an earlier run left is stopped", async () => {
+      const { device } = await zaber((chain) => {
+        chain.addresses[silent] = 9;
+        chain.stages[other].motor.run(3_000_000);
+      });
+      expect(device.stages[other].busy).toBe(false);
+    });
+  });
 
   test("silence is a fault that ends when the device is back", async () => {
     const { device, hold, pass } = await zaber();

@@ -24,7 +24,7 @@ export function textLines(): Splitter<string> {
 interface Timeout {
   timeoutMs?: number;
   /** What to say when it runs out. */
-  silence?: string;
+  silence?: string | (() => string);
 }
 
 /** One question is open at a time. Whatever arrives that does not answer it is dropped. */
@@ -111,7 +111,9 @@ export class RequestReply<Message> {
     listen: (resolve: (value: T) => void) => { open?(): void; hear?(message: Message): void },
   ): Promise<T> {
     if (this.#down) return Promise.reject(new RunError(this.#down));
-    const timer = this.clock.after(timeoutMs, () => this.#waiter?.fail(silence));
+    const timer = this.clock.after(timeoutMs, () =>
+      this.#waiter?.fail(typeof silence === "string" ? silence : silence()),
+    );
     return new Promise<T>((resolve, reject) => {
       this.#waiter = { ...listen(resolve), fail: (problem) => reject(new RunError(problem)) };
     }).finally(() => {

@@ -77,6 +77,8 @@ export class ZaberChain implements StandIn {
   addresses = [1, 2];
   powered = true;
   alerts = 0;
+  /** Whether the stage at a place in the chain misses a command. */
+  deaf = (_place: number, _words: string): boolean => false;
 
   constructor(clock: Clock) {
     this.stages = LIMITS.map((limit) => new Stage(clock, limit));
@@ -93,7 +95,7 @@ export class ZaberChain implements StandIn {
       const [, body, device, axis, id, words, sum] = /^\/((\d+) (\d) (\d\d) ([^:]*))(?::(..))?$/.exec(line) ?? [];
       if (!this.powered || !body || line.length > 80 || (sum !== undefined && sum !== checksum(body))) return;
       for (const [place, stage] of this.stages.entries()) {
-        if (![0, this.addresses[place]].includes(Number(device))) continue;
+        if (![0, this.addresses[place]].includes(Number(device)) || this.deaf(place, words)) continue;
         this.heard.push(words);
         // An alert comes at the worst moment: between a command and its reply.
         for (const [index, each] of this.stages.entries()) {
