@@ -1,6 +1,8 @@
+import { symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
+import { portIn } from "../../src/transport/serial/port-names.js";
 import { ptyWiring } from "../../src/transport/serial/pty.js";
-import { fso, startFso } from "../support/cli.js";
+import { fso, scratchFolder, startFso } from "../support/cli.js";
 import { emulateSmall, SMALL_UNITS, smallFile } from "../support/live.js";
 import { clock, closedAtEnd, testBroker } from "../transport/support.js";
 
@@ -19,4 +21,31 @@ test("a bridge does not answer for the units of its file that are on MQTT", asyn
   const { code, stdout } = await fso(["stop", file, "--json"]);
   expect(JSON.parse(stdout)).toMatchObject({ ok: false, unconfirmed: expect.arrayContaining(["a/transceiver-1"]) });
   expect(code).toBe(1);
+});
+
+/** A bridge of `bridged`, for a file that has both units of the node `a` on serial ports. */
+async function bridging(...bridged: string[]) {
+  const [wiring, { address }] = [closedAtEnd(await ptyWiring(clock, SMALL_UNITS)), await testBroker()];
+  emulateSmall(wiring.unitSide);
+  const real = ["a/gimbal-1", "a/transceiver-1"];
+  const hardware = Object.fromEntries(real.map((unit) => [unit, { via: "serial", path: wiring.pathOf(unit) }]));
+  const file = smallFile({ hardware });
+  const bridge = startFso(["bridge", file, ...bridged, "--broker", address.url]);
+  for (const unit of bridged) await bridge.waitFor(new RegExp(`${unit} is on `));
+  return { wiring, file, hardware };
+}
+
+test("the emulated ports are stopped though a bridge has every real unit of the file", async () => {
+  const { wiring, file } = await bridging("a/gimbal-1", "a/transceiver-1");
+  const ports = scratchFolder();
+  for (const unit of SMALL_UNITS) symlinkSync(wiring.pathOf(unit), portIn(ports, unit).path);
+  const { ok, places } = JSON.parse((await fso(["stop", file, "--ports", ports, "--json"])).stdout);
+  expect([ok, places.at(-1).confirmed.sort()]).toEqual([true, SMALL_UNITS.toSorted()]);
+});
+
+test("a bridge's word counts for the ports that it holds, but not for another file's units of the same name", async () => {
+  const { file, hardware } = await bridging("a/gimbal-1");
+  expect(JSON.parse((await fso(["stop", file, "--json"])).stdout)).toMatchObject({ ok: true, unconfirmed: [] });
+  const other = await fso(["stop", smallFile({ hardware }), "--json"]);
+  expect(JSON.parse(other.stdout)).toMatchObject({ ok: false, unconfirmed: ["a/gimbal-1"] });
 });

@@ -66,7 +66,7 @@ async function bridge(file: string, names: readonly string[], options: Options, 
   const hasAll = !someOnMqtt && units.length === wiredUnits(testbed, file, []).length;
   const local = await stoppable(
     wired,
-    { title: `fso bridge ${file}`, file: hasAll ? resolve(file) : undefined },
+    { title: `fso bridge ${file}`, file: hasAll ? resolve(file) : undefined, bridged: resolve(file) },
     cleanup,
   );
   const broker = log.tellOfLines(mqttToController(address, clock));

@@ -45,6 +45,7 @@ class Stop {
   /** One for every way, so that a controller knows them for one person's stop, which one resume lifts. */
   readonly #token = randomInt(2, WRAP);
   readonly #clock = realClock();
+  #requests: readonly StopRequest[] = [];
   /** Wrong input spoils one way, and must not hold up the others. */
   wrongInput: InputError | undefined;
 
@@ -57,6 +58,7 @@ class Stop {
     const noted = notes.flatMap(({ alive, stopPort }) => (alive && stopPort ? [stopPort] : []));
     const ports = new Set([...(url === undefined ? stopPorts() : []), ...noted]);
     const requests = [...ports].map((port) => new StopRequest(port, this.#token));
+    this.#requests = requests;
     const taken = waitUntil(() => requests.every(({ taker }) => taker), TAKE_TIMEOUT_MS);
     const orphans = notes.filter(({ stopPort }) => !requests.some(({ port }) => port === stopPort));
     const results = await Promise.all([
@@ -68,7 +70,6 @@ class Stop {
       ),
       ...orphans.filter((note) => !this.#isNamed(note)).map((note) => this.#atUnitsOf(note)),
       this.#atNamed(
-        requests,
         taken,
         orphans.filter((note) => this.#isNamed(note)),
       ),
@@ -105,15 +106,17 @@ class Stop {
     return [outcome];
   }
 
-  async #atNamed(requests: StopRequest[], taken: Promise<unknown>, orphans: FoundNote[]): Promise<Reached[]> {
+  async #atNamed(taken: Promise<unknown>, orphans: FoundNote[]): Promise<Reached[]> {
     const { file, state } = this.options;
     const [orphan] = orphans;
     const broker = this.options.broker ?? (orphan?.outside?.onBroker || orphan?.alive ? orphan.url : undefined);
     const ports = this.options.ports ?? orphan?.outside?.ports;
     if (file === undefined && broker === undefined) return [];
-    // A run of the file has its ports, and answers for its units.
+    // A run of the file has its ports, and answers for its units. A bridge has no emulated ports.
+    const hasAll = ({ taker }: StopRequest): boolean =>
+      file !== undefined && taker?.file === resolve(file) && (ports === undefined || taker.bridged === undefined);
     const isRun = async (): Promise<boolean> =>
-      file !== undefined && (await taken.then(() => requests.some(({ taker }) => taker?.file === resolve(file))));
+      file !== undefined && (await taken.then(() => this.#requests.some(hasAll)));
     if (broker === undefined && (await isRun())) return [];
     const result = await this.#atUnits({ file, broker, ports, units: orphan?.outside?.units }, isRun);
     const outcome = reached([file, broker && safeUrl(broker)].filter(Boolean).join(" on "), result);
@@ -173,6 +176,12 @@ class Stop {
     }
     const emulated = serialTransport(clock, (unit) => portIn(ports ?? "", unit));
     const real = wiredTransport(testbed, clock, driverTransport(testbed, clock));
+    // A port that a bridge holds cannot be opened here. Another file's bridge may have units of the same names.
+    for (const request of this.#requests) {
+      void request.result.then((result) => {
+        if (result && request.taker?.bridged === resolve(file)) tally.confirm(result.confirmed);
+      });
+    }
     await stopUnits(routedAround(testbed, emulated, real), wired, this.#token, tally);
   }
 

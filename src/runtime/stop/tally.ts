@@ -59,6 +59,11 @@ export class StopTally {
     else this.#confirmed.delete(unit);
   }
 
+  /** Takes the word of another process that has heard these units' statuses. */
+  confirm(units: readonly string[]): void {
+    for (const unit of units) this.#confirmed.add(unit);
+  }
+
   /** Takes a controller's word for the statuses that it has heard. */
   believe(snapshot: Snapshot): void {
     const [units, silent] = [snapshot.units.map(({ name }) => name).filter(needsStop), unconfirmedStops(snapshot)];
