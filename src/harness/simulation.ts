@@ -20,6 +20,7 @@ export interface SimulationOptions extends VirtualRigOptions {
 export interface SimulationScore extends Score {
   /** These two come with chaos. */
   faults?: number;
+  /** Left out if the run was interrupted before that was known. */
   recovered?: boolean;
   /** Why a user's policy was first not followed. The score is then not the policy's alone. */
   policyError?: string;
@@ -47,10 +48,14 @@ export async function simulate(options: SimulationOptions): Promise<SimulationSc
   });
   options.onStart?.(rig);
   if (chaos) startChaos(rig);
-  let recovered = false;
+  let recovered: boolean | undefined;
   const lastMs = chaos ? world.weather.endMs + recoveryLimitMs(world) : -Infinity;
-  for (let atMs = endMs - 2 * LOOK_MS; !recovered && atMs <= lastMs && !signal?.aborted; atMs += LOOK_MS) {
+  for (let atMs = endMs - 2 * LOOK_MS; !recovered && atMs <= lastMs; atMs += LOOK_MS) {
     await runTo(atMs);
+    if (signal?.aborted) {
+      recovered = undefined;
+      break;
+    }
     recovered = atClearAirRates(world, options.policy === "direct" ? "direct" : scheme);
   }
   await runTo(endMs);
@@ -59,7 +64,8 @@ export async function simulate(options: SimulationOptions): Promise<SimulationSc
   return {
     ...score,
     safetyViolations: world.referee.violations,
-    ...(chaos && { faults: rig.faults.count, recovered }),
+    ...(chaos && { faults: rig.faults.count }),
+    ...(recovered !== undefined && { recovered }),
     ...(policyError && { policyError }),
   };
 }

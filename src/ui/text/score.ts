@@ -43,7 +43,9 @@ const doubtText = ({ seconds, reached, bound, goal }: IdealDoubt): string =>
 export function scoresText(scores: Readonly<Record<string, Score>>): string {
   const [{ seconds, ideal, idealDoubt, faults }] = Object.values(scores);
   const chaosOf = (score: Score): (number | string)[] =>
-    score.faults === undefined ? [] : [score.faults, score.recovered ? "yes" : "no"];
+    score.faults === undefined
+      ? []
+      : [score.faults, score.recovered === undefined ? "-" : score.recovered ? "yes" : "no"];
   const rows = [
     [...headings(seconds), "re-points", "violations", ...(faults === undefined ? [] : ["faults", "recovered"])],
     row("ideal", ideal, ideal),
