@@ -92,7 +92,7 @@ export class Foresight {
       slowest?.seconds > SLOW_SEARCH_S &&
         `A first search on ${slowest.path.name} would take about ${slowest.seconds > 5400 ? `${(slowest.seconds / 3600).toFixed(0)} hours` : `${(slowest.seconds / 60).toFixed(0)} minutes`}. Teach the bearings and lower control.mountErrorMrad, or use a wider beam or receiver.`,
       litPart < 1 &&
-        `A search of all of control.mountErrorMrad would leave the safe cone, so only ${(100 * litPart).toFixed(0)}% of it is lit. A link with both ends outside that part is not found. Teach the bearings, or lower control.knockMrad.`,
+        `A search of all of control.mountErrorMrad would leave the safe cone, so only ${Math.min(99, Math.round(100 * litPart))}% of it is lit. A link with both ends outside that part is not found. Teach the bearings, or lower control.knockMrad.`,
       ...open
         .filter((path) => headroomDb(path) < MIN_HEADROOM_DB)
         .map(

@@ -59,7 +59,9 @@ export function steady(times: Float64Array, stepSeconds: number): void {
 }
 
 /** Such as `10 min` or `3 d 12 h`. */
-export function durationText(seconds: number): string {
+export function durationText(exactSeconds: number): string {
+  // Rounded before it is split, so that a carry reaches the larger units.
+  const seconds = Math.round(exactSeconds * 1000) / 1000;
   const parts = [
     [Math.floor(seconds / 86_400), "d"],
     [Math.floor(seconds / 3600) % 24, "h"],
@@ -67,6 +69,7 @@ export function durationText(seconds: number): string {
     [Number((seconds % 60).toFixed(3)), "s"],
   ] as const;
   const first = parts.findIndex(([count]) => count > 0);
+  if (first < 0) return "0 s";
   return parts
     .slice(first, first + 2)
     .flatMap(([count, unit]) => (count > 0 ? `${count} ${unit}` : []))

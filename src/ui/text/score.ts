@@ -4,10 +4,10 @@ import { textTable } from "../../core/base/text-table.js";
 import type { Totals } from "../../devices/emulated/delivery-score.js";
 import type { IdealDoubt } from "../../harness/ideal.js";
 import type { SimulationScore as Score } from "../../harness/simulation.js";
-import { violationsText } from "./figures.js";
+import { flooredPercent, violationsText } from "./figures.js";
 
 const figure = (value: number): string => value.toFixed(1);
-const percent = (part: number, whole: number): string => (whole > 0 ? `${figure((100 * part) / whole)}%` : "-");
+const percent = (part: number, whole: number): string => (whole > 0 ? `${flooredPercent(part / whole, 1)}%` : "-");
 
 const headings = (seconds: number): string[] => [
   `${Math.round(seconds)} s scored`,

@@ -4,7 +4,7 @@ import { textTable } from "../../core/base/text-table.js";
 import { csvOf } from "../../formats/csv.js";
 import type { Run } from "../../harness/study/design.js";
 import { MEASURE_NAMES, type Measure, type Row, type Summary, treatmentName } from "../../harness/study/summary.js";
-import { fixed } from "./figures.js";
+import { fixed, flooredPercent } from "./figures.js";
 
 const COLUMNS: readonly [Measure, heading: string, decimals: number][] = [
   ["gigabits", "gigabits", 0],
@@ -25,8 +25,10 @@ const OVER: Record<Row["over"], string> = {
 const rangeText = ({ samples, over }: Row): string =>
   samples > 1 ? `95% intervals over ${samples} ${OVER[over]}` : "one run each, so no intervals";
 
-function cell({ mean, high }: Estimate, decimals: number, signed: boolean): string {
-  const value = (signed && mean > 0 ? "+" : "") + fixed(mean, decimals);
+function cell({ mean, high }: Estimate, decimals: number, signed: boolean, isPercent: boolean): string {
+  const nearest = fixed(mean, decimals);
+  const roundsUpTo100 = isPercent && mean < 100 && Number(nearest) === 100;
+  const value = (signed && mean > 0 ? "+" : "") + (roundsUpTo100 ? flooredPercent(mean / 100, decimals) : nearest);
   return high === null ? value : `${value} ±${fixed(high - mean, decimals)}`;
 }
 
@@ -35,7 +37,7 @@ export function studyText({ means, baseline, differences }: Summary): string {
     const [own, paired] = [means, differences].map((rows) => rows.filter((row) => row.weather === weather));
     const cells = (row: Row, signed: boolean): string[] => [
       treatmentName(row),
-      ...COLUMNS.map(([measure, , decimals]) => cell(row[measure], decimals, signed)),
+      ...COLUMNS.map(([measure, , decimals]) => cell(row[measure], decimals, signed, measure.endsWith("Percent"))),
     ];
     const table = textTable([
       ["", ...COLUMNS.map(([, heading]) => heading)],
