@@ -48,6 +48,7 @@ export class UnitLines implements Transport {
       get address() {
         return connection.address;
       },
+      startMs: connection.startMs,
       send: (bytes) => ((this.diverted && line.detour) || connection).send(bytes),
       close: () => {
         if (this.#lines.get(unit) === line) this.#lines.delete(unit);
@@ -93,6 +94,7 @@ export class UnitLines implements Transport {
     line.detourListener = listener;
     return {
       address: line.connection.address,
+      startMs: line.connection.startMs,
       send: (bytes) => this.diverted && line.connection.send(bytes),
       close: async () => {},
     };

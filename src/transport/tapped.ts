@@ -39,6 +39,7 @@ export function tappedTransport(
       clock.after(0, () => listeners.has(listener) && brief === line.brief && brief(listener));
       return {
         address: connection.address,
+        startMs: connection.startMs,
         send: (bytes) => listeners.has(listener) && connection.send(bytes),
         close: async () => void listeners.delete(listener),
       };

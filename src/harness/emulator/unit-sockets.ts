@@ -44,6 +44,7 @@ export class UnitSockets implements Transport {
       get address() {
         return connection.address;
       },
+      startMs: connection.startMs,
       send(bytes) {
         reader.push(bytes);
         connection.send(bytes);

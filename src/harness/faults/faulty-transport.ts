@@ -171,6 +171,7 @@ export class FaultyTransport implements Transport {
       get address() {
         return connection.address;
       },
+      startMs: connection.startMs,
       send: (bytes) => {
         if (!this.#down && line.connection === connection) line.partner.toUnit.push(bytes, false);
       },
