@@ -4,6 +4,7 @@ import { usableState } from "../../controller/safety/stored-state.js";
 import { safetyWarnings } from "../../controller/safety/warnings.js";
 import { withCleanup } from "../../core/base/cleanup.js";
 import { RunError } from "../../core/base/errors.js";
+import { counted } from "../../core/base/text.js";
 import { textTable } from "../../core/base/text-table.js";
 import { Network } from "../../core/testbed/network.js";
 import { isReal } from "../../core/testbed/reach.js";
@@ -14,7 +15,7 @@ import { faultOf, inspectPaths, type PathFinding, warningsOf } from "../../lab/i
 import { identify, type Sighting } from "../../lab/roll-call.js";
 import { unitWarnings } from "../../lab/unit-warnings.js";
 import { realClock } from "../../transport/real-clock.js";
-import { counted, distance, duration } from "../../ui/text/figures.js";
+import { distance, duration } from "../../ui/text/figures.js";
 import { type Line, printed, type Span, span } from "../../ui/text/styled.js";
 import { abilitiesText, stateText } from "../../ui/text/unit.js";
 import { examples } from "../options/common.js";

@@ -7,6 +7,7 @@ import { printable } from "../../core/base/text.js";
 import { validate } from "../../core/base/validate.js";
 import { parseFraction } from "../../core/model/ladder.js";
 import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
+import { MAX_MM_PER_HOUR } from "../../core/weather/rain-series.js";
 import type { ConsoleCommand } from "../../harness/commands.js";
 import { FAULTS, faultSchema } from "../../harness/faults/kinds.js";
 import type { FeedHeader, Truth } from "../../runtime/feed.js";
@@ -14,7 +15,7 @@ import type { RemoteConsole } from "../../runtime/remote/client.js";
 import { type AttachOptions, attach, EMULATOR_OPTION } from "../live/attach.js";
 import { stopEverything } from "../live/stop.js";
 import { addBrokerOption, type BrokerOptions } from "../options/broker.js";
-import { examples, MAX_MM_PER_HOUR, numberIn } from "../options/common.js";
+import { examples, numberIn } from "../options/common.js";
 
 type Options = BrokerOptions & AttachOptions & { json?: boolean };
 

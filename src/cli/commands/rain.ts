@@ -1,7 +1,8 @@
 /** `fso rain`: shows what a rain record holds, and cuts a part of it into the plain form. */
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../core/base/errors.js";
-import { counted, DATE_ORDERS, type RainOptions, UNIT_OPTION } from "../../formats/rain/options.js";
+import { counted } from "../../core/base/text.js";
+import { DATE_ORDERS, type RainOptions, UNIT_OPTION } from "../../formats/rain/options.js";
 import { cutOf, writePlain } from "../../formats/rain/plain.js";
 import { stormsText, summaryOf, understoodText } from "../../formats/rain/summary.js";
 import { type CutEnd, readRainAlone, snowWarning } from "../../formats/weather/index.js";

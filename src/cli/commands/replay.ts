@@ -2,6 +2,7 @@
 import type { Command } from "commander";
 import { withCleanup } from "../../core/base/cleanup.js";
 import { InputError } from "../../core/base/errors.js";
+import { clockTime } from "../../core/base/text.js";
 import { Player, SPEEDS } from "../../formats/recording/player.js";
 import { type IndexedRecording, indexRecording } from "../../formats/recording/seek.js";
 import { untilQuit } from "../../runtime/quit.js";
@@ -9,7 +10,6 @@ import { realClock } from "../../transport/real-clock.js";
 import { showDashboard } from "../../ui/dashboard/show.js";
 import { canShowDashboard } from "../../ui/dashboard/terminal.js";
 import { writeEvent } from "../../ui/text/event-lines.js";
-import { clockTime } from "../../ui/text/figures.js";
 import { examples, numberIn, timeOfRun } from "../options/common.js";
 
 interface Options {
@@ -48,7 +48,7 @@ async function replay(file: string, { speed, from: fromMs = 0, paused, headless 
 export function define(command: Command): void {
   command
     .argument("<file>", "a recording, made with --record")
-    .option("--speed <factor>", "how fast it plays at first", numberIn(SPEEDS.least, SPEEDS.most), 1)
+    .option("--speed <factor>", "how fast it plays at first", numberIn(SPEEDS.min, SPEEDS.max), 1)
     .option("--from <time>", "start here: seconds, M:SS or H:MM:SS", timeOfRun)
     .option("--paused", "start paused")
     .option("--headless", "print every event at once, in place of the dashboard")

@@ -2,13 +2,13 @@
 import { extname } from "node:path";
 import { type Command, Option } from "commander";
 import { InputError } from "../../core/base/errors.js";
+import { clockTime } from "../../core/base/text.js";
 import { writeOutput } from "../../formats/output-file.js";
 import { indexRecording } from "../../formats/recording/seek.js";
 import type { Stretch } from "../../formats/report/bins.js";
 import { CSV_KINDS, type CsvKind, csvOf } from "../../formats/report/csv.js";
 import { Digest } from "../../formats/report/digest.js";
 import type { FeedItem } from "../../runtime/feed.js";
-import { clockTime } from "../../ui/text/figures.js";
 import { type Progress, progressOf } from "../../ui/text/progress.js";
 import { examples, numberIn, timeOfRun } from "../options/common.js";
 

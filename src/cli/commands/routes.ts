@@ -6,9 +6,10 @@ import { didYouMean, quote } from "../../core/base/spelling.js";
 import type { PlanScheme } from "../../core/planning/plan.js";
 import { NO_PARENT } from "../../core/solver/problem.js";
 import { routerName } from "../../core/testbed/unit-names.js";
+import { MAX_MM_PER_HOUR } from "../../core/weather/rain-series.js";
 import { addressOf, change, setup } from "../../devices/drivers/linux/commands.js";
 import { routerSetup } from "../../harness/traffic/traffic.js";
-import { examples, MAX_MM_PER_HOUR, numberIn } from "../options/common.js";
+import { examples, numberIn } from "../options/common.js";
 import { plannerOf, readNetwork, schemeOption } from "../options/planning.js";
 
 async function routes(file: string, id: string, { rain, scheme }: { rain: number; scheme: PlanScheme }): Promise<void> {

@@ -3,7 +3,8 @@ import type { Command } from "commander";
 import type { Plan, PlanScheme } from "../../core/planning/plan.js";
 import { searchSpaceBound } from "../../core/planning/search-space.js";
 import type { Network } from "../../core/testbed/network.js";
-import { examples, MAX_MM_PER_HOUR, numberIn } from "../options/common.js";
+import { MAX_MM_PER_HOUR } from "../../core/weather/rain-series.js";
+import { examples, numberIn } from "../options/common.js";
 import { addSearchOptions, plannerOf, readNetwork, type SearchOptions, schemeOption } from "../options/planning.js";
 
 interface Options extends SearchOptions {

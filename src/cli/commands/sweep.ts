@@ -9,6 +9,7 @@ import { PLAN_SCHEMES, type PlanScheme, transceiversFor } from "../../core/plann
 import { rankUpgrades } from "../../core/planning/upgrades.js";
 import { SCHEMES, type Scheme } from "../../core/solver/problem.js";
 import type { Network } from "../../core/testbed/network.js";
+import { MAX_MM_PER_HOUR } from "../../core/weather/rain-series.js";
 import { writeOutput } from "../../formats/output-file.js";
 import { withoutOptions } from "../../formats/rain/index.js";
 import { readingLines } from "../../formats/rain/summary.js";
@@ -26,7 +27,7 @@ import {
 } from "../../ui/text/availability-table.js";
 import { progressOf } from "../../ui/text/progress.js";
 import { printed } from "../../ui/text/styled.js";
-import { examples, MAX_MM_PER_HOUR } from "../options/common.js";
+import { examples } from "../options/common.js";
 import {
   addSearchOptions,
   plannerOf,

@@ -3,9 +3,10 @@ import { extname } from "node:path";
 import { type Command, Option } from "commander";
 import { InputError } from "../../core/base/errors.js";
 import type { PlanScheme } from "../../core/planning/plan.js";
+import { MAX_MM_PER_HOUR } from "../../core/weather/rain-series.js";
 import { writeOutput } from "../../formats/output-file.js";
 import { TABLE_FORMATS } from "../../ui/text/lookup-table.js";
-import { examples, MAX_MM_PER_HOUR, numberIn } from "../options/common.js";
+import { examples, numberIn } from "../options/common.js";
 import { addSearchOptions, rangesOf, readNetwork, type SearchOptions, schemeOption } from "../options/planning.js";
 
 type Format = keyof typeof TABLE_FORMATS;

@@ -14,9 +14,6 @@ export function numberIn(min: number, max = Infinity, { whole = false } = {}): (
 
 export const parseSeed = numberIn(0, 2 ** 31 - 1, { whole: true });
 
-/** Above the heaviest minute of rain ever measured. */
-export const MAX_MM_PER_HOUR = 3000;
-
 /** A parser for a time on a run's clock, which it gives in milliseconds. */
 export function timeOfRun(text: string): number {
   const atMs = parseClockTime(text);

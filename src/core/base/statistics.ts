@@ -1,4 +1,4 @@
-/** The mean of a sample, and how sure it is. */
+/** The sum and the mean of a sample, and how sure the mean is. */
 
 /** With a 95% interval, which a single value cannot give. */
 export interface Estimate {
@@ -11,12 +11,12 @@ export interface Estimate {
 function chanceWithin(t: number, degrees: number): number {
   const angle = Math.atan(t / Math.sqrt(degrees));
   const odd = degrees % 2;
-  let sum = 0;
+  let series = 0;
   for (let power = odd, term = Math.cos(angle) ** odd; power <= degrees - 2; power += 2) {
-    sum += term;
+    series += term;
     term *= (Math.cos(angle) ** 2 * (power + 1)) / (power + 2);
   }
-  return odd ? (2 / Math.PI) * (angle + Math.sin(angle) * sum) : Math.sin(angle) * sum;
+  return odd ? (2 / Math.PI) * (angle + Math.sin(angle) * series) : Math.sin(angle) * series;
 }
 
 function t95(degrees: number): number {
@@ -29,7 +29,13 @@ function t95(degrees: number): number {
   return high;
 }
 
-export const meanOf = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0) / values.length;
+export function sum(values: Iterable<number>): number {
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
+}
+
+export const meanOf = (values: readonly number[]): number => sum(values) / values.length;
 
 export function estimateOf(values: readonly number[]): Estimate {
   const [mean, degrees] = [meanOf(values), values.length - 1];

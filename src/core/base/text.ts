@@ -1,4 +1,4 @@
-/** Text for people: times on a run's clock, and words from units, files and other machines made safe for a terminal. */
+/** Text for people: counts, times on a run's clock, and words from units, files and other machines made safe for a terminal. */
 
 const LINE_BREAKS = /[\t\n\r\u2028\u2029]+/g;
 /** Controls start escape sequences; format characters hide text or turn it round; lone surrogates are no text. */
@@ -20,4 +20,9 @@ export function clockTime(atMs: number): string {
   const two = (value: number): string => String(Math.floor(value)).padStart(2, "0");
   const minutes = Math.floor(seconds / 60);
   return `${minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${two(minutes % 60)}`}:${two(seconds % 60)}`;
+}
+
+/** Such as `1 row` or `1,440 rows`. */
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }

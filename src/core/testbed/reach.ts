@@ -6,8 +6,7 @@ import { DRIFT_ALLOWANCE_MRAD, worstAimErrorMrad } from "./settings/control.js";
 import { fixedRateOf } from "./settings/hardware.js";
 import type { TerminalSettings } from "./settings/terminals.js";
 import type { Site, Testbed } from "./testbed.js";
-import type { UnitKind } from "./unit-kinds.js";
-import { siteIdOf } from "./unit-names.js";
+import { siteIdOf, terminalsAt, unitOf } from "./unit-names.js";
 
 export interface Travel {
   readonly min: Direction;
@@ -20,10 +19,6 @@ const AIMING_DIVERGENCES = 1.5;
 const WHOLE: Span = [-Infinity, Infinity];
 /** Firmware in the loop runs for real, but its light and its motors are the emulated world's. */
 const EMULATED_SOURCES: readonly string[] = ["firmware"];
-
-const unitOf = (terminal: string, kind: UnitKind): string => terminal.replace("/", `/${kind}-`);
-const terminalsAt = ({ id, transceivers }: Site): string[] =>
-  Array.from({ length: transceivers }, (_, index) => `${id}/${index + 1}`);
 
 function settingsOf({ terminals }: Testbed, terminal: string): TerminalSettings[] {
   return [terminal, siteIdOf(terminal)].filter((key) => Object.hasOwn(terminals, key)).map((key) => terminals[key]);

@@ -1,5 +1,5 @@
 /** The terminals and units of a testbed, and their names. */
-import type { Testbed } from "./testbed.js";
+import type { Site, Testbed } from "./testbed.js";
 import { UNIT_KINDS, type UnitKind } from "./unit-kinds.js";
 
 /** A transceiver on a gimbal. */
@@ -24,12 +24,18 @@ export const siteIdOf = (name: string): string => name.split("/")[0];
 /** Its number at its site, from 1. */
 export const terminalNumberOf = (terminal: string): number => Number(terminal.split("/")[1]);
 
+/** `n4/gimbal-1` for the gimbal of `n4/1`. */
+export const unitOf = (terminal: string, kind: UnitKind): string => terminal.replace("/", `/${kind}-`);
+
+export const terminalsAt = ({ id, transceivers }: Site): string[] =>
+  Array.from({ length: transceivers }, (_, index) => `${id}/${index + 1}`);
+
 export function terminalsOf(testbed: Testbed): TerminalSpec[] {
-  return [testbed.backbone, ...testbed.nodes].flatMap(({ id, transceivers }, site) =>
-    Array.from({ length: transceivers }, (_, index) => {
-      const unit = (kind: UnitKind): string => `${id}/${kind}-${index + 1}`;
+  return [testbed.backbone, ...testbed.nodes].flatMap((place, site) =>
+    terminalsAt(place).map((name) => {
+      const unit = (kind: UnitKind): string => unitOf(name, kind);
       const units = { transceiver: unit("transceiver"), gimbal: unit("gimbal"), attenuator: unit("attenuator") };
-      return { name: `${id}/${index + 1}`, site, units };
+      return { name, site, units };
     }),
   );
 }

@@ -1,5 +1,8 @@
 /** Rain over time, as a rate at every instant. */
 
+/** Above the heaviest minute on record, which was about 2300 mm/h. */
+export const MAX_MM_PER_HOUR = 3000;
+
 export interface RainPoint {
   readonly seconds: number;
   readonly mmPerHour: number;

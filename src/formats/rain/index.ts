@@ -1,5 +1,6 @@
 /** Reads a rain record as its logger, service or spreadsheet saved it. What is in doubt is asked, never guessed. */
 import { InputError } from "../../core/base/errors.js";
+import { counted } from "../../core/base/text.js";
 import type { RainSeries } from "../../core/weather/rain-series.js";
 import { type Table, withTable } from "./cells/rows.js";
 import { type Column, columnText, headOf } from "./columns/head.js";
@@ -7,7 +8,7 @@ import { type RainSource, rainSourceOf } from "./columns/rain-column.js";
 import { timeSourceOf } from "./columns/time-column.js";
 import type { Unit } from "./columns/vocabulary.js";
 import { areTips, binned, MIN_STEP_SECONDS, type Rows, summed, type Timeline, timelineOf } from "./intervals.js";
-import { AmbiguityError, counted, ParseContext, type RainOptions } from "./options.js";
+import { AmbiguityError, ParseContext, type RainOptions } from "./options.js";
 import { putInOrder, withoutRepeats } from "./order.js";
 import { keep, type Readings, RowReader } from "./readings.js";
 import { isRunningTotal, routineReports, toDepths } from "./running-total.js";

@@ -1,11 +1,9 @@
 /** Gives each row its interval, and so turns rows into a series with the same depth of rain. */
-import { RainSeries } from "../../core/weather/rain-series.js";
+import { MAX_MM_PER_HOUR, RainSeries } from "../../core/weather/rain-series.js";
 import type { ParseContext } from "./options.js";
 import { keep, type Readings } from "./readings.js";
 import { durationText, type Spacing, steady } from "./spacing.js";
 
-/** Above the heaviest minute on record, which was about 2300 mm/h. */
-const MAX_MM_PER_HOUR = 3000;
 /** The wettest day on record, on Réunion in 1966. */
 const MAX_MM_A_DAY = 1825;
 /** Under this, a row is so short that one tip of a bucket would pass for a cloudburst. A minute may jitter down to it. */

@@ -64,8 +64,3 @@ export class ParseContext {
 export function linesText(first: number, last: number): string {
   return first === last ? `line ${first}` : `lines ${Math.min(first, last)} to ${Math.max(first, last)}`;
 }
-
-/** Such as `1 row` or `1,440 rows`. */
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-}

@@ -1,7 +1,8 @@
 /** Puts rows in time order, and deals with times that come twice. */
 
+import { counted } from "../../core/base/text.js";
 import { DAY_SECONDS, HOUR_SECONDS, timeText } from "./cells/stamps.js";
-import { counted, linesText, type ParseContext } from "./options.js";
+import { linesText, type ParseContext } from "./options.js";
 import { keep, type Readings } from "./readings.js";
 import { spacingOf } from "./spacing.js";
 

@@ -1,10 +1,10 @@
 /** Cuts a part of a record to even steps, and writes it in the plain form. */
 import { InputError } from "../../core/base/errors.js";
+import { counted } from "../../core/base/text.js";
 import { RainSeries } from "../../core/weather/rain-series.js";
 import { writeOutput } from "../output-file.js";
 import { timeText } from "./cells/stamps.js";
 import type { RainRecord } from "./index.js";
-import { counted } from "./options.js";
 import { MAX_ROWS } from "./readings.js";
 
 const ROWS_A_WRITE = 10_000;

@@ -1,6 +1,7 @@
 /** The one pass over a file: each row's time and value, kept as bare numbers so that years of rows fit in memory. */
 
 import { listOf, quote } from "../../core/base/spelling.js";
+import { counted } from "../../core/base/text.js";
 import type { Row } from "./cells/rows.js";
 import { type DateReadings, readDate, stampSplitter, timeText } from "./cells/stamps.js";
 import { cleanCell, isTrace, markedOf, numberOf, rainValueOf } from "./cells/values.js";
@@ -8,7 +9,7 @@ import { columnText, type Head } from "./columns/head.js";
 import type { RainSource } from "./columns/rain-column.js";
 import type { TimeSource } from "./columns/time-column.js";
 import { unitOf } from "./columns/vocabulary.js";
-import { counted, DATE_ORDERS, type DateOrder, type ParseContext } from "./options.js";
+import { DATE_ORDERS, type DateOrder, type ParseContext } from "./options.js";
 import { StationWatch } from "./stations.js";
 
 export const MAX_ROWS = 20_000_000;

@@ -1,10 +1,12 @@
 /** Tells a running total from a depth for each row, and turns the first into the second. Values are in mm. */
 
+import { sum } from "../../core/base/statistics.js";
+import { counted } from "../../core/base/text.js";
 import { DAY_SECONDS, HOUR_SECONDS } from "./cells/stamps.js";
 import { type Column, columnText } from "./columns/head.js";
 import { namesIntervalSum, namesRunningTotal, namesSum, windowSecondsOf } from "./columns/vocabulary.js";
 import { CLOUDBURST_MM_PER_HOUR, isWaver, withoutGlitches } from "./glitches.js";
-import { counted, type ParseContext } from "./options.js";
+import type { ParseContext } from "./options.js";
 import { keep, type Readings } from "./readings.js";
 import { durationText, spacingOf } from "./spacing.js";
 
@@ -38,7 +40,6 @@ function scheduleOf({ times, values }: Readings): Schedule | undefined {
     for (let row = 1; row < times.length; row++) {
       if (values[row - 1] > 0) (values[row] < values[row - 1] ? falls : others)[phaseOf(times[row - 1], period) / 60]++;
     }
-    const sum = (counts: Uint32Array): number => counts.reduce((a, b) => a + b);
     const most = Math.max(...falls);
     const minute = falls.indexOf(most);
     const fits = most >= 2 && most >= 0.9 * sum(falls) && others[minute] <= 2 * most;

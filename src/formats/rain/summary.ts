@@ -1,10 +1,10 @@
 /** What was understood of a rain record, for a program and for a person. */
 import { listOf } from "../../core/base/spelling.js";
+import { counted } from "../../core/base/text.js";
 import { textTable } from "../../core/base/text-table.js";
 import { timeText } from "./cells/stamps.js";
 import { type Column, columnText } from "./columns/head.js";
 import type { RainKind, RainRecord } from "./index.js";
-import { counted } from "./options.js";
 import { durationText } from "./spacing.js";
 import { stormsOf } from "./storms.js";
 

@@ -25,7 +25,7 @@ export type PlayerMove =
   | { readonly move: "skip"; readonly byMs: number }
   | { readonly move: "seek"; readonly toMs: number };
 
-export const SPEEDS = { least: 1 / 8, most: 1024 };
+export const SPEEDS = { min: 1 / 8, max: 1024 };
 const STEP_MS = 250;
 /** After a seek, so much of what came before is read again, to fill the graphs and the log. */
 const RUN_UP_MS = 300_000;
@@ -75,7 +75,7 @@ export class Player {
         return this.#goTo(again ? this.recording.startMs : this.#atMs);
       }
       case "speed":
-        this.#speed = clamp(this.#speed * move.times, SPEEDS.least, SPEEDS.most);
+        this.#speed = clamp(this.#speed * move.times, SPEEDS.min, SPEEDS.max);
         return this.#goTo(this.#atMs);
       case "skip":
         return this.#goTo(this.#atMs + move.byMs);

@@ -1,4 +1,5 @@
 /** A figure over a known stretch of time, in fixed memory however many samples come. */
+import { sum } from "../../core/base/statistics.js";
 
 /** About one for each pixel of a chart. */
 const MAX_BINS = 900;
@@ -61,10 +62,9 @@ export class Bins {
 
   /** Over all samples. Undefined if there is none. */
   whole(): Bin | undefined {
-    const total = (values: Iterable<number>): number => [...values].reduce((sum, value) => sum + value, 0);
-    const count = total(this.#counts);
+    const count = sum(this.#counts);
     if (count === 0) return undefined;
     const [least, most] = [Math.min(...this.#least), Math.max(...this.#most)];
-    return { ...this.stretch, mean: total(this.#sums) / count, least, most };
+    return { ...this.stretch, mean: sum(this.#sums) / count, least, most };
   }
 }

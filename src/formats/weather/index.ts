@@ -1,10 +1,11 @@
 /** A record as the weather of a run: its rain, its visibility and its Cn², and what the user should know of them. */
 import { InputError } from "../../core/base/errors.js";
+import { counted } from "../../core/base/text.js";
 import { type AirRecord, type Samples, sampleAt } from "../../core/weather/air-record.js";
 import { RainSeries } from "../../core/weather/rain-series.js";
 import { timeText } from "../rain/cells/stamps.js";
 import { type RainRecord, withoutOptions } from "../rain/index.js";
-import { counted, type RainOptions } from "../rain/options.js";
+import type { RainOptions } from "../rain/options.js";
 import { cutOf } from "../rain/plain.js";
 import { durationText, spacingOf } from "../rain/spacing.js";
 import { readingLines } from "../rain/summary.js";

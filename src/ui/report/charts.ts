@@ -1,10 +1,10 @@
 /** The report's charts. All have the run's clock across, and the same margins, so that one reads under another. */
 import * as Plot from "@observablehq/plot";
+import { clockTime } from "../../core/base/text.js";
 import type { Bin, Bins, Stretch } from "../../formats/report/bins.js";
 import type { Digest } from "../../formats/report/digest.js";
 import type { ParentRun } from "../../formats/report/parents.js";
 import { type Axis, chartSvg, MARGIN, plotSvg, type Series } from "../charts/chart.js";
-import { clockTime } from "../text/figures.js";
 import { Markup } from "./html.js";
 
 const WIDTH = 1000;

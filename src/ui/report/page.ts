@@ -1,8 +1,11 @@
 /** A recording's digest as one HTML page, with no script and nothing to fetch. */
+
+import { sum } from "../../core/base/statistics.js";
+import { clockTime, counted } from "../../core/base/text.js";
 import { ladderOf } from "../../core/model/ladder.js";
 import type { Digest, NodeRecord } from "../../formats/report/digest.js";
 import { lengthMs, type Outage } from "../../formats/report/outages.js";
-import { clockTime, counted, fixed, flooredPercent, violationsText } from "../text/figures.js";
+import { fixed, flooredPercent, violationsText } from "../text/figures.js";
 import { lineChart, mapChart, NO_SERVICE, RATE_COLOURS, routesChart, SOME_SERVICE, serviceChart } from "./charts.js";
 import { type Content, html, type Markup, table } from "./html.js";
 import { STYLE } from "./style.js";
@@ -17,7 +20,6 @@ const length = (ms: number): string =>
   ms < 120_000
     ? `${Number((ms / 1000).toFixed(ms < 10_000 ? 1 : 0))} s`
     : `${clockTime(ms)} ${ms < 3_600_000 ? "min" : "h"}`;
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 const outageCount = ({ outages }: Digest): number => sum([...outages.tallies.values()].map(({ count }) => count));
 const meanGbpsOf = ({ gigabits, startUpMs }: NodeRecord, observedMs: number): number | null =>
   observedMs > startUpMs ? (1000 * gigabits) / (observedMs - startUpMs) : null;

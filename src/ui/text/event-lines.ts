@@ -1,7 +1,7 @@
 /** Events as lines of text, for runs without a dashboard. */
 import type { TestbedEvent } from "../../controller/events.js";
+import { clockTime } from "../../core/base/text.js";
 import type { Feed } from "../../runtime/feed.js";
-import { clockTime } from "./figures.js";
 import { type Colours, coloursOf, span, type Tone, toAnsi } from "./styled.js";
 
 export const SEVERITY_TONES: Record<TestbedEvent["severity"], Tone> = {

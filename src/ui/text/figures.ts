@@ -11,8 +11,6 @@ export function flooredPercent(share: number, decimals: number): string {
   return (Math.floor(share * 10 ** (decimals + 2) + 1e-6) / 10 ** decimals).toFixed(decimals);
 }
 
-export { clockTime } from "../../core/base/text.js";
-
 /** A length of time in the unit that suits it. */
 export function duration(ms: number | null): string {
   if (ms === null) return UNKNOWN;
@@ -36,9 +34,6 @@ export function parseClockTime(text: string): number | undefined {
   if (!/^\d+(:[0-5]?\d){0,2}(\.\d+)?$/.test(text)) return undefined;
   return 1000 * text.split(":").reduce((seconds, part) => 60 * seconds + Number(part), 0);
 }
-
-/** Such as `1 node` or `3 nodes`. */
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /** A count of the referee's. Where it cannot see every unit, none is not "0". */
 export function violationsText({

@@ -1,9 +1,9 @@
 /** The results of scenarios, for people. */
-import { printable } from "../../core/base/text.js";
+import { clockTime, printable } from "../../core/base/text.js";
 import type { JunitSuite } from "../../formats/junit.js";
 import type { Failure, ScenarioResult, StepResult, Verdict } from "../../harness/scenario/play.js";
 import { eventLine } from "./event-lines.js";
-import { clockTime, duration } from "./figures.js";
+import { duration } from "./figures.js";
 import { type Colours, span, type Tone, toAnsi } from "./styled.js";
 
 const MARKS: Record<Verdict, [string, Tone]> = {

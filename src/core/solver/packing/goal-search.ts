@@ -1,4 +1,6 @@
 /** A scheme and its tie-break, put to a `Packing` as a series of goals. */
+
+import { sum } from "../../base/statistics.js";
 import { BACKBONE } from "../../testbed/network.js";
 import type { Branch } from "../branches/list.js";
 import type { Reach } from "../branches/reach.js";
@@ -26,7 +28,6 @@ export function plainBounds({ ladder, transceivers }: Problem, scheme: Scheme, r
     .flatMap((hops) => hops.filter(({ parent }) => parent === BACKBONE).map((hop) => hop.capacityParts))
     .sort((a, b) => b - a)
     .slice(0, transceivers[BACKBONE]);
-  const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
   const counts = ladder.parts.map((parts) =>
     Math.min(
       reach.roomParts.filter((room, site) => site !== BACKBONE && room >= parts).length,

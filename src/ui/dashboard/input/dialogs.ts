@@ -1,11 +1,12 @@
 /** The questions that the dashboard asks. None takes a space, so the stop key works in all of them. */
 
 import type { TerminalView } from "../../../controller/snapshot.js";
+import { clockTime } from "../../../core/base/text.js";
 import { SCHEMES, type Scheme } from "../../../core/solver/problem.js";
 import { Network } from "../../../core/testbed/network.js";
 import { plainName } from "../../../core/testbed/path-names.js";
 import { FAULTS, type FaultInput, type FaultKind, targetsFor } from "../../../harness/faults/kinds.js";
-import { clockTime, parseClockTime } from "../../text/figures.js";
+import { parseClockTime } from "../../text/figures.js";
 import { linkName, type Scene } from "../run.js";
 import { TABLES } from "../tables/index.js";
 import { linkOf } from "../tables/terminals.js";

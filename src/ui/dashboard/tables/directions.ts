@@ -1,6 +1,7 @@
 /** Each direction of a link, as the terminal that receives it reports it. */
 import { countedBer, type LinkView, type TerminalView } from "../../../controller/snapshot.js";
-import { counted, fixed } from "../../text/figures.js";
+import { counted } from "../../../core/base/text.js";
+import { fixed } from "../../text/figures.js";
 import { type Span, span } from "../../text/styled.js";
 import type { Scene } from "../run.js";
 

@@ -1,7 +1,7 @@
 /** The event log: what the controller did, and its reasons. */
 import type { TestbedEvent } from "../../../controller/events.js";
+import { clockTime } from "../../../core/base/text.js";
 import { SEVERITY_TONES } from "../../text/event-lines.js";
-import { clockTime } from "../../text/figures.js";
 import { type Span, span } from "../../text/styled.js";
 import type { LoggedEvent, Scene } from "../run.js";
 import { defineTable, type Explanation } from "./table.js";

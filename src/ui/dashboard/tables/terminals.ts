@@ -1,7 +1,9 @@
 /** The table of terminals: where each points, and whether its beam is on. */
 
 import type { LinkView, TerminalView } from "../../../controller/snapshot.js";
-import { counted, fixed } from "../../text/figures.js";
+import { counted } from "../../../core/base/text.js";
+import { unitOf } from "../../../core/testbed/unit-names.js";
+import { fixed } from "../../text/figures.js";
 import { type Span, span } from "../../text/styled.js";
 import { degrees } from "../../text/unit.js";
 import { linkName, type Scene } from "../run.js";
@@ -16,8 +18,7 @@ export const linkOf = (terminal: string, { snapshot }: Scene): LinkView | undefi
   snapshot.links.find(({ terminals }) => terminals.includes(terminal));
 
 export function isStale({ name }: TerminalView, { snapshot }: Scene): boolean {
-  const [node, number] = name.split("/");
-  return snapshot.units.some((unit) => isOld(unit.ageMs) && unit.name === `${node}/${unit.kind}-${number}`);
+  return snapshot.units.some((unit) => isOld(unit.ageMs) && unit.name === unitOf(name, unit.kind));
 }
 
 function aimCell({ target, moving }: TerminalView): Span {

@@ -1,6 +1,7 @@
 /** The table of units: where each is connected, and how well. */
 import { type AnyUnitView, everyUnit } from "../../../controller/snapshot.js";
-import { counted, duration, fixed } from "../../text/figures.js";
+import { counted } from "../../../core/base/text.js";
+import { duration, fixed } from "../../text/figures.js";
 import { type Line, type Span, span, type Tone } from "../../text/styled.js";
 import type { Scene } from "../run.js";
 import { lastWordsOn } from "./events.js";

@@ -1,7 +1,8 @@
 /** The rows under the header, for what nobody may miss. */
 import { unconfirmedStops } from "../../../controller/snapshot.js";
+import { counted } from "../../../core/base/text.js";
 import type { Playback } from "../../../formats/recording/player.js";
-import { counted, duration } from "../../text/figures.js";
+import { duration } from "../../text/figures.js";
 import { fit, type Line, type Size, span, toned, wrap } from "../../text/styled.js";
 import type { Scene } from "../run.js";
 import type { Role } from "../source.js";

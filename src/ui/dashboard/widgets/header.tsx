@@ -1,7 +1,7 @@
 /** The top row: what is shown, in which mode, and when. */
 import type { ReactNode } from "react";
 import type { Snapshot } from "../../../controller/snapshot.js";
-import { clockTime } from "../../text/figures.js";
+import { clockTime } from "../../../core/base/text.js";
 import { type Line, type Span, span, spread } from "../../text/styled.js";
 import { Block } from "../drawing/block.js";
 import type { Rect } from "../layout.js";

@@ -1,7 +1,7 @@
 /** Where a replay stands in its recording. */
 import type { ReactNode } from "react";
+import { clockTime } from "../../../core/base/text.js";
 import type { Playback } from "../../../formats/recording/player.js";
-import { clockTime } from "../../text/figures.js";
 import { span } from "../../text/styled.js";
 import { Block } from "../drawing/block.js";
 import type { Rect } from "../layout.js";
