@@ -2,6 +2,7 @@
  * Attenuation over the whole map, from the few paths on which it is measured: Gaussian-process regression around an
  * unknown mean. When the paths agree, it comes down to their weighted mean; when they differ, near paths count most.
  */
+import { sum } from "../../core/base/statistics.js";
 import type { Network, Path } from "../../core/testbed/network.js";
 
 export interface Observation {
@@ -83,7 +84,6 @@ export class AttenuationMap {
     const levels = observations.map((observation) => observation.dbPerKm);
     const slopes = observations.map((observation) => observation.slopeDbPerKmS);
     solveSymmetric(matrix, [ones, levels, slopes]);
-    const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
     const [mean, slope] = [sum(levels) / sum(ones), sum(slopes) / sum(ones)];
     this.#fill(mean, slope);
     rows.forEach((likeness, row) => {

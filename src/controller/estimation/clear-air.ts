@@ -25,6 +25,24 @@ interface Look {
   readonly toleranceDb: number;
 }
 
+/**
+ * Clear air: most links show no loss, and what they do show does not grow with their length. Short links with poor
+ * meters can hide some rain all the same, up to `maxDbPerKm`.
+ */
+function weatherShownBy(looks: readonly Look[]): { clear: boolean; maxDbPerKm: number } {
+  const quiet = looks.filter(({ meanDb, toleranceDb }) => meanDb < toleranceDb);
+  let [moment, weight] = [0, 0];
+  for (const { link, meanDb, toleranceDb } of quiet) {
+    const kmPerSigma = link.path.lengthM / 1000 / (toleranceDb / 2.5);
+    moment += (kmPerSigma * meanDb) / (toleranceDb / 2.5);
+    weight += kmPerSigma ** 2;
+  }
+  return {
+    clear: quiet.length > 0 && 2 * quiet.length >= looks.length && moment < 3 * Math.sqrt(weight),
+    maxDbPerKm: (moment + 3 * Math.sqrt(weight)) / weight,
+  };
+}
+
 export class ClearAir {
   /** By path: the loss beyond the testbed file's, for those that have been seen in clear air. */
   readonly fixedLossDb = new Map<Path, number>();
@@ -49,14 +67,17 @@ export class ClearAir {
 
   learn(links: readonly Link[]): void {
     const looks = links.flatMap((link) => this.#look(link) ?? []);
-    const clear = this.#isClear(looks);
+    const { clear, maxDbPerKm } = weatherShownBy(looks);
     this.clear = clear;
     for (const look of looks) {
+      const { link, meanDb, toleranceDb } = look;
+      const isLossy = meanDb > toleranceDb;
       // No weather makes a link brighter, so that lesson holds at any time.
-      if (look.meanDb < -look.toleranceDb || (clear && look.meanDb > look.toleranceDb)) this.#suspect(look);
+      if (meanDb < -toleranceDb || (clear && isLossy && meanDb > (maxDbPerKm * link.path.lengthM) / 1000))
+        this.#suspect(look, links);
       else {
-        this.#suspected.delete(look.link);
-        if (clear) this.#calibrate(look);
+        this.#suspected.delete(link);
+        if (clear && !isLossy) this.#calibrate(look);
       }
     }
     const nowMs = this.context.clock.nowMs();
@@ -86,18 +107,6 @@ export class ClearAir {
     return { link, excessDb, meanDb: (excessDb[0] + excessDb[1]) / 2, toleranceDb: Math.sqrt(3 * variance) + noiseDb };
   }
 
-  /** Clear air: most links show no loss, and what they do show does not grow with their length. */
-  #isClear(looks: readonly Look[]): boolean {
-    const quiet = looks.filter(({ meanDb, toleranceDb }) => meanDb < toleranceDb);
-    let [moment, weight] = [0, 0];
-    for (const { link, meanDb, toleranceDb } of quiet) {
-      const kmPerSigma = link.path.lengthM / 1000 / (toleranceDb / 2.5);
-      moment += (kmPerSigma * meanDb) / (toleranceDb / 2.5);
-      weight += kmPerSigma ** 2;
-    }
-    return quiet.length > 0 && 2 * quiet.length >= looks.length && moment < 3 * Math.sqrt(weight);
-  }
-
   #calibrate({ link, excessDb }: Look): void {
     if (!this.fixedLossDb.has(link.path)) this.fixedLossDb.set(link.path, 0);
     link.ends.forEach(({ terminal, peer }, end) => {
@@ -106,7 +115,7 @@ export class ClearAir {
   }
 
   /** A loss that both directions share, and that holds steady, belongs to the path. */
-  #suspect({ link, meanDb, excessDb, toleranceDb }: Look): void {
+  #suspect({ link, meanDb, excessDb, toleranceDb }: Look, links: readonly Link[]): void {
     const nowMs = this.context.clock.nowMs();
     const { path } = link;
     const suspected = this.#suspected.get(link);
@@ -121,8 +130,16 @@ export class ClearAir {
     const fixedLossDb = (known ?? 0) + suspected.lossDb;
     this.fixedLossDb.set(path, fixedLossDb);
     this.#suspected.delete(link);
+    if ((known ?? 0) > 0 && meanDb < 0) this.#forgetUnseen(links);
     const than = `${Math.abs(fixedLossDb).toFixed(1)} dB ${fixedLossDb > 0 ? "more" : "less"}`;
     const message = `${path.name} loses ${than} in clear air than the testbed file says.`;
     this.context.emit("learnt", "info", path.name, message, { fixedLossDb });
+  }
+
+  /** A loss that has gone may have been rain, and then so may others. A path that plans avoid would never show that. */
+  #forgetUnseen(links: readonly Link[]): void {
+    for (const [path, lossDb] of this.fixedLossDb) {
+      if (lossDb > 0 && !links.some((link) => link.path === path)) this.fixedLossDb.delete(path);
+    }
   }
 }

@@ -19,6 +19,8 @@ const POINTING_SIGMA_DB = 0.04;
 const FADED_DB = 6;
 /** Weather that stays within this on the longest path counts as steady. */
 const STEADY_DB = 0.3;
+/** And within this part of its flicker, which the links and the smoothing mostly average away. */
+const STEADY_FLICKERS = 0.25;
 
 export class Estimator {
   readonly clearAir: ClearAir;
@@ -130,7 +132,10 @@ export class Estimator {
 
     const steady = this.#steady;
     steady.smoothDb += (this.#map.meanDbPerKm * this.#longestKm - steady.smoothDb) * Math.min(1, elapsedS / 2);
-    if (Math.abs(steady.smoothDb - steady.anchorDb) > STEADY_DB + this.#flickerDbPerKm * this.#longestKm) {
+    if (
+      Math.abs(steady.smoothDb - steady.anchorDb) >
+      STEADY_DB + STEADY_FLICKERS * this.#flickerDbPerKm * this.#longestKm
+    ) {
       steady.worsening = steady.smoothDb > steady.anchorDb;
       steady.anchorDb = steady.smoothDb;
       steady.sinceMs = nowMs;

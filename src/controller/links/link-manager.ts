@@ -26,7 +26,7 @@ const UNHEARD_MS = 15_000;
 /** An end that may be lit only on the other's word never is, if that is as far off or lost. Breaking a link costs less. */
 const DEADLOCK_S = 150;
 
-function isDeadlocked(pair: Pair): boolean {
+export function isDeadlocked(pair: Pair): boolean {
   const isAstray = ({ isFarOff, learnt, locked }: Terminal): boolean =>
     !locked && (isFarOff || learnt.failedSearches > 0);
   return pair.some(({ isFarOff }) => isFarOff) && pair.every(isAstray);

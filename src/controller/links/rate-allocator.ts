@@ -211,7 +211,10 @@ export class RateAllocator {
     }
     const marginDb = this.powerDbm(link) - link.path.receiver.sensitivityDbm[link.levels[0]];
     const margin = `${link.path.name} has a margin of ${marginDb.toFixed(2)} dB at its lowest rate`;
-    const why = marginDb < 0 ? margin : `${margin}, but there is no room on the way through ${sites[oldParent].id}`;
+    const relay = sites[oldParent].id;
+    const hasRoute = oldParent === BACKBONE || this.plan.parents[oldParent] !== NO_PARENT;
+    const lack = hasRoute ? `there is no room on the way through ${relay}` : `its relay ${relay} has no route`;
+    const why = marginDb < 0 ? margin : `${margin}, but ${lack}`;
     emit("node-dropped", "warning", id, `${id} is dropped: ${why}.`, { marginDb });
   }
 }

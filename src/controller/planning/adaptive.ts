@@ -19,8 +19,9 @@ const LOOKS = [
 /** A path that is not in use must promise this much more than one that is, less as the estimate settles. */
 const ENTRY_DB = 0.1;
 const SETTLED_ENTRY_DB = 0.03;
-const ENTRY_FLICKERS = 0.5;
 const SETTLED_MS = 30_000;
+/** So must this part of its flicker. */
+const ENTRY_FLICKERS = 0.1;
 /** And this much more still where the lasers differ, since a forecast is then less sure. */
 const UNLIKE_UNITS_DB = 0.3;
 /** A link that is being formed is not given up for a waver of the estimate: it will soon be measured. */

@@ -1,6 +1,8 @@
 /** Weighs a change of routes: what it gains, and for how long, against the outage that it causes. */
+import { sum } from "../../core/base/statistics.js";
 import { gbpsAt, type Level, NO_LEVEL } from "../../core/model/ladder.js";
-import { allocate, compareRates } from "../../core/solver/allocate.js";
+import { allocate } from "../../core/solver/allocate.js";
+import { compareRates } from "../../core/solver/order.js";
 import type { Problem, Tree } from "../../core/solver/problem.js";
 import { BACKBONE, type Path } from "../../core/testbed/network.js";
 import { readyInS } from "../links/link-manager.js";
@@ -33,8 +35,6 @@ const START_S = 0.2;
 const FAILED_TRY_S = 12;
 
 type Levels = readonly Level[];
-
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 class MoveEvaluator {
   readonly #topGbps: number;

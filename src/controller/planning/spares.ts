@@ -1,5 +1,6 @@
 /** Puts idle terminals to use: they learn their mounts, stand by where they will be needed, and probe the weather. */
 import type { Path } from "../../core/testbed/network.js";
+import { isDeadlocked } from "../links/link-manager.js";
 import { radiusUradAt } from "../pointing/beam-shape.js";
 import { type ControllerState, isIdle } from "../state.js";
 import type { Terminal } from "../units/terminal.js";
@@ -122,7 +123,7 @@ class Spares {
       const allowed = terminal.site === required?.site ? terminal === required : this.#idle.has(terminal);
       return allowed ? Number(linkManager.of(terminal) !== undefined) : Infinity;
     });
-    if (!pair) return false;
+    if (!pair || isDeadlocked(pair)) return false;
     emit("probe", "detail", path.name, `${pair[0].name} links to ${pair[1].name}, ${purpose}.`);
     linkManager.open(path, pair);
     this.#take(pair);

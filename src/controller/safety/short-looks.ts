@@ -1,4 +1,5 @@
 /** A beam that nobody sees may be ending on a person. After a minute of that, it is lit for short looks only. */
+import { clamp } from "../../core/base/clamp.js";
 
 export const UNSEEN_MS = 60_000;
 /** The part of the time for which it may then be lit. Orders take a moment, so that comes to a little more. */
@@ -25,7 +26,8 @@ export class ShortLooks {
     if (excused) this.#unseenSinceMs = Infinity;
     else if (lit) this.#unseenSinceMs = Math.min(this.#unseenSinceMs, nowMs);
     const spentMs = lit && this.limited(nowMs) ? Math.min(elapsedMs, lookMs) : 0;
-    this.#leftMs = Math.min(lookMs, this.#leftMs + LIT_FRACTION * elapsedMs - spentMs);
+    // A unit that could not be heard or shut for a while must not owe minutes of darkness for it.
+    this.#leftMs = clamp(this.#leftMs + LIT_FRACTION * elapsedMs - spentMs, -lookMs, lookMs);
     this.resting = this.limited(nowMs) && this.#leftMs < (this.resting ? lookMs : 0);
   }
 }

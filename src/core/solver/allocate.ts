@@ -17,8 +17,6 @@ import {
 import { levelScores } from "./order.js";
 import { NO_PARENT, type Problem, type Scheme, type Solution, type Tree } from "./problem.js";
 
-export { compareRates } from "./order.js";
-
 const standsIn = (a: Subtree, b: Subtree): boolean => dominates(a, b, false);
 
 /** Own levels, by site. */

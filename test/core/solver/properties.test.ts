@@ -2,10 +2,11 @@
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
 import { type Plan, planOf } from "../../../src/core/planning/plan.js";
-import { allocate, compareRates } from "../../../src/core/solver/allocate.js";
+import { allocate } from "../../../src/core/solver/allocate.js";
 import { listBranches } from "../../../src/core/solver/branches/list.js";
 import { reachOf } from "../../../src/core/solver/branches/reach.js";
 import { limbBers } from "../../../src/core/solver/branches/subtree.js";
+import { compareRates } from "../../../src/core/solver/order.js";
 import { branchGoals, minimiseBers, worthOf } from "../../../src/core/solver/packing/goal-search.js";
 import { Packing } from "../../../src/core/solver/packing/packing.js";
 import { NO_PARENT, problemOf, SCHEMES, type Scheme } from "../../../src/core/solver/problem.js";

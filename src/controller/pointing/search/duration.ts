@@ -28,7 +28,7 @@ export function forecastSearch(
   path: Path,
   { floorDbm, lagMs, sensorViewUrad }: SearchFacts,
 ): SearchForecast {
-  const { link, control } = testbed;
+  const [{ control }, link] = [testbed, path.optics];
   const [errorUrad, viewUrad] = [control.mountErrorMrad * 1000, control.fieldOfViewMrad * 1000];
   const headroomDb = Math.max(1, link.txPowerDbm - path.clearLossDb - floorDbm);
   const coverUrad = searchCoverUrad(assumedShape(link), headroomDb);
