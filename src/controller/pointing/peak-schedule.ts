@@ -18,6 +18,9 @@ const DUE_NOISES = 0.3;
 const CAUTION_DB = 0.5;
 /** A change in the balance of the two directions that is more than noise. Weather takes the same from both. */
 const LOPSIDED_DB = 0.35;
+/** One that is worth a dither at the cost of service is this large, or has lasted this long. */
+const SURE_SHIFT_DB = 2;
+const SURE_SHIFT_MS = 10_000;
 /** What a dither may cost, in the meter's noise: enough to stand out of it, and no more than is useful. */
 const [MIN_DITHER, FORCED_DITHER, FULL_DITHER] = [1.2, 4, 12];
 const WIDE_DITHER_DB = 6;
@@ -73,6 +76,7 @@ export class PeakSchedule {
   #peakedAtMs = -Infinity;
   #lockIsLate = false;
   #lastShiftDb = 0;
+  #balancedAtMs = -Infinity;
 
   constructor(
     private readonly context: Context,
@@ -89,7 +93,10 @@ export class PeakSchedule {
     this.#lockIsLate = unlockedMs > link.graceMs;
     for (const state of this.#states) state.weigh();
     const shiftDb = this.#balanceShiftDb(nowMs);
-    if (shiftDb === 0) for (const state of this.#states) state.checked = false;
+    if (shiftDb === 0) {
+      this.#balancedAtMs = nowMs;
+      for (const state of this.#states) state.checked = false;
+    }
     link.peaked =
       (link.peaked ||
         this.#states.every(({ lossDb, dueDb, fruitless }) => lossDb < OVERDUE * dueDb || fruitless > 0)) &&
@@ -197,10 +204,9 @@ export class PeakSchedule {
     const leastDb = Math.max(MIN_DITHER * noiseDb, lossDbAt(shape, 2 * terminal.motion.stepUrad));
     if (spareDb >= leastDb)
       return { ditherDb: spareDb, maxRounds: spareDb < fullDb ? 1 : 4, doubtUrad, withinMargin: !isFree };
-    const urgent = lopsided || lossDb > OVERDUE * dueDb;
-    return urgent
-      ? { ditherDb: Math.max(FORCED_DITHER * noiseDb, Math.min(shiftDb, fullDb)), maxRounds: 1, doubtUrad }
-      : undefined;
+    const isSureShift = shiftDb > SURE_SHIFT_DB || nowMs - this.#balancedAtMs > SURE_SHIFT_MS;
+    if (!(lopsided && isSureShift) && lossDb <= OVERDUE * dueDb) return undefined;
+    return { ditherDb: Math.max(FORCED_DITHER * noiseDb, Math.min(shiftDb, fullDb)), maxRounds: 1, doubtUrad };
   }
 
   /**
