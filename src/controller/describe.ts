@@ -1,4 +1,5 @@
 /** Puts what the controller believes into a snapshot. */
+import { sum } from "../core/base/statistics.js";
 import { jainIndex } from "../core/model/fairness.js";
 import { gbpsAt } from "../core/model/ladder.js";
 import { gainDb } from "../core/testbed/network.js";
@@ -149,7 +150,7 @@ export function describe(state: ControllerState, mode: Snapshot["mode"], policy:
     scheme,
     policy,
     rainMmPerHour: (estimator.sighted && mode !== "stopped" ? estimator.rainMmPerHour : undefined) ?? null,
-    capacityGbps: ratesGbps.reduce((total, rate) => total + rate, 0),
+    capacityGbps: sum(ratesGbps),
     served: ratesGbps.filter((rate) => rate > 0).length,
     fairness: jainIndex(ratesGbps),
     nodes,

@@ -1,6 +1,6 @@
 /** Holds the bring-up tools to the travel and the keep-out zones that a testbed file gives a unit's terminal. */
 import { URAD_PER_DEGREE } from "../core/model/geometry.js";
-import { allowedTravel, isReal, keptOut, type Travel } from "../core/testbed/reach.js";
+import { allowedTravel, hasZones, isReal, keptOut, type Travel } from "../core/testbed/reach.js";
 import type { Testbed } from "../core/testbed/testbed.js";
 import type { Fields } from "../protocol/frame.js";
 import type { Sighting } from "./roll-call.js";
@@ -23,7 +23,7 @@ export class FileLimits {
   ) {
     this.#terminal = unit.replace(/\/[a-z]+-/, "/");
     this.travel = allowedTravel(testbed, this.#terminal, ANYWHERE);
-    this.#hasZones = [this.#terminal, unit.split("/")[0]].some((key) => testbed.terminals[key]?.keepOut?.length > 0);
+    this.#hasZones = hasZones(testbed, this.#terminal);
   }
 
   get hasTravel(): boolean {

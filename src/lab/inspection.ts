@@ -6,7 +6,13 @@ import { NO_LEVEL } from "../core/model/ladder.js";
 import { EDGE_LOSS_DB, rainCausing } from "../core/model/loss.js";
 import { BACKBONE, type Network, type Path } from "../core/testbed/network.js";
 import { cannotLink, fixedLevel, hasRealLight, isOnBench, isReal } from "../core/testbed/reach.js";
-import { type RouterSpec, type TerminalSpec, terminalsOf, type UnitSpec } from "../core/testbed/unit-names.js";
+import {
+  type RouterSpec,
+  siteIdOf,
+  type TerminalSpec,
+  terminalsOf,
+  type UnitSpec,
+} from "../core/testbed/unit-names.js";
 import { type Hello, offersRate, PROTOCOL_VERSION } from "../protocol/messages.js";
 import { Foresight, type Hellos } from "./foresight.js";
 import type { Sighting } from "./roll-call.js";
@@ -126,7 +132,7 @@ function terminalWarnings(
       "and",
     );
   const onBench = isOnBench(testbed, name);
-  const untaught = named((id) => onBench && !Object.keys(bearings).some((peer) => peer.split("/")[0] === id));
+  const untaught = named((id) => onBench && !Object.keys(bearings).some((peer) => siteIdOf(peer) === id));
   const beyond = named(
     (id, onMap) =>
       gimbal && (Object.hasOwn(bearings, id) ? !reaches(gimbal, bearings[id]) : !onBench && !reaches(gimbal, onMap)),

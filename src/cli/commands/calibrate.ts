@@ -3,7 +3,7 @@
 import { accessSync, constants } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { type Command, Option } from "commander";
-import type { Bearing, Measurement } from "../../controller/calibration/calibrator.js";
+import type { Bearing, Measurement } from "../../controller/calibration/findings.js";
 import { furtherPairings, type Pairing, pairingsOf } from "../../controller/calibration/pairs.js";
 import type { SavedState } from "../../controller/saved-state.js";
 import { Cleanup, withCleanup } from "../../core/base/cleanup.js";

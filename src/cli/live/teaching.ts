@@ -2,12 +2,13 @@
 import { on, once } from "node:events";
 import { emitKeypressEvents, type Key } from "node:readline";
 import { createInterface } from "node:readline/promises";
-import type { Bearing, Calibrator } from "../../controller/calibration/calibrator.js";
+import type { Calibrator } from "../../controller/calibration/calibrator.js";
+import type { Bearing } from "../../controller/calibration/findings.js";
 import { InputError, RunError } from "../../core/base/errors.js";
 import { didYouMean, quote } from "../../core/base/spelling.js";
 import { type Direction, shifted, URAD_PER_DEGREE } from "../../core/model/geometry.js";
 import type { Network } from "../../core/testbed/network.js";
-import { terminalsOf } from "../../core/testbed/unit-names.js";
+import { siteIdOf, terminalsOf } from "../../core/testbed/unit-names.js";
 import { degrees } from "../../ui/text/unit.js";
 
 export interface TaughtBearing {
@@ -38,7 +39,7 @@ export function parseTaughtBearing(text: string, network: Network): TaughtBearin
     const hint = didYouMean(peer, [...ids, ...names]) ?? "Give a node's id, or one of its terminals.";
     throw wrong(`there is no ${peer.includes("/") ? "terminal" : "node"} ${quote(peer)}. ${hint}`);
   }
-  if (ids[own.site] === peer.split("/")[0]) throw wrong(`${terminal} stands at ${ids[own.site]}. Name another node.`);
+  if (ids[own.site] === siteIdOf(peer)) throw wrong(`${terminal} stands at ${ids[own.site]}. Name another node.`);
   if (value === undefined && !process.stdin.isTTY)
     throw wrong("steering needs a terminal. Add =AZIMUTH,ELEVATION or =here.");
   if (azimuth === undefined) return { terminal, peer, direction: value === "here" ? value : "by keys" };

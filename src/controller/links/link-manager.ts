@@ -203,7 +203,10 @@ export class LinkManager {
     const { name } = link.path;
     this.#troubled.delete(link);
     this.usablePaths.failed.delete(link.path);
-    for (const terminal of link.terminals) terminal.backoff.succeed();
+    for (const { backoff, learnt } of link.terminals) {
+      backoff.succeed();
+      learnt.failedSearches = 0;
+    }
     const powerDbm = link.powerDbm();
     const at = powerDbm === undefined ? "" : `, at ${powerDbm.toFixed(1)} dBm`;
     const message = `${name} is up between ${link.terminals[0].name} and ${link.terminals[1].name}${at}.`;

@@ -1,14 +1,14 @@
 /** The life of one link: slew, search, peak, lock, hold it on peak, and find it again when it goes dark. */
 
-import { clockTime } from "../../core/base/text.js";
 import { gainDb } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { Link } from "../links/link.js";
 import type { Terminal } from "../units/terminal.js";
+import { type Activity, ProgressReport, whyNotFound } from "./link-news.js";
 import { type PeakPlan, peak } from "./peak.js";
 import { PeakSchedule } from "./peak-schedule.js";
 import { pause, type Script, until } from "./script.js";
-import { Search, type SearchOutcome } from "./search/search.js";
+import { Search } from "./search/search.js";
 import { SpotFollower } from "./sensor/spot-follower.js";
 import { isOffCentre, seesBeacon, steerOnto } from "./sensor/steer.js";
 import { aim, blink, bothSeeLight, type End, look, lookDark, setBeams, Unresponsive } from "./steps.js";
@@ -37,11 +37,10 @@ const START_MS = 300;
 const RETRY_SEARCH_MS = 10_000;
 /** The dark is measured anew this often, since the light of a room changes. */
 const DARK_LIFE_MS = 600_000;
-const REPORT_AFTER_MS = 60_000;
-const REPORT_EVERY_MS = 300_000;
 
 export class LinkTracker {
   readonly #followers: readonly SpotFollower[];
+  readonly #progress: ProgressReport;
   #search: Search | undefined;
   #holding = false;
   #wasUp = false;
@@ -50,15 +49,13 @@ export class LinkTracker {
   #peakedAtMs = -Infinity;
   /** When it last went dark little by little, as under weather. */
   #fadedAtMs = -Infinity;
-  #reportAtMs: number;
-  #pace = { sinceMs: 0, looksLeft: 0 };
 
   constructor(
     private readonly context: TrackerContext,
     private readonly link: Link,
   ) {
     this.#followers = link.ends.map((end) => new SpotFollower(context, end));
-    this.#reportAtMs = context.clock.nowMs() + REPORT_AFTER_MS;
+    this.#progress = new ProgressReport(context, link);
   }
 
   /** What goes on beside the script, whatever that is waiting for. */
@@ -68,8 +65,7 @@ export class LinkTracker {
     const lit = this.#holding && (link.locked || bothSeeLight(link.ends));
     for (const follower of this.#followers) follower.hear(lit && !link.dithering);
     if (this.#holding) this.#announce();
-    if (link.up) this.#reportAtMs = nowMs + REPORT_AFTER_MS;
-    else if (nowMs >= this.#reportAtMs) this.#reportProgress(nowMs);
+    this.#progress.update(nowMs, this.#activity);
     for (const { terminal, peer } of link.ends) {
       const seen = lit || peer.locked || (link.dithering && peer.seesLight);
       terminal.shortLooks.update(nowMs, terminal.lit, seen || this.#weatherExplainsDark(), peer.lagMs);
@@ -197,31 +193,13 @@ export class LinkTracker {
     if (outcome.found) return true;
     for (const end of link.ends) aim(end);
     yield* look(context.clock, link.ends);
-    if (!bothSeeLight(link.ends)) this.#reportFailure(outcome, this.#headroomDb(clearDbm));
+    if (bothSeeLight(link.ends)) return false;
+    const clearHeadroomDb = this.#headroomDb(clearDbm);
+    context.onTrouble(
+      link,
+      ...whyNotFound(link, outcome.mute, clearHeadroomDb < HEADROOM_DB ? clearHeadroomDb : undefined),
+    );
     return false;
-  }
-
-  #reportFailure(outcome: SearchOutcome & { found: false }, clearHeadroomDb: number): void {
-    const { link, context } = this;
-    const [a, b] = link.terminals;
-    const barred = link.terminals.map((terminal) => terminal.cannotLight(terminal.offset));
-    if (outcome.mute) {
-      const { terminal, peer } = outcome.mute;
-      const why = terminal.cannotLight(terminal.offset) && terminal.lit ? "" : `, or ${peer.name} cannot read it`;
-      context.onTrouble(link, `no light comes from ${terminal.name}${why}`, terminal);
-    } else if (barred.every(Boolean)) {
-      const remedy = "Each is found again through another terminal, or by fso calibrate --teach";
-      context.onTrouble(
-        link,
-        `neither ${a.name} nor ${b.name} is sure enough of its aim to be lit first. ${remedy}`,
-        a,
-      );
-    } else if (clearHeadroomDb < HEADROOM_DB) {
-      context.onTrouble(
-        link,
-        `no light passes either way, and even on peak it would be ${clearHeadroomDb.toFixed(1)} dB over what the meters can see`,
-      );
-    } else context.onTrouble(link, "no light passes either way");
   }
 
   /** Returns once the link has been dark for longer than a blink. */
@@ -353,28 +331,10 @@ export class LinkTracker {
     }
   }
 
-  /** Says what is being tried for a link that the weather does not keep down, and how long that may take. */
-  #reportProgress(nowMs: number): void {
-    const { link, context } = this;
-    const { progress } = this.#search ?? {};
-    if (progress && (this.#pace.looksLeft < progress.looksLeft || nowMs - this.#pace.sinceMs > 30_000)) {
-      this.#pace = { sinceMs: nowMs, looksLeft: progress.looksLeft };
-    }
-    const looks = progress && this.#pace.looksLeft - progress.looksLeft;
-    if (looks === 0 || (progress && nowMs - this.#pace.sinceMs < 1000)) return;
-    this.#reportAtMs = nowMs + REPORT_EVERY_MS;
-    const powerDbm = link.powerDbm();
-    const isWeather = this.#waitingForWeather || (this.#holding && link.upSinceMs < Infinity && !this.#shouldLock());
-    if (!progress && isWeather) return;
-    const limited = link.terminals.some(({ shortLooks }) => shortLooks.limited(nowMs));
-    const slowing = limited && nowMs - this.#pace.sinceMs < 10_000 ? 6 : 1;
-    const doing =
-      progress && looks
-        ? `It is ${progress.doing}, which may take ${clockTime((slowing * progress.looksLeft * (nowMs - this.#pace.sinceMs)) / looks)} more`
-        : this.#holding
-          ? `Light passes${powerDbm === undefined ? "" : `, at ${powerDbm.toFixed(1)} dBm`}, but there is no lock. It peaks, and waits for more`
-          : `It searches again within ${RETRY_SEARCH_MS / 1000} s, or once the weather allows`;
-    const message = `${link.path.name} has not come up for a minute or more. ${doing}.${limited ? " Its beams are lit for short looks only." : ""}`;
-    context.emit("link-searching", "warning", link.path.name, message);
-  }
+  readonly #activity = (): Activity => {
+    if (this.#search) return this.#search.progress;
+    const hasFadedOut = this.#holding && this.link.upSinceMs < Infinity && !this.#shouldLock();
+    if (this.#waitingForWeather || hasFadedOut) return "weather";
+    return this.#holding ? "lock" : { retryMs: RETRY_SEARCH_MS };
+  };
 }

@@ -46,7 +46,7 @@ export function setBeams(ends: readonly End[], on: boolean): void {
 }
 
 /** Waits until both gimbals have arrived, and both beams are as they should be. A gimbal has time while it gets on. */
-export function* settle(clock: Clock, ends: readonly End[]): Script {
+function* settle(clock: Clock, ends: readonly End[]): Script {
   const settledAtMs = new Map(ends.map(({ terminal }) => [terminal, clock.nowMs()]));
   const isLate = (terminal: Terminal): boolean => {
     const { settled, arrived, motion } = terminal;

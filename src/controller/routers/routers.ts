@@ -39,7 +39,7 @@ export class Routers {
     this.#rollCallAtMs = clock.nowMs() + ROLL_CALL_MS;
     for (const spec of routersOf(network.testbed, routeAll)) {
       const session: Session = {
-        ...{ network, clock, emit, transport, holder: wireText(holder, 32), stop: new StopLatch(random, undefined) },
+        ...{ network, clock, emit, transport, holder: wireText(holder, 32), stop: new StopLatch(random) },
         drawToken: () => random.integer(1, WRAP - 1),
         mayClaim: () => fleet.phase === "gathered",
         // A router makes no light, so a stop that it has heard means nothing once the beams may be lit.

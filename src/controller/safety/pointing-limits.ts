@@ -1,7 +1,7 @@
 /** Rules 2 and 6: where one terminal may point. That is its gimbal's travel, the testbed file's, and the keep-out zones. */
 import { clamp } from "../../core/base/clamp.js";
 import { type Direction, FULL_TURN_URAD, NO_OFFSET, shifted } from "../../core/model/geometry.js";
-import { aimingRoom, allowedTravel, isOnBench, keptOut, type Travel } from "../../core/testbed/reach.js";
+import { aimingRoom, allowedTravel, hasZones, isOnBench, keptOut, type Travel } from "../../core/testbed/reach.js";
 import type { Testbed } from "../../core/testbed/testbed.js";
 import type { TerminalSpec } from "../../core/testbed/unit-names.js";
 import type { Hello } from "../../protocol/messages.js";
@@ -22,7 +22,7 @@ export class PointingLimits {
     private readonly spec: TerminalSpec,
     private readonly parts: Parts,
   ) {
-    this.#hasZones = [spec.name, spec.name.split("/")[0]].some((key) => testbed.terminals[key]?.keepOut?.length > 0);
+    this.#hasZones = hasZones(testbed, spec.name);
   }
 
   /** A gimbal's own limits hold both as it counts and as it truly stands. */

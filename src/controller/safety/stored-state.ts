@@ -2,7 +2,7 @@
 import { apartUrad, bearing, type Direction, NO_OFFSET, separationUrad } from "../../core/model/geometry.js";
 import type { Network, Path } from "../../core/testbed/network.js";
 import { hasRealLight, isOnBench } from "../../core/testbed/reach.js";
-import { type TerminalSpec, terminalsOf } from "../../core/testbed/unit-names.js";
+import { siteIdOf, type TerminalSpec, terminalsOf } from "../../core/testbed/unit-names.js";
 import type { SavedState, SavedTerminal } from "../saved-state.js";
 
 /** These say how a unit is reached, not which it is. */
@@ -10,7 +10,7 @@ const ADDRESS_KEYS = ["path", "baud", "host", "port", "devices"];
 
 const placeOf = ({ sites }: Network, site: number): string => `${sites[site].x},${sites[site].y},${sites[site].z}`;
 /** A peer is a site's id or a terminal's name. -1 if the testbed has no such site. */
-export const siteOfPeer = (network: Network, peer: string): number => network.siteIndex(peer.split("/")[0]);
+export const siteOfPeer = (network: Network, peer: string): number => network.siteIndex(siteIdOf(peer));
 
 function hardwareOf({ testbed }: Network, { units }: TerminalSpec): string {
   const words = (unit: string): string => {

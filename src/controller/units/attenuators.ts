@@ -27,7 +27,7 @@ export class Attenuators {
   ) {
     const { network, clock } = context;
     const session: Session = {
-      ...{ ...context, transport, holder: wireText(holder, 32), stop: new StopLatch(random, undefined) },
+      ...{ ...context, transport, holder: wireText(holder, 32), stop: new StopLatch(random) },
       drawToken: () => random.integer(1, WRAP - 1),
       mayClaim: () => true,
       onForeignStop: (unit) =>

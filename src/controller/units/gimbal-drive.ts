@@ -4,7 +4,7 @@
  */
 import { clamp } from "../../core/base/clamp.js";
 import type { Clock } from "../../core/base/clock.js";
-import { type Direction, shifted } from "../../core/model/geometry.js";
+import { type Direction, rounded, shifted } from "../../core/model/geometry.js";
 import type { MessageOf } from "../../protocol/messages.js";
 import type { PositionGuard } from "../safety/position-guard.js";
 import type { UnitClient } from "./unit-client.js";
@@ -14,10 +14,6 @@ const SLEW_URAD = 50_000;
 const AXES = ["azimuthUrad", "elevationUrad"] as const;
 
 const keyOf = ({ azimuthUrad, elevationUrad }: Direction): number => azimuthUrad * 2 ** 24 + elevationUrad;
-const rounded = ({ azimuthUrad, elevationUrad }: Direction): Direction => ({
-  azimuthUrad: Math.round(azimuthUrad),
-  elevationUrad: Math.round(elevationUrad),
-});
 
 export class GimbalDrive {
   /** The places that are still to be reached. The last stays when it has been. */

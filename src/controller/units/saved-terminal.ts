@@ -1,5 +1,5 @@
 /** Moves what has been learnt of one terminal into and out of the form in which it is stored. */
-import type { Direction } from "../../core/model/geometry.js";
+import { rounded } from "../../core/model/geometry.js";
 import type { Network } from "../../core/testbed/network.js";
 import { siteOfPeer, terminalStamp } from "../safety/stored-state.js";
 import type { SavedTerminal } from "../saved-state.js";
@@ -11,10 +11,6 @@ const AIM_SIGMA_URAD = 20;
 const REMEMBERED_WIDTH_DOUBT = 0.1;
 const DEGREE = Math.PI / 180;
 
-export const rounded = ({ azimuthUrad, elevationUrad }: Direction): Direction => ({
-  azimuthUrad: Math.round(azimuthUrad),
-  elevationUrad: Math.round(elevationUrad),
-});
 export const hundredths = (value: number): number => Math.round(value * 100) / 100;
 
 export function restoreTerminal(network: Network, terminal: Terminal, saved: SavedTerminal, nowMs: number): void {

@@ -59,3 +59,8 @@ export function boxRound(directions: readonly Direction[]): { min: Direction; ma
   }
   return { min, max };
 }
+
+export const rounded = ({ azimuthUrad, elevationUrad }: Direction): Direction => ({
+  azimuthUrad: Math.round(azimuthUrad),
+  elevationUrad: Math.round(elevationUrad),
+});

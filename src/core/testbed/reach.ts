@@ -159,3 +159,6 @@ export function whyNoPair(testbed: Testbed, from: Site, to: Site): string | unde
   }
   return first;
 }
+
+export const hasZones = (testbed: Testbed, terminal: string): boolean =>
+  settingsOf(testbed, terminal).some(({ keepOut }) => keepOut.length > 0);

@@ -19,7 +19,10 @@ export interface UnitSpec {
 }
 
 /** Of a site, a terminal or a unit: `n4` for `n4/gimbal-1`. */
-export const siteIdOf = (name: string): string => name.split("/")[0];
+export function siteIdOf(name: string): string {
+  const slash = name.indexOf("/");
+  return slash < 0 ? name : name.slice(0, slash);
+}
 
 /** Its number at its site, from 1. */
 export const terminalNumberOf = (terminal: string): number => Number(terminal.split("/")[1]);

@@ -6,6 +6,7 @@ import { Random } from "../../core/base/random.js";
 import { planOf } from "../../core/planning/plan.js";
 import type { Scheme } from "../../core/solver/problem.js";
 import { BACKBONE } from "../../core/testbed/network.js";
+import { siteIdOf } from "../../core/testbed/unit-names.js";
 import type { World } from "../../devices/emulated/world.js";
 import type { VirtualRig } from "../virtual-rig.js";
 import { type Dice, EFFECTS } from "./effects.js";
@@ -74,7 +75,7 @@ function faultOf(kind: FaultKind, world: World, random: Random): FaultInput {
     logUniform,
     aim(spread = { all: 0, node: 0 }) {
       const [one, seconds, reach] = [targetOf(kind, world, random), logUniform(1, 120), random.next()];
-      return { target: reach < spread.all ? "all" : reach < spread.node ? one.split("/")[0] : one, seconds };
+      return { target: reach < spread.all ? "all" : reach < spread.node ? siteIdOf(one) : one, seconds };
     },
     otherThan: (target) => random.pick(targetsFor(world.network, kind).filter((name) => name !== target)),
   };

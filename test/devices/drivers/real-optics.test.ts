@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { Calibrator, type Measurement } from "../../../src/controller/calibration/calibrator.js";
+import { Calibrator } from "../../../src/controller/calibration/calibrator.js";
+import type { Measurement } from "../../../src/controller/calibration/findings.js";
 import { pairingsOf } from "../../../src/controller/calibration/pairs.js";
 import type { TestbedEvent } from "../../../src/controller/events.js";
 import type { SavedState } from "../../../src/controller/saved-state.js";

@@ -36,7 +36,7 @@ export function distrustSensor({ clock, emit }: Context, { learnt, transceiver, 
 }
 
 /** How far a spot may be from the middle without a move being worth while. */
-export function toleranceUrad({ transceiver, learnt, motion }: Terminal): number {
+function toleranceUrad({ transceiver, learnt, motion }: Terminal): number {
   const heldUrad = transceiver.status?.hold ? (transceiver.hello?.mirror ?? 0) / 2 : 0;
   return Math.max(heldUrad, learnt.shape.halfWidthUrad / 8, 2 * motion.stepUrad);
 }

@@ -1,6 +1,8 @@
 /** The event log: what the controller did, and its reasons. */
+
 import type { TestbedEvent } from "../../../controller/events.js";
 import { clockTime } from "../../../core/base/text.js";
+import { siteIdOf } from "../../../core/testbed/unit-names.js";
 import { SEVERITY_TONES } from "../../text/event-lines.js";
 import { type Span, span } from "../../text/styled.js";
 import type { LoggedEvent, Scene } from "../run.js";
@@ -35,7 +37,7 @@ export const eventsTable = defineTable<LoggedEvent>({
   keyOf: ({ serial }) => String(serial),
   isTroubled: ({ severity }) => severity === "warning" || severity === "error",
   summary: (_, { showDetails }) => (showDetails ? [span("with details", "faint")] : []),
-  placeOf: ({ subject }) => ({ links: [subject], sites: subject.split("/")[0].split("–") }),
+  placeOf: ({ subject }) => ({ links: [subject], sites: siteIdOf(subject).split("–") }),
   explain,
   columns: [
     {

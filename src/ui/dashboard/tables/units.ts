@@ -1,6 +1,8 @@
 /** The table of units: where each is connected, and how well. */
+
 import { type AnyUnitView, everyUnit } from "../../../controller/snapshot.js";
 import { counted } from "../../../core/base/text.js";
+import { siteIdOf } from "../../../core/testbed/unit-names.js";
 import { duration, fixed } from "../../text/figures.js";
 import { type Line, type Span, span, type Tone } from "../../text/styled.js";
 import type { Scene } from "../run.js";
@@ -51,7 +53,7 @@ export const unitsTable = defineTable<AnyUnitView>({
   keyOf: ({ name }) => name,
   isTroubled,
   summary,
-  placeOf: ({ name }) => ({ sites: [name.split("/")[0]] }),
+  placeOf: ({ name }) => ({ sites: [siteIdOf(name)] }),
   explain,
   columns: [
     { title: "UNIT", cell: ({ name }) => span(name, "strong") },

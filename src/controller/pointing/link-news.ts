@@ -1,0 +1,81 @@
+/** What is said of a link that does not come up: why a search failed, what is being tried, and how long that may take. */
+import { clockTime } from "../../core/base/text.js";
+import type { Context } from "../context.js";
+import type { Link } from "../links/link.js";
+import type { Terminal } from "../units/terminal.js";
+import type { Search } from "./search/search.js";
+import type { End } from "./steps.js";
+
+const REPORT_AFTER_MS = 60_000;
+const REPORT_EVERY_MS = 300_000;
+
+/** `poorHeadroomDb` is how little the meters would see on peak, if that is too little. */
+export function whyNotFound(
+  { terminals }: Link,
+  mute: End | undefined,
+  poorHeadroomDb: number | undefined,
+): [reason: string, culprit?: Terminal] {
+  const isBarred = (terminal: Terminal): boolean => terminal.cannotLight(terminal.offset) !== undefined;
+  if (mute) {
+    const { terminal, peer } = mute;
+    const or = isBarred(terminal) && terminal.lit ? "" : `, or ${peer.name} cannot read it`;
+    return [`no light comes from ${terminal.name}${or}`, terminal];
+  }
+  const [a, b] = terminals;
+  if (terminals.every(isBarred)) {
+    const remedy = "Each is found again through another terminal, or by fso calibrate --teach";
+    return [`neither ${a.name} nor ${b.name} is sure enough of its aim to be lit first. ${remedy}`, a];
+  }
+  const dark = "no light passes either way";
+  if (poorHeadroomDb === undefined) return [dark];
+  return [`${dark}, and even on peak it would be ${poorHeadroomDb.toFixed(1)} dB over what the meters can see`];
+}
+
+/** What a tracker is at: a search, a wait for a lock, for its next search, or for the weather. */
+export type Activity = Search["progress"] | "lock" | { retryMs: number } | "weather";
+
+export class ProgressReport {
+  #dueAtMs: number;
+  #pace = { sinceMs: 0, looksLeft: 0 };
+
+  constructor(
+    private readonly context: Context,
+    private readonly link: Link,
+  ) {
+    this.#dueAtMs = context.clock.nowMs() + REPORT_AFTER_MS;
+  }
+
+  update(nowMs: number, activity: () => Activity): void {
+    const { link } = this;
+    if (link.up) this.#dueAtMs = nowMs + REPORT_AFTER_MS;
+    if (nowMs < this.#dueAtMs) return;
+    const now = activity();
+    const limited = link.terminals.some(({ shortLooks }) => shortLooks.limited(nowMs));
+    const doing = now === "weather" ? "" : this.#describe(now, nowMs, limited);
+    if (doing === undefined) return;
+    this.#dueAtMs = nowMs + REPORT_EVERY_MS;
+    if (now === "weather") return;
+    const looks = limited ? " Its beams are lit for short looks only." : "";
+    const message = `${link.path.name} has not come up for a minute or more. ${doing}.${looks}`;
+    this.context.emit("link-searching", "warning", link.path.name, message);
+  }
+
+  /** Undefined until the pace of a search has been seen. */
+  #describe(activity: Exclude<Activity, "weather">, nowMs: number, limited: boolean): string | undefined {
+    if (activity === "lock") {
+      const powerDbm = this.link.powerDbm();
+      const at = powerDbm === undefined ? "" : `, at ${powerDbm.toFixed(1)} dBm`;
+      return `Light passes${at}, but there is no lock. It peaks, and waits for more`;
+    }
+    if ("retryMs" in activity)
+      return `It searches again within ${activity.retryMs / 1000} s, or once the weather allows`;
+    const { doing, looksLeft } = activity;
+    if (this.#pace.looksLeft < looksLeft || nowMs - this.#pace.sinceMs > 30_000)
+      this.#pace = { sinceMs: nowMs, looksLeft };
+    const [looks, tookMs] = [this.#pace.looksLeft - looksLeft, nowMs - this.#pace.sinceMs];
+    if (looks === 0 || tookMs < 1000) return undefined;
+    // A pace that was timed within one short look leaves out the rests.
+    const slowing = limited && tookMs < 10_000 ? 6 : 1;
+    return `It is ${doing}, which may take ${clockTime((slowing * looksLeft * tookMs) / looks)} more`;
+  }
+}
