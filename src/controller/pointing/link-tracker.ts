@@ -28,6 +28,8 @@ export interface TrackerContext extends Context {
 
 /** With less than this over what a meter can see, darkness is no surprise and a search has little chance. */
 const HEADROOM_DB = 4;
+/** The steps of a search are sized for the light. With this much more, wider ones are far quicker, so it begins anew. */
+const CLEARED_DB = 6;
 /** For a receiver that has never been seen to lock. */
 const FIRST_LOCK_TIMEOUT_MS = 20_000;
 /** A link that goes dark from within this of what its meters can see has faded out. */
@@ -179,13 +181,16 @@ export class LinkTracker {
     });
     link.phase = "searching";
     link.peaked = false;
-    const search = new Search(context, link.ends, headroomDb);
+    const hasCleared = (): boolean =>
+      this.#headroomDb(context.expectedDbm(link) ?? -Infinity) > headroomDb + CLEARED_DB;
+    const search = new Search(context, link.ends, headroomDb, hasCleared);
     this.#search = search;
     let outcome = yield* search.nearby();
     if (!outcome.found && !outcome.mute && context.worthSearchingEverywhere(link)) {
       outcome = yield* search.everywhere(Math.min(...link.terminals.map(({ learnt }) => learnt.failedSearches)));
     }
     this.#search = undefined;
+    if (!outcome.found && hasCleared()) return yield* this.#find();
     for (const terminal of link.terminals) {
       terminal.learnt.failedSearches = outcome.found ? 0 : terminal.learnt.failedSearches + 1;
       terminal.proven = false;

@@ -42,11 +42,12 @@ export class Search {
   readonly #viewUrad: number;
   readonly #newMountUrad: number;
 
-  /** `headroomDb` is how far under its top a beam should still be seen. */
+  /** `headroomDb` is how far under its top a beam should still be seen. It gives up once `isOutdated`. */
   constructor(
     private readonly context: Context,
     private readonly ends: readonly End[],
     private readonly headroomDb: number,
+    private readonly isOutdated = (): boolean => false,
   ) {
     const { fieldOfViewMrad, mountErrorMrad } = context.network.testbed.control;
     this.#viewUrad = fieldOfViewMrad * 1000;
@@ -210,6 +211,7 @@ export class Search {
     );
     let returnedAtMs = clock.nowMs();
     for (let step = 0; step < looks; ) {
+      if (this.isOutdated()) return NOTHING;
       if (giveWay && this.#isSlow) break;
       this.progress = { doing, looksLeft: looks - step };
       const returning = hasAim && clock.nowMs() - returnedAtMs > RETURN_MS;
