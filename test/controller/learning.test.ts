@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { Controller } from "../../src/controller/controller.js";
 import { Network } from "../../src/core/testbed/network.js";
 import { paperNetwork } from "../../src/core/testbed/paper-network.js";
-import { coldBed, paper, warmBed } from "./bed.js";
+import { coldBed, networkOf, paper, warmBed } from "./bed.js";
 
 test("each receiver's reading error and each mount's error are learnt in clear air", () => {
   const bed = warmBed();
@@ -44,4 +44,25 @@ test("what is known of a terminal that the testbed no longer has is kept", () =>
   const bed = warmBed({ savedState: { version: 1, terminals: { "gone/1": gone }, paths: [path] } });
   expect(bed.controller?.savedState().terminals["gone/1"]).toEqual(gone);
   expect(bed.controller?.savedState().paths).toContainEqual(path);
+});
+
+test("rain at a cold start, which poor meters hide on a short link, is not learnt as a longer one's loss", () => {
+  const nodes = [
+    { id: "n1", x: 500, y: 0 },
+    { id: "n2", x: 0, y: 1600 },
+  ];
+  const bed = coldBed({ network: networkOf({ nodes, control: { readingErrorDb: 2 } }) });
+  bed.world.setRain(4);
+  bed.wait(120);
+  expect([bed.served, ...bed.messages("learnt")]).toEqual([2]);
+});
+
+test("once one stored loss proves to be gone, a path that another keeps out of the plan is tried again", () => {
+  const paths = [
+    { between: ["bb", "n5"], fixedLossDb: 5 },
+    { between: ["bb", "n9"], fixedLossDb: 20 },
+  ];
+  const bed = coldBed({ savedState: { version: 1, terminals: {}, paths } });
+  bed.within(30, () => bed.world.route("n9").length === 2);
+  bed.within(120, () => bed.capacityGbps === 9);
 });

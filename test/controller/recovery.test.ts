@@ -123,6 +123,30 @@ describe("a unit", () => {
   });
 });
 
+describe("a node that only a relay can reach", () => {
+  const network = networkOf({ nodes: NEAR_AND_FAR, paths: [{ between: ["bb", "far"], blocked: true }] });
+
+  test("is found with the relay's other terminal when both ends of its link are knocked", () => {
+    const bed = warmBed({ network });
+    const relaying = bed.uplink("far").peer?.spec;
+    bed.fault({ kind: "knock", target: relaying.units.gimbal, mrad: 9 });
+    bed.wait(5);
+    bed.within(90, () => bed.served === 2);
+    bed.wait(10);
+    bed.fault({ kind: "knock", target: "far", mrad: 9 });
+    bed.wait(5);
+    bed.within(115, () => bed.served === 2);
+    expect(bed.uplink("near").spec.name).toBe(relaying.name);
+  });
+
+  test("is said to be dropped for its relay's lost route, not for want of room", () => {
+    const bed = warmBed({ network });
+    bed.fault({ kind: "crane", target: "bb-near" });
+    bed.wait(10);
+    expect(bed.messages("node-dropped")).toContainEqual(expect.stringMatching(/^far .* its relay near has no route/));
+  });
+});
+
 describe("something in the air", () => {
   test("a bird causes no re-pointing", () => {
     const bed = warmBed();

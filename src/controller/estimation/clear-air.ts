@@ -1,4 +1,5 @@
 /** Learns in clear air what is not weather: each unit's own error, and each path's fixed loss. */
+import { meanOf } from "../../core/base/statistics.js";
 import { gainDb, type Path } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { Link } from "../links/link.js";
@@ -25,22 +26,18 @@ interface Look {
   readonly toleranceDb: number;
 }
 
-/**
- * Clear air: most links show no loss, and what they do show does not grow with their length. Short links with poor
- * meters can hide some rain all the same, up to `maxDbPerKm`.
- */
-function weatherShownBy(looks: readonly Look[]): { clear: boolean; maxDbPerKm: number } {
-  const quiet = looks.filter(({ meanDb, toleranceDb }) => meanDb < toleranceDb);
+/** The attenuation that explains some links' losses best, and its standard error. */
+function fitAttenuation(
+  looks: readonly Look[],
+  lossOf: (look: Look) => { db: number; sigmaDb: number },
+): { dbPerKm: number; sigmaDbPerKm: number } {
   let [moment, weight] = [0, 0];
-  for (const { link, meanDb, toleranceDb } of quiet) {
-    const kmPerSigma = link.path.lengthM / 1000 / (toleranceDb / 2.5);
-    moment += (kmPerSigma * meanDb) / (toleranceDb / 2.5);
-    weight += kmPerSigma ** 2;
+  for (const look of looks) {
+    const [km, { db, sigmaDb }] = [look.link.path.lengthM / 1000, lossOf(look)];
+    moment += (km * db) / sigmaDb ** 2;
+    weight += (km / sigmaDb) ** 2;
   }
-  return {
-    clear: quiet.length > 0 && 2 * quiet.length >= looks.length && moment < 3 * Math.sqrt(weight),
-    maxDbPerKm: (moment + 3 * Math.sqrt(weight)) / weight,
-  };
+  return { dbPerKm: moment / weight, sigmaDbPerKm: 1 / Math.sqrt(weight) };
 }
 
 export class ClearAir {
@@ -67,14 +64,16 @@ export class ClearAir {
 
   learn(links: readonly Link[]): void {
     const looks = links.flatMap((link) => this.#look(link) ?? []);
-    const { clear, maxDbPerKm } = weatherShownBy(looks);
+    const quiet = looks.filter(({ meanDb, toleranceDb }) => meanDb < toleranceDb);
+    const shown = fitAttenuation(quiet, ({ meanDb, toleranceDb }) => ({ db: meanDb, sigmaDb: toleranceDb / 2.5 }));
+    // Most links show no loss, and what they do show does not grow with their length.
+    const clear = quiet.length > 0 && 2 * quiet.length >= looks.length && shown.dbPerKm < 3 * shown.sigmaDbPerKm;
     this.clear = clear;
     for (const look of looks) {
       const { link, meanDb, toleranceDb } = look;
       const isLossy = meanDb > toleranceDb;
       // No weather makes a link brighter, so that lesson holds at any time.
-      if (meanDb < -toleranceDb || (clear && isLossy && meanDb > (maxDbPerKm * link.path.lengthM) / 1000))
-        this.#suspect(look, links);
+      if (meanDb < -toleranceDb || (clear && isLossy && !this.#mayBeRain(look, quiet))) this.#suspect(look, links);
       else {
         this.#suspected.delete(link);
         if (clear && !isLossy) this.#calibrate(look);
@@ -105,6 +104,18 @@ export class ClearAir {
     const variance = Math.max(...link.ends.map(({ terminal, peer }) => this.unitErrors.variance(peer, terminal)));
     const noiseDb = Math.max(RESIDUAL_DB, ...link.terminals.map(({ powerFilter }) => 2.5 * powerFilter.trend.sigmaDb));
     return { link, excessDb, meanDb: (excessDb[0] + excessDb[1]) / 2, toleranceDb: Math.sqrt(3 * variance) + noiseDb };
+  }
+
+  /** Short links with poor meters can hide rain, and what was learnt of their units may be that very rain. */
+  #mayBeRain({ link, meanDb }: Look, quiet: readonly Look[]): boolean {
+    const { readingErrorDb } = this.context.network.testbed.control;
+    const { dbPerKm, sigmaDbPerKm } = fitAttenuation(quiet, (look) => ({
+      db:
+        look.meanDb -
+        meanOf(look.link.terminals.map(({ powerFilter, learnt }) => powerFilter.errorDb + learnt.txGainDb)),
+      sigmaDb: Math.max(look.toleranceDb / 2.5, readingErrorDb / Math.sqrt(6)),
+    }));
+    return meanDb < ((dbPerKm + 3 * sigmaDbPerKm) * link.path.lengthM) / 1000;
   }
 
   #calibrate({ link, excessDb }: Look): void {

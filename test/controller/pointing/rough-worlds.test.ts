@@ -173,3 +173,20 @@ describe("terminals that track", () => {
     bed.within(60, () => bed.served === 1);
   });
 });
+
+test("a search that was sized for heavy rain begins anew, with wider steps, when the rain stops", () => {
+  const nodes = [
+    { id: "n1", x: 500, y: 0 },
+    { id: "n2", x: 0, y: 1500 },
+  ];
+  const bed = coldBed({ network: networkOf({ nodes }), policy: "direct" });
+  bed.world.setRain(45);
+  bed.fault({ kind: "crane", target: "bb-n2" });
+  const searches = () => bed.events.filter(({ subject, numbers }) => subject === "bb–n2" && numbers?.headroomDb);
+  bed.within(120, () => searches().at(-1)?.numbers.headroomDb < 14);
+  const before = searches().length;
+  const failures = bed.messages("link-failed").length;
+  bed.world.setRain(0);
+  bed.within(6, () => searches().length > before);
+  expect(bed.messages("link-failed")).toHaveLength(failures);
+});

@@ -65,6 +65,16 @@ test("a gap between two updates costs no more than one look", () => {
   expect(looks.resting).toBe(false);
 });
 
+test("a beam that could not be shut for a minute owes one look for it, and no more", () => {
+  const looks = unseen();
+  for (let nowMs = 70_000; nowMs <= 130_000; nowMs += 1000) looks.update(nowMs, true, false, 0);
+  const restingAt = (nowMs: number) => {
+    looks.update(nowMs, false, false, 0);
+    return looks.resting;
+  };
+  expect([restingAt(149_900), restingAt(150_100)]).toEqual([true, false]);
+});
+
 test("being seen ends a rest at once, and gives it a new minute", () => {
   const looks = unseen();
   for (const nowMs of [69_000, 70_000, 71_000]) looks.update(nowMs, true, false, 0);
