@@ -25,11 +25,20 @@ const UNHEARD_MS = 15_000;
 
 /** An end that may be lit only on the other's word never is, if that is as far off or lost. Breaking a link costs less. */
 const DEADLOCK_S = 150;
+const VAIN_SEARCHES = 2;
+const VAIN_S = 30;
 
 export function isDeadlocked(pair: Pair): boolean {
   const isAstray = ({ isFarOff, learnt, locked }: Terminal): boolean =>
     !locked && (isFarOff || learnt.failedSearches > 0);
   return pair.some(({ isFarOff }) => isFarOff) && pair.every(isAstray);
+}
+
+/** Two ends that have both searched in vain may both be knocked, so an idle terminal is given a turn. */
+function hopelessnessS(pair: Pair): number {
+  if (isDeadlocked(pair)) return DEADLOCK_S;
+  const searches = Math.min(...pair.map(({ learnt, locked }) => (locked ? 0 : learnt.failedSearches)));
+  return searches < VAIN_SEARCHES ? 0 : VAIN_S;
 }
 
 /** Roughly how long until a terminal is locked on a site. */
@@ -103,7 +112,7 @@ export class LinkManager {
     };
     let best: { pair?: Pair; seconds: number } = { seconds: Infinity };
     for (const pair of this.usablePaths.pairs(path)) {
-      const seconds = costS(pair[0], path.b) + costS(pair[1], path.a) + (isDeadlocked(pair) ? DEADLOCK_S : 0);
+      const seconds = costS(pair[0], path.b) + costS(pair[1], path.a) + hopelessnessS(pair);
       if (seconds < best.seconds) best = { pair, seconds };
     }
     return best.pair;

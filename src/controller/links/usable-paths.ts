@@ -48,8 +48,11 @@ export class UsablePaths {
   fail(path: Path, reason: string): number {
     const backoff = this.failed.get(path) ?? new Backoff();
     this.failed.set(path, backoff);
-    this.changedAtMs = this.context.clock.nowMs();
-    return backoff.fail(this.changedAtMs, reason);
+    const nowMs = this.context.clock.nowMs();
+    // A link that is left to search on must not put off for ever the turn of other terminals.
+    if (backoff.waiting(nowMs)) return backoff.failAgain(nowMs, reason);
+    this.changedAtMs = nowMs;
+    return backoff.fail(nowMs, reason);
   }
 
   /** Gives a fresh start to the paths that have failed since a time. */

@@ -12,6 +12,8 @@ const RELAYED_NODE_DB = 0.25;
 /** A link this far under the top rate's needs may have another's terminal. What that one then loses counts many times over. */
 const SHORT_DB = 2.5;
 const GIVER_WEIGHT = 4;
+/** In weather, a link with this much over the top rate's needs leaves the strong lasers to others. */
+const AMPLE_DB = 4;
 /** A link is left alone for this long after it has come up. */
 const SETTLED_MS = 40_000;
 
@@ -45,17 +47,17 @@ function swapsOf(state: ControllerState, link: Link): Swap[] {
 
 /** The swap onto an idle terminal that pays best: by itself, or else by freeing a terminal for a link that is short of light. */
 function bestSwap(state: ControllerState): { swap: Swap; why: string } | undefined {
-  const { network, clock, linkManager, allocator } = state;
+  const { network, clock, linkManager, allocator, estimator } = state;
   const planned = pathsOf(network, state.target);
   const swaps = linkManager.links
     .filter((link) => planned.has(link.path) && link.up && clock.nowMs() - link.upSinceMs > SETTLED_MS)
     .flatMap((link) => swapsOf(state, link))
     .sort((a, b) => b.gainDb - a.gainDb);
   const ready = swaps.filter(({ fresh }) => fresh.learnt.shape.measured && isIdle(state, fresh));
-  const swap = ready.find(({ gainDb, costDb }) => gainDb > costDb);
+  const spareDb = ({ link }: Swap): number => allocator.powerDbm(link) - topSensitivityDbm(link.path);
+  const swap = ready.find((each) => each.gainDb > each.costDb && (estimator.clearAir.clear || spareDb(each) < AMPLE_DB));
   if (swap) return { swap, why: `whose laser gives it ${swap.gainDb.toFixed(1)} dB more` };
-  const isShort = ({ link }: Swap): boolean => allocator.powerDbm(link) < topSensitivityDbm(link.path) - SHORT_DB;
-  for (const needy of swaps.filter(isShort)) {
+  for (const needy of swaps.filter((each) => spareDb(each) < -SHORT_DB)) {
     const giver = ready.find(
       ({ freed, gainDb, costDb }) =>
         freed === needy.fresh && needy.gainDb + GIVER_WEIGHT * Math.min(0, gainDb) > needy.costDb + costDb - WORTH_DB,

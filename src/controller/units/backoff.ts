@@ -30,6 +30,13 @@ export class Backoff {
     return waitMs / 1000;
   }
 
+  /** Notes a failure during the wait, which stands. Returns what is left of it, in seconds. */
+  failAgain(nowMs: number, reason: string): number {
+    this.failedAtMs = nowMs;
+    this.reason = reason;
+    return Math.ceil((this.retryAtMs - nowMs) / 1000);
+  }
+
   succeed(): void {
     this.failures = 0;
     this.retryAtMs = -Infinity;
