@@ -13,6 +13,9 @@ const RESIDUAL_DB = 0.15;
 const FIRST_LESSON_MS = 8000;
 const LATER_LESSON_MS = 1_800_000;
 
+/** Where lasers differ, this much is laid to them, which are on other paths too, before it is to the path. */
+const LASERS_DB = 3.5;
+
 const SURVEY_WAIT_MS = 45_000;
 /** The units' errors are shared out anew this often, but at once while a new link is seen in clear air. */
 const SOLVE_EVERY_MS = 15_000;
@@ -67,21 +70,16 @@ export class ClearAir {
     const quiet = looks.filter(({ meanDb, toleranceDb }) => meanDb < toleranceDb);
     const shown = fitAttenuation(quiet, ({ meanDb, toleranceDb }) => ({ db: meanDb, sigmaDb: toleranceDb / 2.5 }));
     // Most links show no loss, and what they do show does not grow with their length.
-    const clear = quiet.length > 0 && 2 * quiet.length >= looks.length && shown.dbPerKm < 3 * shown.sigmaDbPerKm;
-    this.clear = clear;
+    this.clear = quiet.length > 0 && 2 * quiet.length >= looks.length && shown.dbPerKm < 3 * shown.sigmaDbPerKm;
     for (const look of looks) {
-      const { link, meanDb, toleranceDb } = look;
-      const isLossy = meanDb > toleranceDb;
-      // No weather makes a link brighter, so that lesson holds at any time.
-      if (meanDb < -toleranceDb || (clear && isLossy && !this.#mayBeRain(look, quiet))) this.#suspect(look, links);
-      else {
-        this.#suspected.delete(link);
-        if (clear && !isLossy) this.#calibrate(look);
-      }
+      const cause = this.#causeOf(look, quiet);
+      if (cause === "path") this.#suspect(look, links);
+      else this.#suspected.delete(look.link);
+      if (cause === "units" && this.clear) this.#calibrate(look);
     }
     const nowMs = this.context.clock.nowMs();
     const isNew = (link: Link): boolean => nowMs - link.upSinceMs < SURVEY_WAIT_MS + SOLVE_EVERY_MS;
-    if (nowMs - this.#solvedAtMs < SOLVE_EVERY_MS && !(clear && links.some(isNew))) return;
+    if (nowMs - this.#solvedAtMs < SOLVE_EVERY_MS && !(this.clear && links.some(isNew))) return;
     this.#solvedAtMs = nowMs;
     const balances = links.flatMap(({ terminals: [a, b] }): [Terminal, Terminal, number][] => {
       const db = a.learnt.balancesDb.get(b.name);
@@ -104,6 +102,16 @@ export class ClearAir {
     const variance = Math.max(...link.ends.map(({ terminal, peer }) => this.unitErrors.variance(peer, terminal)));
     const noiseDb = Math.max(RESIDUAL_DB, ...link.terminals.map(({ powerFilter }) => 2.5 * powerFilter.trend.sigmaDb));
     return { link, excessDb, meanDb: (excessDb[0] + excessDb[1]) / 2, toleranceDb: Math.sqrt(3 * variance) + noiseDb };
+  }
+
+  /** No weather makes a link brighter, so that lesson holds at any time. */
+  #causeOf(look: Look, quiet: readonly Look[]): "weather" | "units" | "path" {
+    const { link, meanDb, toleranceDb } = look;
+    if (Math.abs(meanDb) <= toleranceDb) return "units";
+    if (meanDb > 0 && (!this.clear || this.#mayBeRain(look, quiet))) return "weather";
+    const knownDb = this.fixedLossDb.get(link.path);
+    const mayBeLasers = this.unitErrors.lasersDiffer && Math.abs(meanDb) < LASERS_DB;
+    return mayBeLasers && (knownDb === undefined || (knownDb === 0 && meanDb < 0)) ? "units" : "path";
   }
 
   /** Short links with poor meters can hide rain, and what was learnt of their units may be that very rain. */

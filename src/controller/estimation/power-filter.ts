@@ -108,7 +108,8 @@ export class PowerFilter {
     if (!this.counted || this.counted.variance > sigmaDb ** 2) this.#setError(errorDb, sigmaDb ** 2);
   }
 
-  sample(light: Light, level: number, nowMs: number): void {
+  /** `peaked` says that both beams are centred. If not, they may shake, and their errors say nothing of the meter. */
+  sample(light: Light, level: number, nowMs: number, peaked: boolean): void {
     const { testbed } = this.context.network;
     const last = this.#last;
     this.#last = light;
@@ -136,11 +137,12 @@ export class PowerFilter {
         FADE_BIAS * this.flicker.db ** 2;
       const sigmaDb = 0.01 + 0.2 / Math.sqrt(errors) + Math.abs(sinceDb) / 10 + this.flicker.db / 3;
       const errorDb = (lightDbm ?? Infinity) - powerDbm;
+      this.#reviewError(errorDb, contradictionDb);
       if (Math.abs(errorDb - this.errorDb) > contradictionDb + 3 * noiseDb + 6 * sigmaDb && Math.abs(sinceDb) < 0.5)
         this.#contradictions++;
       else this.#contradictions = 0;
       if (this.#contradictions > 2) this.#doubt(nowMs, "they contradict its count of errors");
-      if (Math.abs(errorDb - this.errorDb) < contradictionDb && !this.doubted(nowMs))
+      if (peaked && Math.abs(errorDb - this.errorDb) < contradictionDb && !this.doubted(nowMs))
         this.#learnError(errorDb, noiseDb + 3 * sigmaDb);
       this.#take(powerDbm, sigmaDb, nowMs);
     } else if (errorless && (lightDbm ?? -Infinity) - this.errorDb < this.#errorlessDbm[level] - contradictionDb) {
@@ -153,6 +155,18 @@ export class PowerFilter {
       const leastDbm = errorless ? this.#errorlessDbm[level] : -Infinity;
       this.#take(Math.max(lightDbm - this.errorDb, leastDbm), noiseDb, nowMs);
     }
+  }
+
+  /**
+   * The errors of a beam that shakes come from its fades, and make a sound meter seem to read far too high. An error
+   * beyond the testbed file's is therefore given up once a count contradicts it, and agrees with the file.
+   */
+  #reviewError(measuredDb: number, contradictionDb: number): void {
+    const { readingErrorDb } = this.context.network.testbed.control;
+    const isRefuted = this.errorDb > Math.max(readingErrorDb, measuredDb + contradictionDb);
+    if (!this.counted || !isRefuted || Math.abs(measuredDb) > readingErrorDb + this.noiseDb) return;
+    this.counted = undefined;
+    this.#setError(measuredDb, readingErrorDb ** 2 / 3);
   }
 
   #learnError(measuredDb: number, sigmaDb: number): void {

@@ -102,17 +102,15 @@ export class LinkManager {
     const costs = new Map<Terminal, number>();
     const costS = (terminal: Terminal, site: number): number => {
       const seconds =
-        costs.get(terminal) ??
-        takingS(terminal) +
-          readyInS(terminal, site) +
-          FAILURE_S * terminal.backoff.failures -
-          gainSPerDb * terminal.learnt.txGainDb;
+        costs.get(terminal) ?? takingS(terminal) + readyInS(terminal, site) + FAILURE_S * terminal.backoff.failures;
       costs.set(terminal, seconds);
       return seconds;
     };
     let best: { pair?: Pair; seconds: number } = { seconds: Infinity };
     for (const pair of this.usablePaths.pairs(path)) {
-      const seconds = costS(pair[0], path.b) + costS(pair[1], path.a) + hopelessnessS(pair);
+      // The weaker direction sets the rate, so a stronger laser at the other end is better left for another link.
+      const gainDb = Math.min(pair[0].learnt.txGainDb, pair[1].learnt.txGainDb);
+      const seconds = costS(pair[0], path.b) + costS(pair[1], path.a) + hopelessnessS(pair) - gainSPerDb * gainDb;
       if (seconds < best.seconds) best = { pair, seconds };
     }
     return best.pair;

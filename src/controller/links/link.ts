@@ -149,7 +149,7 @@ export class Link {
       for (const end of this.terminals) end.vouchSeen();
     else vouchIfLinked(this.ends);
     if (this.dithering) terminal.powerFilter.interrupt(nowMs);
-    else terminal.powerFilter.sample(light, this.context.network.ladder.kbps.indexOf(light.rate), nowMs);
+    else terminal.powerFilter.sample(light, this.context.network.ladder.kbps.indexOf(light.rate), nowMs, this.peaked);
   }
 
   /** Lets go of the terminals, and leaves them as they are. */

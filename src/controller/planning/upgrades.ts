@@ -55,7 +55,9 @@ function bestSwap(state: ControllerState): { swap: Swap; why: string } | undefin
     .sort((a, b) => b.gainDb - a.gainDb);
   const ready = swaps.filter(({ fresh }) => fresh.learnt.shape.measured && isIdle(state, fresh));
   const spareDb = ({ link }: Swap): number => allocator.powerDbm(link) - topSensitivityDbm(link.path);
-  const swap = ready.find((each) => each.gainDb > each.costDb && (estimator.clearAir.clear || spareDb(each) < AMPLE_DB));
+  const swap = ready.find(
+    (each) => each.gainDb > each.costDb && (estimator.clearAir.clear || spareDb(each) < AMPLE_DB),
+  );
   if (swap) return { swap, why: `whose laser gives it ${swap.gainDb.toFixed(1)} dB more` };
   for (const needy of swaps.filter((each) => spareDb(each) < -SHORT_DB)) {
     const giver = ready.find(
