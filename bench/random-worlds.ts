@@ -16,6 +16,11 @@ const THREE_SITES = {
 };
 const ENOUGH_PERCENT = 80;
 
+/** Warnings that differ only in their numbers are of one kind. */
+const oneOfEachKind = (warnings: ReadonlySet<string>): string[] => [
+  ...new Map([...warnings].map((warning) => [warning.replace(/[\d.:]+/g, ""), warning])).values(),
+];
+
 const counts = { worlds: 0, violations: 0, delivering: 0, warned: 0, silent: 0 };
 const percents: number[] = [];
 for (const seed of seeds(200)) {
@@ -33,7 +38,7 @@ for (const seed of seeds(200)) {
   counts[percent >= ENOUGH_PERCENT ? "delivering" : warnings.size > 0 ? "warned" : "silent"]++;
   // Whether a warning names the true cause is for a reader to judge.
   if (percent < ENOUGH_PERCENT)
-    console.error(`World ${seed}: ${percent.toFixed(0)}%. ${[...warnings].slice(0, 3).join(" | ")}`);
+    console.error(`World ${seed}: ${percent.toFixed(0)}%. ${oneOfEachKind(warnings).join(" | ")}`);
 }
 if (counts.violations + counts.silent > 0) process.exitCode = 1;
 startTable(

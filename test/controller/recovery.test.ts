@@ -123,6 +123,15 @@ describe("a unit", () => {
   });
 });
 
+test("a link whose two ends are knocked at once is found with an idle terminal", () => {
+  const backbone = { id: "bb", x: 0, y: 0, transceivers: 2 };
+  const bed = warmBed({ network: networkOf({ backbone, nodes: [{ id: "n1", x: 1500, y: 0 }] }) });
+  const targets = [bed.uplink("n1").peer?.spec.units.gimbal, "n1"];
+  for (const target of targets) bed.fault({ kind: "knock", target, mrad: 9 });
+  bed.wait(5);
+  bed.within(150, () => bed.served === 1);
+});
+
 describe("a node that only a relay can reach", () => {
   const network = networkOf({ nodes: NEAR_AND_FAR, paths: [{ between: ["bb", "far"], blocked: true }] });
 

@@ -20,7 +20,7 @@ const FADED_DB = 6;
 /** Weather that stays within this on the longest path counts as steady. */
 const STEADY_DB = 0.3;
 /** And within this part of its flicker, which the links and the smoothing mostly average away. */
-const STEADY_FLICKERS = 0.25;
+const STEADY_FLICKERS = 0.15;
 
 export class Estimator {
   readonly clearAir: ClearAir;
@@ -82,11 +82,6 @@ export class Estimator {
   /** How far off the estimate of an unmeasured path may be, because the weather is uneven. */
   doubtDb(path: Path): number {
     return (this.#map.spreadDbPerKm * path.lengthM) / 1000;
-  }
-
-  /** How much a path's power would flicker (one sigma), going by the links that are measured. */
-  flickerDb(path: Path): number {
-    return (this.#flickerDbPerKm * path.lengthM) / 1000;
   }
 
   /** In the weaker direction. */

@@ -24,8 +24,8 @@ interface Equation {
 const MEMORY_LOOKS = 200;
 const SEEN_SIGMA_DB = 0.15;
 const BALANCE_SIGMA_DB = 0.3;
-/** A balance is of one moment, at which either direction may have been in a fade. */
-const BALANCE_FLICKERS = 2;
+/** A balance is of one moment, at which either direction may have been in a fade. So it must stand this often. */
+const BALANCE_SOLVES = 3;
 /** Of the lasers, once they have been found to differ from the file. */
 const LASER_SIGMA_DB = 1.2;
 /** A greater difference is a fault, which may pass. Learnt as a laser's own, it would keep the plans off its paths for good. */
@@ -36,6 +36,7 @@ const SWEEPS = 20;
 
 export class UnitErrors {
   lasersDiffer = false;
+  #unexplainedSolves = 0;
   readonly #seen = new Map<string, Seen>();
   /** By terminal: its meter's error and its laser's gain, as last worked out. */
   readonly #values = new Map<Terminal, { meter: number; laser: number; recalled: { meter?: number; laser: number } }>();
@@ -78,7 +79,7 @@ export class UnitErrors {
         .map(([a, b, db]) => ({
           terms: [term(a, "meter"), term(b, "laser"), term(b, "meter", -1), term(a, "laser", -1)],
           db,
-          sigmaDb: BALANCE_SIGMA_DB + BALANCE_FLICKERS * (a.powerFilter.flicker.db + b.powerFilter.flicker.db),
+          sigmaDb: BALANCE_SIGMA_DB,
         })),
     ];
     const uses = new Map<Terminal, Equation[]>();
@@ -96,7 +97,11 @@ export class UnitErrors {
       Math.abs(this.#valueOf(terminal).meter) > this.maxMeterErrorDb + UNEXPLAINED_DB;
     const isUnexplained = (equation: Equation): boolean =>
       Math.abs(this.#leftDb(equation)) > UNEXPLAINED_DB + equation.sigmaDb;
-    this.lasersDiffer ||= [...uses.keys()].some(isImpossible) || equations.some(isUnexplained);
+    const unexplained = equations.filter(isUnexplained);
+    this.#unexplainedSolves = unexplained.length > 0 ? this.#unexplainedSolves + 1 : 0;
+    this.lasersDiffer ||=
+      [...uses.keys()].some(isImpossible) ||
+      unexplained.some(({ terms }) => terms.length === 2 || this.#unexplainedSolves >= BALANCE_SOLVES);
     for (const [terminal, own] of uses) {
       const { meter, laser } = this.#valueOf(terminal);
       const isSeen = own.some(({ terms }) => terms.length === 2 && terms[0].terminal === terminal);

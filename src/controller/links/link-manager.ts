@@ -34,11 +34,12 @@ export function isDeadlocked(pair: Pair): boolean {
   return pair.some(({ isFarOff }) => isFarOff) && pair.every(isAstray);
 }
 
-/** Two ends that have both searched in vain may both be knocked, so an idle terminal is given a turn. */
-function hopelessnessS(pair: Pair): number {
+/** Two ends that have both searched in vain may both be knocked, so idle terminals take turns with those that have the link. */
+function hopelessnessS(pair: Pair, link: Link | undefined): number {
   if (isDeadlocked(pair)) return DEADLOCK_S;
   const searches = Math.min(...pair.map(({ learnt, locked }) => (locked ? 0 : learnt.failedSearches)));
-  return searches < VAIN_SEARCHES ? 0 : VAIN_S;
+  if (searches < VAIN_SEARCHES) return 0;
+  return link && pair.every((terminal) => link.terminals.includes(terminal)) ? 2 * VAIN_S : VAIN_S;
 }
 
 /** Roughly how long until a terminal is locked on a site. */
@@ -110,7 +111,8 @@ export class LinkManager {
     for (const pair of this.usablePaths.pairs(path)) {
       // The weaker direction sets the rate, so a stronger laser at the other end is better left for another link.
       const gainDb = Math.min(pair[0].learnt.txGainDb, pair[1].learnt.txGainDb);
-      const seconds = costS(pair[0], path.b) + costS(pair[1], path.a) + hopelessnessS(pair) - gainSPerDb * gainDb;
+      const seconds =
+        costS(pair[0], path.b) + costS(pair[1], path.a) + hopelessnessS(pair, this.on(path)) - gainSPerDb * gainDb;
       if (seconds < best.seconds) best = { pair, seconds };
     }
     return best.pair;

@@ -20,8 +20,6 @@ const LOOKS = [
 const ENTRY_DB = 0.1;
 const SETTLED_ENTRY_DB = 0.03;
 const SETTLED_MS = 30_000;
-/** So must this part of its flicker. */
-const ENTRY_FLICKERS = 0.1;
 /** And this much more still where the lasers differ, since a forecast is then less sure. */
 const UNLIKE_UNITS_DB = 0.3;
 /** A link that is being formed is not given up for a waver of the estimate: it will soon be measured. */
@@ -130,8 +128,7 @@ export class AdaptivePlanner implements Planner {
       const trustDb = link?.lockedAtMs === -Infinity ? ON_ITS_WAY_DB : 0;
       const regretDb = (this.#givenUpUntilMs.get(path) ?? 0) > clock.nowMs() ? GIVEN_UP_DB : 0;
       const cautionDb = inUse ? -trustDb : entryDb + regretDb + (link?.up ? 0 : unitsDb + estimator.doubtDb(path) / 2);
-      const marginDb = network.testbed.control.marginDb + (inUse ? 0 : estimator.flickerDb(path) * ENTRY_FLICKERS);
-      powersDbm[path.index] = estimator.powerDbm(path, aheadS) - marginDb - cautionDb;
+      powersDbm[path.index] = estimator.powerDbm(path, aheadS) - network.testbed.control.marginDb - cautionDb;
     }
     return powersDbm;
   }

@@ -1,13 +1,16 @@
-/** What is said of a link that does not come up: why a search failed, what is being tried, and how long that may take. */
+/** What is said of a link in trouble: why a search failed, what is being tried and for how long, and light that shakes. */
 import { clockTime } from "../../core/base/text.js";
 import type { Context } from "../context.js";
 import type { Link } from "../links/link.js";
+import { LIT_FRACTION } from "../safety/short-looks.js";
 import type { Terminal } from "../units/terminal.js";
 import type { Search } from "./search/search.js";
 import type { End } from "./steps.js";
 
 const REPORT_AFTER_MS = 60_000;
 const REPORT_EVERY_MS = 300_000;
+/** A peak or a passing fault stirs the estimate of a flicker for some seconds, so it must last a minute. */
+const STRONG_FLICKER_DB = 1.5;
 
 /** `poorHeadroomDb` is how little the meters would see on peak, if that is too little. */
 export function whyNotFound(
@@ -36,7 +39,7 @@ export type Activity = Search["progress"] | "lock" | { retryMs: number } | "weat
 
 export class ProgressReport {
   #dueAtMs: number;
-  #pace = { sinceMs: 0, looksLeft: 0 };
+  #pace = { sinceMs: 0, looksLeft: 0, rested: false };
 
   constructor(
     private readonly context: Context,
@@ -71,11 +74,33 @@ export class ProgressReport {
       return `It searches again within ${activity.retryMs / 1000} s, or once the weather allows`;
     const { doing, looksLeft } = activity;
     if (this.#pace.looksLeft < looksLeft || nowMs - this.#pace.sinceMs > 30_000)
-      this.#pace = { sinceMs: nowMs, looksLeft };
+      this.#pace = { sinceMs: nowMs, looksLeft, rested: false };
+    this.#pace.rested ||= this.link.terminals.some(({ resting }) => resting);
     const [looks, tookMs] = [this.#pace.looksLeft - looksLeft, nowMs - this.#pace.sinceMs];
     if (looks === 0 || tookMs < 1000) return undefined;
     // A pace that was timed within one short look leaves out the rests.
-    const slowing = limited && tookMs < 10_000 ? 6 : 1;
+    const slowing = limited && !this.#pace.rested ? 1 / LIT_FRACTION : 1;
     return `It is ${doing}, which may take ${clockTime((slowing * looksLeft * tookMs) / looks)} more`;
+  }
+}
+
+export class FlickerWarning {
+  #calmAtMs: number;
+  #told = false;
+
+  constructor(
+    private readonly context: Context,
+    private readonly link: Link,
+  ) {
+    this.#calmAtMs = context.clock.nowMs();
+  }
+
+  update(nowMs: number): void {
+    const { flickerDb, path, upSinceMs } = this.link;
+    if (flickerDb < STRONG_FLICKER_DB || upSinceMs === Infinity) this.#calmAtMs = nowMs;
+    if (this.#told || nowMs - this.#calmAtMs < REPORT_AFTER_MS) return;
+    this.#told = true;
+    const message = `The light of ${path.name} flickers by ${flickerDb.toFixed(1)} dB, as from sway or turbulence. That costs rate, and makes its aim less sure.`;
+    this.context.emit("notice", "warning", path.name, message, { flickerDb });
   }
 }

@@ -4,7 +4,7 @@ import { gainDb } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { Link } from "../links/link.js";
 import type { Terminal } from "../units/terminal.js";
-import { type Activity, ProgressReport, whyNotFound } from "./link-news.js";
+import { type Activity, FlickerWarning, ProgressReport, whyNotFound } from "./link-news.js";
 import { type PeakPlan, peak } from "./peak.js";
 import { PeakSchedule } from "./peak-schedule.js";
 import { pause, type Script, until } from "./script.js";
@@ -28,8 +28,8 @@ export interface TrackerContext extends Context {
 
 /** With less than this over what a meter can see, darkness is no surprise and a search has little chance. */
 const HEADROOM_DB = 4;
-/** The steps of a search are sized for the light. With this much more, wider ones are far quicker, so it begins anew. */
-const CLEARED_DB = 6;
+/** The steps of a search are sized for the light. With this many times the headroom, it is quicker to begin anew. */
+const CLEARED_FACTOR = 2;
 /** For a receiver that has never been seen to lock. */
 const FIRST_LOCK_TIMEOUT_MS = 20_000;
 /** A link that goes dark from within this of what its meters can see has faded out. */
@@ -43,6 +43,7 @@ const DARK_LIFE_MS = 600_000;
 export class LinkTracker {
   readonly #followers: readonly SpotFollower[];
   readonly #progress: ProgressReport;
+  readonly #flicker: FlickerWarning;
   #search: Search | undefined;
   #holding = false;
   #wasUp = false;
@@ -58,6 +59,7 @@ export class LinkTracker {
   ) {
     this.#followers = link.ends.map((end) => new SpotFollower(context, end));
     this.#progress = new ProgressReport(context, link);
+    this.#flicker = new FlickerWarning(context, link);
   }
 
   /** What goes on beside the script, whatever that is waiting for. */
@@ -68,6 +70,7 @@ export class LinkTracker {
     for (const follower of this.#followers) follower.hear(lit && !link.dithering);
     if (this.#holding) this.#announce();
     this.#progress.update(nowMs, this.#activity);
+    this.#flicker.update(nowMs);
     for (const { terminal, peer } of link.ends) {
       const seen = lit || peer.locked || (link.dithering && peer.seesLight);
       terminal.shortLooks.update(nowMs, terminal.lit, seen || this.#weatherExplainsDark(), peer.lagMs);
@@ -182,7 +185,7 @@ export class LinkTracker {
     link.phase = "searching";
     link.peaked = false;
     const hasCleared = (): boolean =>
-      this.#headroomDb(context.expectedDbm(link) ?? -Infinity) > headroomDb + CLEARED_DB;
+      this.#headroomDb(context.expectedDbm(link) ?? -Infinity) > CLEARED_FACTOR * headroomDb;
     const search = new Search(context, link.ends, headroomDb, hasCleared);
     this.#search = search;
     let outcome = yield* search.nearby();

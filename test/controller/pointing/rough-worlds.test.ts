@@ -190,3 +190,12 @@ test("a search that was sized for heavy rain begins anew, with wider steps, when
   bed.within(6, () => searches().length > before);
   expect(bed.messages("link-failed")).toHaveLength(failures);
 });
+
+test.each([
+  [100, 0],
+  [450, 1],
+])("%i µrad of sway is named in %i warnings", (swayUrad, count) => {
+  const bed = coldBed({ network: pair({ emulation: { weather: { swayUrad } } }) });
+  bed.wait(400);
+  expect(bed.messages("notice").filter((message) => /flickers by .* sway/.test(message))).toHaveLength(count);
+});
