@@ -9,7 +9,7 @@ import { pathsOf, routeOf } from "./trees.js";
 /** A smaller gain may be an error of the estimate. It must also pay for the outage of each node that the link relays. */
 const WORTH_DB = 0.5;
 const RELAYED_NODE_DB = 0.25;
-/** A link this far under the top rate's needs may have another's terminal. What that one then loses counts many times over. */
+/** A link this far under the top rate's needs may have another's terminal. What that one loses counts many times over, unless it has ample. */
 const SHORT_DB = 2.5;
 const GIVER_WEIGHT = 4;
 /** In weather, a link with this much over the top rate's needs leaves the strong lasers to others. */
@@ -60,10 +60,10 @@ function bestSwap(state: ControllerState): { swap: Swap; why: string } | undefin
   );
   if (swap) return { swap, why: `whose laser gives it ${swap.gainDb.toFixed(1)} dB more` };
   for (const needy of swaps.filter((each) => spareDb(each) < -SHORT_DB)) {
-    const giver = ready.find(
-      ({ freed, gainDb, costDb }) =>
-        freed === needy.fresh && needy.gainDb + GIVER_WEIGHT * Math.min(0, gainDb) > needy.costDb + costDb - WORTH_DB,
-    );
+    const giver = ready.find((each) => {
+      const lossDb = spareDb(each) + each.gainDb > AMPLE_DB ? 0 : Math.max(0, -each.gainDb);
+      return each.freed === needy.fresh && needy.gainDb - GIVER_WEIGHT * lossDb > needy.costDb + each.costDb - WORTH_DB;
+    });
     const why = `as ${needy.fresh.name} would give ${needy.link.path.name} ${needy.gainDb.toFixed(1)} dB more`;
     if (giver) return { swap: giver, why };
   }

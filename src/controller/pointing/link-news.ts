@@ -96,8 +96,8 @@ export class FlickerWarning {
   }
 
   update(nowMs: number): void {
-    const { flickerDb, path, upSinceMs } = this.link;
-    if (flickerDb < STRONG_FLICKER_DB || upSinceMs === Infinity) this.#calmAtMs = nowMs;
+    const { flickerDb, path, terminals } = this.link;
+    if (flickerDb < STRONG_FLICKER_DB || !terminals.some(({ seesLight }) => seesLight)) this.#calmAtMs = nowMs;
     if (this.#told || nowMs - this.#calmAtMs < REPORT_AFTER_MS) return;
     this.#told = true;
     const message = `The light of ${path.name} flickers by ${flickerDb.toFixed(1)} dB, as from sway or turbulence. That costs rate, and makes its aim less sure.`;

@@ -333,7 +333,12 @@ export class LinkTracker {
     const expectedDbm = context.expectedDbm(link);
     const blind = link.terminals.every((terminal) => terminal.transceiver.ready && !terminal.seesLight);
     const why = bothSeeLight(link.ends) ? "too little light for a lock" : blind ? "dark both ways" : "dark one way";
-    context.emit("link-down", "info", name, `${name} is down: ${why}.`);
+    const spareDb = (expectedDbm ?? -Infinity) - link.path.receiver.sensitivityDbm[link.level];
+    if (bothSeeLight(link.ends) && spareDb > HEADROOM_DB) {
+      const guess = "A beam may be off its top or shake, or the path is partly blocked";
+      const message = `${name} is down: ${why}, where the weather should leave ${spareDb.toFixed(0)} dB. ${guess}.`;
+      context.emit("link-down", "warning", name, message, { spareDb });
+    } else context.emit("link-down", "info", name, `${name} is down: ${why}.`);
     if (blind && expectedDbm !== undefined && this.#headroomDb(expectedDbm) > HEADROOM_DB) {
       context.onTrouble(link, `it went dark where ${expectedDbm.toFixed(1)} dBm is expected`);
     }

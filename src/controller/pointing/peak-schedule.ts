@@ -26,8 +26,8 @@ const [MIN_DITHER, FORCED_DITHER, FULL_DITHER] = [1.2, 4, 12];
 const WIDE_DITHER_DB = 6;
 /** Light that is this far under what is expected shows a poor aim. */
 const SHORT_DB = 2.5;
-/** With this much over its rate's needs all the same, the link goes into service first, and is peaked there. */
-const LOCK_FIRST_DB = 4;
+/** With this much over its rate's needs all the same, a beam of known shape goes into service first, and is peaked there. */
+const LOCK_FIRST_DB = 2;
 const WIDE_ROUNDS = 10;
 /** A survey in service needs about this much margin. */
 const SURVEY_MARGIN_DB = 9;
@@ -181,7 +181,8 @@ export class PeakSchedule {
     const spareUrad = Math.max(0, radiusUradAt(shape, marginDb - 2 * link.flickerDb - cautionDb + offDb) - offUrad);
 
     const isOff = lossDb > 1 && shortDb > SHORT_DB && state.peaks < MAX_FIRST_PEAKS;
-    if (isOff && !link.up && marginDb < LOCK_FIRST_DB) return { ...wide, quick: true, beforeService: true };
+    if (isOff && !link.up && !(shape.measured && marginDb > LOCK_FIRST_DB))
+      return { ...wide, quick: true, beforeService: true };
     if (needsSurvey) {
       // A survey is made in service where the margin allows. If it never will, or the receiver is narrow, it comes first.
       const isNarrow = testbed.control.fieldOfViewMrad < 2 * optics[terminal.site].divergenceMrad;

@@ -199,3 +199,21 @@ test.each([
   bed.wait(400);
   expect(bed.messages("notice").filter((message) => /flickers by .* sway/.test(message))).toHaveLength(count);
 });
+
+test("a lock that is lost with light to spare is laid to the aim, and one that rain takes is not", () => {
+  const warnings = (bed: Bed) =>
+    bed.events.filter(({ kind, severity }) => kind === "link-down" && severity === "warning");
+  const nodes = [
+    { id: "n1", x: 1500, y: 0 },
+    { id: "n2", x: 0, y: 1500 },
+  ];
+  const swaying = coldBed({ network: pair({ nodes, emulation: { weather: { swayUrad: 300 } } }) });
+  swaying.within(300, () => warnings(swaying).length > 0);
+  expect(warnings(swaying)[0].message).toMatch(/should leave \d+ dB. A beam may be off its top or shake/);
+  const wet = coldBed({ network: pair({}) });
+  for (let mmPerHour = 0; mmPerHour < 45; mmPerHour += 0.5) {
+    wet.wait(mmPerHour === 0 ? 40 : 1);
+    wet.world.setRain(mmPerHour);
+  }
+  expect([wet.messages("link-down").length, warnings(wet)]).toEqual([1, []]);
+});
