@@ -38,6 +38,8 @@ const MAX_SURVEYS = 2;
 /** The filters need this long after a peak, to say how the two directions stand. */
 const SETTLE_MS = 3000;
 const BREATHER_MS = 1000;
+/** Of light without a lock. */
+const LAST_RESORT_MS = 60_000;
 /** A difference that good optics can have, beyond the errors of the two meters. */
 const PLAUSIBLE_BALANCE_DB = 6;
 
@@ -75,6 +77,7 @@ class EndState {
 
 export class PeakSchedule {
   readonly #states: readonly EndState[];
+  readonly #startedAtMs: number;
   #peakedAtMs = -Infinity;
   #lockIsLate = false;
   #lastShiftDb = 0;
@@ -87,6 +90,7 @@ export class PeakSchedule {
     private readonly traffic: { carried(): boolean; clearAirDbm(): number; expectedDbm(end: End): number },
   ) {
     this.#states = link.ends.map((end) => new EndState(end));
+    this.#startedAtMs = context.clock.nowMs();
   }
 
   /** Also keeps `link.peaked`, which says whether a loss may be laid to the air. */
@@ -116,7 +120,9 @@ export class PeakSchedule {
       const urgency = (plan.beforeService ? 1000 : 0) + lossDb;
       if (urgency >= (best?.urgency ?? 0)) best = { due: [end, plan], urgency };
     }
-    return best?.due;
+    if (!best) return undefined;
+    const [end, plan] = best.due;
+    return [end, { ...plan, lastResort: nowMs - Math.max(this.#startedAtMs, link.lockedAtMs) > LAST_RESORT_MS }];
   }
 
   done(end: End, plan: PeakPlan, { gainDb, onTop, lostLock }: PeakResult, nowMs: number): void {

@@ -24,6 +24,8 @@ export interface PeakPlan {
   readonly beforeService?: boolean;
   /** Whether it was sized to leave the link's traffic unharmed. */
   readonly withinMargin?: boolean;
+  /** Whether to go by a meter that is doubted. A beam that shakes on its flank makes it so, and only a peak can end that. */
+  readonly lastResort?: boolean;
 }
 
 export interface PeakResult {
@@ -70,6 +72,7 @@ class Climb {
   shape: BeamShape;
   converged = false;
   alwaysLocked = true;
+  #lastResort = false;
   readonly #readings: Reading[] = [];
   readonly #startMs: number;
   readonly #weatherDbPerS: number;
@@ -91,7 +94,8 @@ class Climb {
     this.#cosine = Math.cos((terminal.sightline(peer)?.bearing.elevationUrad ?? 0) / 1e6);
   }
 
-  *run({ ditherDb, maxRounds, quick, survey }: PeakPlan): Script {
+  *run({ ditherDb, maxRounds, quick, survey, lastResort = false }: PeakPlan): Script {
+    this.#lastResort = lastResort;
     const { learn } = this.prior;
     let nearRounds = 0;
     yield* this.#read(this.top);
@@ -150,8 +154,9 @@ class Climb {
     yield* look(this.context.clock, this.ends);
     const atMs = this.context.clock.nowMs();
     this.alwaysLocked &&= peer.locked;
-    if (!terminal.lit || peer.powerFilter.doubted(atMs)) return;
-    if (peer.seesLight) terminal.vouchSeen();
+    const doubted = peer.powerFilter.doubted(atMs);
+    if (!terminal.lit || (doubted && !this.#lastResort)) return;
+    if (peer.seesLight && !doubted) terminal.vouchSeen();
     const ownDbm = peer.lit ? terminal.lightDbm : undefined;
     this.#readings.push({ offset: terminal.offsetFrom(peer) ?? offset, atMs, peerDbm: peer.lightDbm, ownDbm });
   }

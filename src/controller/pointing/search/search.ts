@@ -87,16 +87,27 @@ export class Search {
     const suspects = this.ends.filter(({ terminal }) => !terminal.proven);
     const isNarrow = this.#viewUrad < this.#newMountUrad;
     const centres = this.ends.map(({ terminal, peer }) => (round % 2 === 0 ? terminal.expected(peer) : NO_OFFSET));
+    const listen = (end: End): Script<SearchOutcome | undefined> => {
+      const places = this.ends.map((other) => (other === end ? this.#listeningPlaces(end, worstUrad, looks) : []));
+      return this.#scan(`sweeping the receiver of ${end.terminal.name}`, places, looks);
+    };
+    // There is nothing to listen for from an end that may not be lit.
+    const mayHear = ({ terminal, peer }: End): boolean => !peer.cannotLight(peer.expected(terminal));
+    // Where every stage is long, an end that has also failed with other peers goes first.
+    const likeliest = suspects.find(
+      ({ terminal, peer }) => terminal.learnt.failedSearches > peer.learnt.failedSearches,
+    );
+    const first = isNarrow && likeliest?.peer.learnt.model.found && mayHear(likeliest) ? likeliest : undefined;
+    const heard = first && (yield* listen(first));
+    if (heard) return heard;
     // Narrow receivers need both ends right at once. Those that were never found may be narrower than the file says.
     if (isNarrow || (round > 0 && this.ends.every(({ terminal }) => !terminal.learnt.model.found))) {
       const halfSidesUrad = [this.#newMountUrad, this.#newMountUrad];
       const outcome = yield* this.#scatter(centres, halfSidesUrad, (isNarrow ? 2 : 3) * STAGE_LOOKS);
       if (outcome) return outcome;
     }
-    // There is nothing to listen for from an end that may not be lit.
-    for (const end of suspects.filter(({ terminal, peer }) => !peer.cannotLight(peer.expected(terminal)))) {
-      const listening = this.ends.map((other) => (other === end ? this.#listeningPlaces(end, worstUrad, looks) : []));
-      const outcome = yield* this.#scan(`sweeping the receiver of ${end.terminal.name}`, listening, looks);
+    for (const end of suspects.filter((each) => each !== first && mayHear(each))) {
+      const outcome = yield* listen(end);
       if (outcome) return outcome;
     }
     if (suspects.length < 2) return NOTHING;
