@@ -192,10 +192,10 @@ test("a search that was sized for heavy rain begins anew, with wider steps, when
 });
 
 test.each([
-  [100, 0],
-  [450, 1],
-])("%i µrad of sway is named in %i warnings", (swayUrad, count) => {
-  const bed = coldBed({ network: pair({ emulation: { weather: { swayUrad } } }) });
+  [1e-14, 0],
+  [5e-13, 1],
+])("the flicker of a Cn² of %d is named in %i warnings", (scintillationCn2, count) => {
+  const bed = coldBed({ network: pair({ emulation: { weather: { scintillationCn2 } } }) });
   bed.wait(400);
   expect(bed.messages("notice").filter((message) => /flickers by .* sway/.test(message))).toHaveLength(count);
 });
