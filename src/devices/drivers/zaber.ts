@@ -86,8 +86,8 @@ class Zaber implements Positioner {
   #unreferenced: Axis[] = [];
   /** Those whose fault was cleared for a homing that has not ended. The device itself would trust their count. */
   readonly #doubted = new Set<Axis>();
-  /** From an order to move until each is seen at rest or takes a stop. A second stop would halt it dead. */
-  readonly #underWay = new Set<Axis>();
+  /** Those seen at rest, or that have taken a stop, since the last order. A second stop would halt a braking one dead. */
+  readonly #stopped = new Set<Axis>();
   #homing = false;
   /** A flag that is there at the first look is an earlier run's, which told of it. */
   #located = false;
@@ -125,7 +125,7 @@ class Zaber implements Positioner {
       const { busy, flag, data } = await this.#order(axis, "get pos");
       angles.push(numberFrom(data, this.#nameOf(axis)) * axis.uradPerStep);
       moving ||= busy;
-      if (!busy) this.#underWay.delete(axis);
+      if (!busy) this.#stopped.add(axis);
       // A reply shows only the most urgent flag, which may hide the want of a reference.
       const flags = flag === "--" ? [] : [flag, ...(await this.#order(axis, "warnings")).data.split(" ").slice(1)];
       if (this.#homing && !busy) this.#doubted.delete(axis);
@@ -143,7 +143,7 @@ class Zaber implements Positioner {
 
   async go(target: Direction): Promise<void> {
     const { azimuth, elevation } = this.settings;
-    for (const axis of this.#axes) this.#underWay.add(axis);
+    this.#stopped.clear();
     await this.#order(azimuth, `move abs ${Math.round(target.azimuthUrad / azimuth.uradPerStep)}`);
     await this.#order(elevation, `move abs ${Math.round(target.elevationUrad / elevation.uradPerStep)}`);
   }
@@ -154,7 +154,7 @@ class Zaber implements Positioner {
   }
 
   async home(): Promise<void> {
-    for (const axis of this.#axes) this.#underWay.add(axis);
+    this.#stopped.clear();
     for (const axis of this.#unreferenced) {
       if (this.#latchedAtMs.delete(axis)) {
         this.#doubted.add(axis);
@@ -169,7 +169,7 @@ class Zaber implements Positioner {
     this.#homing = false;
     if (!this.#line) return;
     // While one stage is silent no connection succeeds, so nothing else would watch or stop the other.
-    const axes = this.#axes.filter((axis) => this.#underWay.has(axis));
+    const axes = this.#axes.filter((axis) => !this.#stopped.has(axis));
     if (axes.length > 0) await this.#stop(axes, ROLL_CALL_MS).catch(() => {});
     await this.#line.close();
   }
@@ -182,7 +182,7 @@ class Zaber implements Positioner {
       for (const [axis, [, take]] of questions) {
         const reply = take(line);
         if (reply) questions.delete(axis);
-        if (reply && !reply.rejected) this.#underWay.delete(axis);
+        if (reply && !reply.rejected) this.#stopped.add(axis);
       }
       return questions.size === 0 || undefined;
     };
