@@ -15,7 +15,7 @@ export const HARMLESS: readonly Harmless[] = [
   },
   {
     file: "pointing-limits.ts",
-    mutants: [".some((key) => true)", "keepOut?.length >= 0", "if (false) return undefined;"],
+    mutants: ["if (false) return undefined;"],
     why: "A short cut for speed: without zones, the full check finds none",
   },
   {
