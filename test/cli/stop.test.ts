@@ -35,11 +35,27 @@ async function bridging(...bridged: string[]) {
   return { wiring, file, hardware };
 }
 
-test("the emulated ports are stopped though a bridge has every real unit of the file", async () => {
-  const { wiring, file } = await bridging("a/gimbal-1", "a/transceiver-1");
+/** A folder such as `fso emulate --ports` makes. */
+function portsOf(wiring): string {
   const ports = scratchFolder();
   for (const unit of SMALL_UNITS) symlinkSync(wiring.pathOf(unit), portIn(ports, unit).path);
+  return ports;
+}
+
+test.each([true, false])("a run of the file answers for the emulated ports only if it has them: %s", async (has) => {
+  const wiring = closedAtEnd(await ptyWiring(clock, SMALL_UNITS));
+  emulateSmall(wiring.unitSide);
+  const [file, ports] = [smallFile(), portsOf(wiring)];
+  await startFso(["run", file, "--headless", ...(has ? ["--ports", ports] : [])]).waitFor(/Route a/);
   const { ok, places } = JSON.parse((await fso(["stop", file, "--ports", ports, "--json"])).stdout);
+  expect(ok).toBe(true);
+  const direct = places.filter(({ place }) => place === file).map(({ confirmed }) => confirmed.sort());
+  expect(direct).toEqual(has ? [] : [SMALL_UNITS.toSorted()]);
+});
+
+test("the emulated ports are stopped though a bridge has every real unit of the file", async () => {
+  const { wiring, file } = await bridging("a/gimbal-1", "a/transceiver-1");
+  const { ok, places } = JSON.parse((await fso(["stop", file, "--ports", portsOf(wiring), "--json"])).stdout);
   expect([ok, places.at(-1).confirmed.sort()]).toEqual([true, SMALL_UNITS.toSorted()]);
 });
 

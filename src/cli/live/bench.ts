@@ -103,7 +103,7 @@ export async function openBench(plan: BenchPlan, options: BenchOptions, cleanup:
     severity === "detail" || log.write({ type: "event", atMs: clock.nowMs(), kind, severity, subject, message });
   const signal = quitSignal(cleanup);
   const { lines, world } = await reachUnits(plan, options, log, cleanup);
-  const taker = { title, file: resolve(file) };
+  const taker = { title, file: resolve(file), ports: options.ports && resolve(options.ports) };
   const transport = clock instanceof VirtualClock ? lines : await stoppable(lines, taker, cleanup);
   const random = new Random(clock instanceof VirtualClock ? options.seed : randomInt(2 ** 31), "calibration");
   const calibrator = new Calibrator(

@@ -119,7 +119,6 @@ export async function openLiveRig(
     onStop?.();
     return stopping;
   };
-  const stopPort = await openStopPort({ title, file }, stop, findable);
   const { url, user, password, ca, certFiles } = connections.broker;
   const hasReal = outside.some((unit) => isReal(testbed, unit));
   const ways = {
@@ -129,6 +128,7 @@ export async function openLiveRig(
     onBroker: brokerIsShared === true,
     ports: options.ports && resolve(options.ports),
   };
+  const stopPort = await openStopPort({ title, file, ports: ways.ports }, stop, findable);
   findable.defer(
     announceController({
       ...{ url, ca, certFiles, title, holder, ports, statePath, file, stopPort },

@@ -112,9 +112,9 @@ class Stop {
     const broker = this.options.broker ?? (orphan?.outside?.onBroker || orphan?.alive ? orphan.url : undefined);
     const ports = this.options.ports ?? orphan?.outside?.ports;
     if (file === undefined && broker === undefined) return [];
-    // A run of the file has its ports, and answers for its units. A bridge has no emulated ports.
+    // A run of the file answers for its units, but for emulated ones on ports that it does not use.
     const hasAll = ({ taker }: StopRequest): boolean =>
-      file !== undefined && taker?.file === resolve(file) && (ports === undefined || taker.bridged === undefined);
+      file !== undefined && taker?.file === resolve(file) && (ports === undefined || taker.ports === resolve(ports));
     const isRun = async (): Promise<boolean> =>
       file !== undefined && (await taken.then(() => this.#requests.some(hasAll)));
     if (broker === undefined && (await isRun())) return [];
@@ -176,10 +176,11 @@ class Stop {
     }
     const emulated = serialTransport(clock, (unit) => portIn(ports ?? "", unit));
     const real = wiredTransport(testbed, clock, driverTransport(testbed, clock));
-    // A port that a bridge holds cannot be opened here. Another file's bridge may have units of the same names.
+    // A device that a run or a bridge holds cannot be opened here. Another file may have units of the same names.
     for (const request of this.#requests) {
       void request.result.then((result) => {
-        if (result && request.taker?.bridged === resolve(file)) tally.confirm(result.confirmed);
+        const isOfFile = (request.taker?.bridged ?? request.taker?.file) === resolve(file);
+        if (result && isOfFile) tally.confirm(result.confirmed.filter((unit) => isReal(testbed, unit)));
       });
     }
     await stopUnits(routedAround(testbed, emulated, real), wired, this.#token, tally);

@@ -23,6 +23,8 @@ const takerSchema = z.object({
   title: z.string(),
   /** The testbed file, if this process has all of its units. */
   file: z.string().optional(),
+  /** The folder of the emulated units' serial ports, if it has them there. */
+  ports: z.string().optional(),
   /** The testbed file of a bridge, which has some or all of its real units and none that is emulated. */
   bridged: z.string().optional(),
 });
