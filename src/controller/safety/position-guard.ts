@@ -23,7 +23,7 @@ export class PositionGuard {
   /** `earlier` is from the last run. */
   constructor(
     private readonly earlier: SavedGimbal | undefined,
-    private readonly emulated: boolean,
+    private readonly isEmulated: (hello: Hello) => boolean,
   ) {
     this.doubt = earlier?.doubt;
     this.#boot = earlier?.boot;
@@ -58,7 +58,7 @@ export class PositionGuard {
     // With no places to judge a jump by, there is still the last count.
     const last = this.#places.length === 0 && (this.#count ?? this.earlier);
     const wasElsewhere = last && apartUrad(last, count) > REBOOT_SLACK_URAD;
-    if (rebooted && wasElsewhere && pose.az === 0 && pose.el === 0 && hello.homes !== 1 && !this.emulated) {
+    if (rebooted && wasElsewhere && pose.az === 0 && pose.el === 0 && hello.homes !== 1 && !this.isEmulated(hello)) {
       this.doubt = "it counts from zero since it rebooted";
     }
     const awaitsHoming = pose.unhomed && !pose.relative;
@@ -87,7 +87,7 @@ export class PositionGuard {
 
   #checkJump(count: Direction, hello: Hello, rebooted: boolean): void {
     // An emulator that is started again is a new world, whose gimbals truly stand elsewhere.
-    if (rebooted && this.emulated && hello.homes === 1) return;
+    if (rebooted && this.isEmulated(hello) && hello.homes === 1) return;
     const { min, max } = boxRound(this.#places);
     const jumpUrad = apartUrad(count, {
       azimuthUrad: clamp(count.azimuthUrad, min.azimuthUrad, max.azimuthUrad),

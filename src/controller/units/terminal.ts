@@ -5,7 +5,7 @@
 import { apartUrad, bearing, boxRound, type Direction, NO_OFFSET, shifted } from "../../core/model/geometry.js";
 import type { Level } from "../../core/model/ladder.js";
 import { levelsOf } from "../../core/testbed/optics.js";
-import { isReal } from "../../core/testbed/reach.js";
+import { isEmulated } from "../../core/testbed/reach.js";
 import type { TerminalSpec } from "../../core/testbed/unit-names.js";
 import { type MessageOf, offersRate } from "../../protocol/messages.js";
 import { PowerFilter } from "../estimation/power-filter.js";
@@ -85,7 +85,7 @@ export class Terminal {
     const unit = <K extends "transceiver" | "gimbal">(kind: K) => ({ name: spec.units[kind], kind, terminal: spec });
     this.transceiver = new UnitClient(unit("transceiver"), session, () => this.#hearLight());
     this.gimbal = new UnitClient(unit("gimbal"), session, () => this.#hearPose());
-    this.position = new PositionGuard(saved.gimbal, !isReal(testbed, spec.units.gimbal));
+    this.position = new PositionGuard(saved.gimbal, ({ model }) => isEmulated(testbed, spec.units.gimbal, model));
     this.motion = new GimbalDrive(this.gimbal, this.position, clock);
     this.cone = new SafeCone(testbed.control, () => this.transceiver.hello?.mirror ?? 0);
     this.#limits = new PointingLimits(testbed, spec, this);

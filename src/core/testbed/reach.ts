@@ -30,6 +30,11 @@ export function isReal(testbed: Testbed, unitName: string): boolean {
   return source !== undefined && !EMULATED_SOURCES.includes(source.via);
 }
 
+/** A unit that the file leaves out may be real all the same, as in a remote run. So it must also say that it is emulated. */
+export function isEmulated(testbed: Testbed, unitName: string, model: string): boolean {
+  return testbed.hardware[unitName] ? !isReal(testbed, unitName) : model.startsWith("emulated ");
+}
+
 /** The level of a transceiver that the testbed file says has only one. */
 export function fixedLevel(testbed: Testbed, terminal: string): Level | undefined {
   const rate = fixedRateOf(testbed.hardware[unitOf(terminal, "transceiver")]);

@@ -75,6 +75,13 @@ describe("a gimbal that has lost its home", () => {
     bed.within(30, () => bed.served === 1);
   });
 
+  test("is not excused as an emulator's restart because the file leaves it out, if it is no emulator's", () => {
+    const bed = warmBed({ network: mastNetwork() });
+    Object.defineProperties(bed.world.terminal("mast/1").gimbal, { model: { value: "PT-5" }, homes: { value: true } });
+    bed.fault({ kind: "lost-home", target: "mast", silent: true });
+    standsStillAndDark(bed, 20);
+  });
+
   test("in silence while it passes zero is caught too", () => {
     const bed = coldBed({ network: mastNetwork() });
     bed.within(5, () => azimuthDeg(bed) > 20);

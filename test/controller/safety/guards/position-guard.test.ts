@@ -10,7 +10,7 @@ type Heard = Partial<
 >;
 
 function guarded(earlier?: SavedGimbal, emulated = false) {
-  const guard = new PositionGuard(earlier, emulated);
+  const guard = new PositionGuard(earlier, () => emulated);
   /** Gives the doubt that follows. */
   const hear = (az: number, el = 0, { boot = 1, homes, step = 10, ...pose }: Heard = {}) => {
     guard.hear({ az, el, ...pose } as MessageOf<"pose">, { boot, homes, step } as Hello, !pose.moving);
