@@ -15,3 +15,14 @@ test("a fault that comes and goes between two refreshes costs a path no terminal
   paths.refresh();
   expect(paths.pairs(network.paths[0])).toEqual([terminals]);
 });
+
+test("a path that fails again while it is left alone is not left alone for longer", () => {
+  const [network, clock] = [networkOf({ nodes: [{ id: "n1", x: 1000, y: 0 }] }), new VirtualClock()];
+  const paths = new UsablePaths({ network, clock, emit() {} }, {} as never);
+  const waitsS = [3000, 2000, 0].map((thenMs) => {
+    const waitS = paths.fail(network.paths[0], "dark");
+    clock.advance(thenMs);
+    return waitS;
+  });
+  expect(waitsS).toEqual([5, 2, 10]);
+});

@@ -19,6 +19,8 @@ interface Equation {
   readonly terms: readonly { terminal: Terminal; of: "meter" | "laser"; sign: number }[];
   readonly db: number;
   readonly sigmaDb: number;
+  /** Who read it in clear air. A balance has none. */
+  readonly receiver?: Terminal;
 }
 
 const MEMORY_LOOKS = 200;
@@ -73,6 +75,7 @@ export class UnitErrors {
         terms: [term(receiver, "meter"), term(sender, "laser")],
         db,
         sigmaDb: SEEN_SIGMA_DB * Math.sqrt(1 + 2 / looks),
+        receiver,
       })),
       ...balances
         .filter(([a, b]) => !this.hasSeen(a, b))
@@ -101,10 +104,10 @@ export class UnitErrors {
     this.#unexplainedSolves = unexplained.length > 0 ? this.#unexplainedSolves + 1 : 0;
     this.lasersDiffer ||=
       [...uses.keys()].some(isImpossible) ||
-      unexplained.some(({ terms }) => terms.length === 2 || this.#unexplainedSolves >= BALANCE_SOLVES);
+      unexplained.some(({ receiver }) => receiver !== undefined || this.#unexplainedSolves >= BALANCE_SOLVES);
     for (const [terminal, own] of uses) {
       const { meter, laser } = this.#valueOf(terminal);
-      const isSeen = own.some(({ terms }) => terms.length === 2 && terms[0].terminal === terminal);
+      const isSeen = own.some(({ receiver }) => receiver === terminal);
       terminal.learnt.txGainDb = laser;
       terminal.powerFilter.assumeError(
         meter,

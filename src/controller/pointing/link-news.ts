@@ -1,11 +1,11 @@
-/** What is said of a link in trouble: why a search failed, what is being tried and for how long, and light that shakes. */
+/** What is said of a link in trouble: why it is down, why a search failed, what is being tried and for how long, and light that shakes. */
 import { clockTime } from "../../core/base/text.js";
 import type { Context } from "../context.js";
 import type { Link } from "../links/link.js";
 import { LIT_FRACTION } from "../safety/short-looks.js";
 import type { Terminal } from "../units/terminal.js";
 import type { Search } from "./search/search.js";
-import type { End } from "./steps.js";
+import { bothSeeLight, type End } from "./steps.js";
 
 const REPORT_AFTER_MS = 60_000;
 const REPORT_EVERY_MS = 300_000;
@@ -34,6 +34,25 @@ export function whyNotFound(
   return [`${dark}, and even on peak it would be ${poorHeadroomDb.toFixed(1)} dB over what the meters can see`];
 }
 
+export const isBlind = ({ terminals }: Link): boolean =>
+  terminals.every(({ transceiver, seesLight }) => transceiver.ready && !seesLight);
+
+/** `spareDb` is what the weather should leave over the link's needs, if that is too much for a fade to explain. */
+export function tellOfDown({ emit }: Context, link: Link, spareDb: number | undefined): void {
+  const { name } = link.path;
+  if (!bothSeeLight(link.ends)) {
+    emit("link-down", "info", name, `${name} is down: dark ${isBlind(link) ? "both ways" : "one way"}.`);
+    return;
+  }
+  const news = `${name} is down: too little light for a lock`;
+  if (spareDb === undefined) emit("link-down", "info", name, `${news}.`);
+  else {
+    const guess = "A beam may be off its top or shake, or the path is partly blocked";
+    const message = `${news}, where the weather should leave ${spareDb.toFixed(0)} dB. ${guess}.`;
+    emit("link-down", "warning", name, message, { spareDb });
+  }
+}
+
 /** What a tracker is at: a search, a wait for a lock, for its next search, or for the weather. */
 export type Activity = Search["progress"] | "lock" | { retryMs: number } | "weather";
 
@@ -53,14 +72,15 @@ export class ProgressReport {
     if (link.up) this.#dueAtMs = nowMs + REPORT_AFTER_MS;
     if (nowMs < this.#dueAtMs) return;
     const now = activity();
-    const limited = link.terminals.some(({ shortLooks }) => shortLooks.limited(nowMs));
-    const doing = now === "weather" ? "" : this.#describe(now, nowMs, limited);
-    if (doing === undefined) return;
+    if (now !== "weather") {
+      const limited = link.terminals.some(({ shortLooks }) => shortLooks.limited(nowMs));
+      const doing = this.#describe(now, nowMs, limited);
+      if (doing === undefined) return;
+      const looks = limited ? " Its beams are lit for short looks only." : "";
+      const message = `${link.path.name} has not come up for a minute or more. ${doing}.${looks}`;
+      this.context.emit("link-searching", "warning", link.path.name, message);
+    }
     this.#dueAtMs = nowMs + REPORT_EVERY_MS;
-    if (now === "weather") return;
-    const looks = limited ? " Its beams are lit for short looks only." : "";
-    const message = `${link.path.name} has not come up for a minute or more. ${doing}.${looks}`;
-    this.context.emit("link-searching", "warning", link.path.name, message);
   }
 
   /** Undefined until the pace of a search has been seen. */

@@ -4,7 +4,7 @@ import { gainDb } from "../../core/testbed/network.js";
 import type { Context } from "../context.js";
 import type { Link } from "../links/link.js";
 import type { Terminal } from "../units/terminal.js";
-import { type Activity, FlickerWarning, ProgressReport, whyNotFound } from "./link-news.js";
+import { type Activity, FlickerWarning, isBlind, ProgressReport, tellOfDown, whyNotFound } from "./link-news.js";
 import { type PeakPlan, peak } from "./peak.js";
 import { PeakSchedule } from "./peak-schedule.js";
 import { pause, type Script, until } from "./script.js";
@@ -329,17 +329,10 @@ export class LinkTracker {
 
   #reportDown(): void {
     const { link, context } = this;
-    const { name } = link.path;
     const expectedDbm = context.expectedDbm(link);
-    const blind = link.terminals.every((terminal) => terminal.transceiver.ready && !terminal.seesLight);
-    const why = bothSeeLight(link.ends) ? "too little light for a lock" : blind ? "dark both ways" : "dark one way";
     const spareDb = (expectedDbm ?? -Infinity) - link.path.receiver.sensitivityDbm[link.level];
-    if (bothSeeLight(link.ends) && spareDb > HEADROOM_DB) {
-      const guess = "A beam may be off its top or shake, or the path is partly blocked";
-      const message = `${name} is down: ${why}, where the weather should leave ${spareDb.toFixed(0)} dB. ${guess}.`;
-      context.emit("link-down", "warning", name, message, { spareDb });
-    } else context.emit("link-down", "info", name, `${name} is down: ${why}.`);
-    if (blind && expectedDbm !== undefined && this.#headroomDb(expectedDbm) > HEADROOM_DB) {
+    tellOfDown(context, link, spareDb > HEADROOM_DB ? spareDb : undefined);
+    if (isBlind(link) && expectedDbm !== undefined && this.#headroomDb(expectedDbm) > HEADROOM_DB) {
       context.onTrouble(link, `it went dark where ${expectedDbm.toFixed(1)} dBm is expected`);
     }
   }
