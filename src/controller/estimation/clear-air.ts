@@ -48,12 +48,17 @@ export class ClearAir {
   readonly fixedLossDb = new Map<Path, number>();
   /** Whether the air was clear at the last look. */
   clear = false;
+  #unclearAtMs = 0;
   readonly #suspected = new WeakMap<Link, { lossDb: number; sinceMs: number }>();
   #solvedAtMs = -Infinity;
   readonly unitErrors: UnitErrors;
 
   constructor(private readonly context: Context) {
     this.unitErrors = new UnitErrors(context.network.testbed.control.readingErrorDb);
+  }
+
+  get clearForMs(): number {
+    return this.clear ? this.context.clock.nowMs() - this.#unclearAtMs : 0;
   }
 
   /** What one end of a link truly receives in clear air. */
@@ -78,6 +83,7 @@ export class ClearAir {
       if (cause === "units" && this.clear) this.#calibrate(look);
     }
     const nowMs = this.context.clock.nowMs();
+    if (!this.clear) this.#unclearAtMs = nowMs;
     const isNew = (link: Link): boolean => nowMs - link.upSinceMs < SURVEY_WAIT_MS + SOLVE_EVERY_MS;
     if (nowMs - this.#solvedAtMs < SOLVE_EVERY_MS && !(this.clear && links.some(isNew))) return;
     this.#solvedAtMs = nowMs;

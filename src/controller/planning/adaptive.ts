@@ -177,8 +177,11 @@ export class AdaptivePlanner implements Planner {
     }
     this.#wantingSinceMs = Math.min(this.#wantingSinceMs, nowMs);
     const present = this.#present();
+    // The try of a path that has failed pays only in lasting weather. Clear air is that, though its estimate wavers.
+    const { steadyMs, clearAir } = state.estimator;
+    const lastedMs = Math.max(steadyMs, this.#wantsFailedPath() ? clearAir.clearForMs : 0);
     // A gain that has been there for some time is likely to stay as long again, however restless the weather.
-    const beyondS = persistenceS(state.estimator.steadyMs / 1000) + (nowMs - this.#wantingSinceMs) / 1000;
+    const beyondS = persistenceS(lastedMs / 1000) + (nowMs - this.#wantingSinceMs) / 1000;
     const outlooks = LOOKS.map(
       ({ aheadS, lastsS }, look): Outlook => ({
         problem: this.#problem(present, aheadS),

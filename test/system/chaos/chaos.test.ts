@@ -1,32 +1,23 @@
 import { expect, test } from "vitest";
-import { SCHEMES } from "../../../src/core/solver/problem.js";
+import { runChaosSeed } from "../../../bench/support/chaos-seed.js";
 import { Network } from "../../../src/core/testbed/network.js";
-import { syntheticStorm } from "../../../src/core/weather/synthetic-storm.js";
 import { readScenario, scenarioFilesAt } from "../../../src/formats/scenario-file.js";
-import { readTestbed } from "../../../src/formats/testbed-file.js";
 import { atClearAirRates } from "../../../src/harness/faults/chaos.js";
 import { playScenario } from "../../../src/harness/scenario/play.js";
-import { simulate } from "../../../src/harness/simulation.js";
 import { VirtualRig } from "../../../src/harness/virtual-rig.js";
-import { paper } from "../../controller/bed.js";
 
-const SEEDS = Array.from({ length: 4 }, (_, index) => index + 1);
-
-test.each(SEEDS)("chaos seed %i ends in full service, with no violation", async (seed) => {
-  const weather = { rain: syntheticStorm(seed, 600) };
-  const score = await simulate({ network: paper, weather, scheme: SCHEMES[seed % 2], seed, chaos: true });
+test.each([1, 2, 3, 4])("chaos seed %i ends in full service, with no violation", async (seed) => {
+  const score = await runChaosSeed(seed);
   expect(score).toMatchObject({ safetyViolations: 0, recovered: true });
   expect(score.faults).toBeGreaterThanOrEqual(20);
 });
 
 test.each([
-  ["rooftop", 53, "a beam that shakes on its flank, so that its peer's meter is doubted"],
-  ["fibre", 92, "a knocked end that has failed with two peers"],
-])("in the %s world, seed %i recovers from %s", async (world, seed) => {
-  const network = new Network(readTestbed(`examples/worlds/${world}.yaml`));
-  const weather = { rain: syntheticStorm(seed, 600) };
-  const score = await simulate({ network, weather, scheme: SCHEMES[seed % 2], seed, chaos: true });
-  expect(score).toMatchObject({ safetyViolations: 0, recovered: true });
+  { seed: 53, world: "rooftop", trouble: "a beam that shakes on its flank, so that its peer's meter is doubted" },
+  { seed: 92, world: "fibre", trouble: "a knocked end that has failed with two peers" },
+  { seed: 95, trouble: "a crane that stood long on a path that only makes the shares fairer" },
+])("chaos seed $seed recovers from $trouble", async ({ seed, world }) => {
+  expect(await runChaosSeed(seed, world)).toMatchObject({ safetyViolations: 0, recovered: true });
 });
 
 // Chaos runs that once failed, written out, since a new kind of fault deals every seed anew. On the random networks
