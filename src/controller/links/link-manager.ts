@@ -34,11 +34,14 @@ export function isDeadlocked(pair: Pair): boolean {
   return pair.some(({ isFarOff }) => isFarOff) && pair.every(isAstray);
 }
 
-/** Two ends that have both searched in vain may both be knocked, so idle terminals take turns with those that have the link. */
+/** Such ends may both be knocked. */
+export const haveSearchedInVain = (pair: Pair): boolean =>
+  pair.every(({ learnt, locked }) => !locked && learnt.failedSearches >= VAIN_SEARCHES);
+
+/** After searches in vain, other terminals take turns with those that have the link. */
 function hopelessnessS(pair: Pair, link: Link | undefined): number {
   if (isDeadlocked(pair)) return DEADLOCK_S;
-  const searches = Math.min(...pair.map(({ learnt, locked }) => (locked ? 0 : learnt.failedSearches)));
-  if (searches < VAIN_SEARCHES) return 0;
+  if (!haveSearchedInVain(pair)) return 0;
   return link && pair.every((terminal) => link.terminals.includes(terminal)) ? 2 * VAIN_S : VAIN_S;
 }
 

@@ -2,7 +2,8 @@
 
 import type { Tree } from "../../core/solver/problem.js";
 import type { Path } from "../../core/testbed/network.js";
-import { isDeadlocked } from "../links/link-manager.js";
+import type { Link } from "../links/link.js";
+import { haveSearchedInVain, isDeadlocked } from "../links/link-manager.js";
 import type { Pair } from "../links/usable-paths.js";
 import type { ControllerState } from "../state.js";
 import type { Terminal } from "../units/terminal.js";
@@ -13,25 +14,29 @@ const BREAKING_S = 100;
 const SPARE_S = 0.5;
 const HEAD_START_S = 0.3;
 
-/** A planned link gives up a terminal only to end a deadlock, and only if its other end can find any that is left to it. */
+/**
+ * A planned link gives up a terminal to end a deadlock or, while it carries nothing, for ones that have searched in vain.
+ * It does so only if its other end can find any that is left to it.
+ */
 function choosePair(
   { linkManager, allocator }: ControllerState,
   path: Path,
   needed: ReadonlySet<Path>,
   claimed: ReadonlySet<Terminal>,
 ): Pair | undefined {
-  const choose = (mayTrade: boolean): Pair | undefined =>
+  const choose = (tradingS: (link: Link) => number): Pair | undefined =>
     linkManager.choose(path, (terminal) => {
       const link = linkManager.of(terminal);
       if (claimed.has(terminal)) return Infinity;
       if (link && link.path !== path && needed.has(link.path) && !linkManager.failing(link)) {
         const canSpareIt = link.locked && link.terminals.every(({ isFarOff }) => !isFarOff);
-        return mayTrade && canSpareIt ? BREAKING_S : Infinity;
+        return canSpareIt ? tradingS(link) : Infinity;
       }
       return allocator.carries(link) ? BREAKING_S : link ? SPARE_S : 0;
     });
-  const pair = choose(false);
-  return pair && isDeadlocked(pair) ? choose(true) : pair;
+  const pair = choose(() => Infinity);
+  if (pair && isDeadlocked(pair)) return choose(() => BREAKING_S);
+  return pair && haveSearchedInVain(pair) ? choose((link) => (allocator.carries(link) ? Infinity : SPARE_S)) : pair;
 }
 
 function connect(state: ControllerState, path: Path, needed: ReadonlySet<Path>, claimed: Set<Terminal>): void {
