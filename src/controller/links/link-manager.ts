@@ -34,9 +34,12 @@ export function isDeadlocked(pair: Pair): boolean {
   return pair.some(({ isFarOff }) => isFarOff) && pair.every(isAstray);
 }
 
-/** Such ends may both be knocked. */
-export const haveSearchedInVain = (pair: Pair): boolean =>
-  pair.every(({ learnt, locked }) => !locked && learnt.failedSearches >= VAIN_SEARCHES);
+/** Such ends may both be knocked. One that has never found its own aim is a poor help to a knocked one, so it gets one search. */
+export function haveSearchedInVain(pair: Pair): boolean {
+  const hasAim = ({ learnt }: Terminal): boolean => learnt.model.found;
+  const allowed = (terminal: Terminal): number => (!hasAim(terminal) && pair.some(hasAim) ? 1 : VAIN_SEARCHES);
+  return pair.every((terminal) => !terminal.locked && terminal.learnt.failedSearches >= allowed(terminal));
+}
 
 /** After searches in vain, other terminals take turns with those that have the link. */
 function hopelessnessS(pair: Pair, link: Link | undefined): number {
