@@ -17,6 +17,7 @@ test.each([
   { seed: 92, world: "fibre", trouble: "a knocked end that has failed with two peers" },
   { seed: 95, trouble: "a crane that stood long on a path that only makes the shares fairer" },
   { seed: 847, trouble: "two ends astray on its only way, while the relay's other terminal is on a planned link" },
+  { seed: 1931, trouble: "a knock under a crane, with a spare terminal that has never found its aim" },
 ])("chaos seed $seed recovers from $trouble", async ({ seed, world }) => {
   expect(await runChaosSeed(seed, world)).toMatchObject({ safetyViolations: 0, recovered: true });
 });
