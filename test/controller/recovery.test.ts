@@ -132,6 +132,23 @@ test("a link whose two ends are knocked at once is found with an idle terminal",
   bed.within(150, () => bed.served === 1);
 });
 
+test("two spare terminals of which neither may be lit first are not set to link", () => {
+  const nodes = [100, -100].map((y, index) => ({ id: `n${index + 1}`, x: 1000, y, transceivers: 2 }));
+  const bed = warmBed({ network: networkOf({ nodes }) });
+  const spares = bed.world.terminals.filter(({ site, peer }) => site > 0 && peer?.site > 0);
+  expect(spares).toHaveLength(2);
+  bed.fault({ kind: "knock", target: spares[0].spec.units.gimbal, mrad: 9 });
+  bed.wait(5);
+  bed.within(60, () => bed.snapshot.links.filter(({ phase }) => phase === "up").length === 3);
+  bed.wait(10);
+  bed.fault({ kind: "knock", target: spares[1].spec.units.gimbal, mrad: 9 });
+  bed.wait(60);
+  bed.events.length = 0;
+  bed.wait(120);
+  expect(bed.messages("link-failed")).toContainEqual(expect.stringMatching(/^n1–n2 has failed/));
+  expect(bed.messages("probe")).toEqual([]);
+});
+
 describe("a node that only a relay can reach", () => {
   const network = networkOf({ nodes: NEAR_AND_FAR, paths: [{ between: ["bb", "far"], blocked: true }] });
 
