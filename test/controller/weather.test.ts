@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { coldBed, NEAR_AND_FAR, networkOf, warmBed } from "./bed.js";
+import { coldBed, NEAR_AND_FAR, networkOf, paper, warmBed } from "./bed.js";
 
 describe("from cold", () => {
   test.each([1, 2, 3, 4, 5, 6, 7, 8])("all nine links are up within 30 s (seed %i)", (seed) => {
@@ -133,6 +133,30 @@ describe("in rain", () => {
     bed.wait(200);
     bed.perform({ do: "scheme", scheme: "lmmcf" });
     bed.within(60, () => bed.capacityGbps === 6.667);
+  });
+
+  // Just after the start most links dither, and their readings stand still meanwhile.
+  test.each([1, 3, 4])(
+    "rain that one link sees before the others is not counted twice on its path (seed %i)",
+    (seed) => {
+      const bed = coldBed({ seed });
+      bed.within(30, () => bed.capacityGbps === 9);
+      bed.world.setRain(7);
+      bed.wait(15);
+      bed.perform({ do: "scheme", scheme: "lmmcf" });
+      bed.within(60, () => bed.capacityGbps === 6);
+    },
+  );
+
+  test.each([1, 2, 3])("a path that was left for a loss of its own is used again in steady rain (seed %i)", (seed) => {
+    const bed = warmBed({ scheme: "lmmcf", seed });
+    const path = paper.path(0, 7);
+    bed.world.setRain(7, 30);
+    bed.wait(120);
+    bed.world.setAttenuation(path, 5);
+    bed.within(60, () => bed.world.route("n7").length === 2);
+    bed.world.setAttenuation(path, 0);
+    bed.within(180, () => bed.world.route("n7").length === 1);
   });
 
   test("fog is ridden out like rain", () => {

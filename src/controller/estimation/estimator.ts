@@ -6,11 +6,10 @@ import type { Link } from "../links/link.js";
 import type { Terminal } from "../units/terminal.js";
 import { AttenuationMap, type Observation } from "./attenuation-map.js";
 import { ClearAir } from "./clear-air.js";
+import { OwnLosses } from "./own-losses.js";
 
 /** A trend is followed for about this long, and then taken to level off. */
 const TREND_LIFE_S = 25;
-/** What set a path apart from the rest fades at this pace once the path is no longer measured. */
-const MEMORY_S = 30;
 /** Directions that differ by more than this do so through pointing or a unit, and the better one shows the weather. */
 const SYMMETRY_DB = 0.2;
 /** Drift and backlash since the last peak. */
@@ -28,8 +27,7 @@ export class Estimator {
   sighted = false;
   #everSighted = false;
   readonly #map: AttenuationMap;
-  /** By path: what its own measurement adds to the field. */
-  readonly #ownDb: Float64Array;
+  readonly #own: OwnLosses;
   /** By path: what the weaker of its lasers gives beyond the testbed file. */
   readonly #gainDb: Float64Array;
   readonly #longestKm: number;
@@ -43,7 +41,7 @@ export class Estimator {
     const { network } = context;
     this.clearAir = new ClearAir(context);
     this.#map = new AttenuationMap(network);
-    this.#ownDb = new Float64Array(network.paths.length);
+    this.#own = new OwnLosses(network, this.#map);
     this.#gainDb = new Float64Array(network.paths.length);
     this.#longestKm = network.paths.reduce((longest, path) => Math.max(longest, path.lengthM / 1000), 0);
   }
@@ -76,7 +74,12 @@ export class Estimator {
     const steepest = STEADY_DB / this.#longestKm / (this.steadyMs / 1000);
     const slope = Math.max(-steepest, Math.min(steepest, slopeDbPerKmS[path.index]));
     const fieldDb = ((dbPerKm[path.index] + slope * trendS) * path.lengthM) / 1000;
-    return Math.max(0, fieldDb + this.#ownDb[path.index]);
+    return Math.max(0, fieldDb + this.#own.db(path));
+  }
+
+  /** Whether a path is taken for worse than the map, by more than steady weather changes. */
+  isWorseThanMap(path: Path): boolean {
+    return this.#own.db(path) > STEADY_DB;
   }
 
   /** How far off the estimate of an unmeasured path may be, because the weather is uneven. */
@@ -113,8 +116,7 @@ export class Estimator {
     if (this.sighted) this.#map.fit(observations);
     else this.#map.slopeDbPerKmS.fill(0);
 
-    const fading = Math.exp(-elapsedS / MEMORY_S);
-    for (let path = 0; path < this.#ownDb.length; path++) this.#ownDb[path] *= fading;
+    this.#own.fade(elapsedS);
     for (const observation of observations) this.#setApart(observation);
     // A path that was worse than the rest is not trusted again the moment that its link is closed.
     for (const last of this.#observations) {
@@ -163,7 +165,7 @@ export class Estimator {
   #setApart({ path, dbPerKm, sigmaDbPerKm }: Observation): void {
     const apart = dbPerKm - this.#map.dbPerKm[path.index];
     const significant = Math.sign(apart) * Math.max(0, Math.abs(apart) - 2 * sigmaDbPerKm);
-    this.#ownDb[path.index] = (significant * path.lengthM) / 1000;
+    this.#own.see(path, (significant * path.lengthM) / 1000);
   }
 
   #observe(link: Link, nowMs: number): Observation | undefined {
@@ -203,6 +205,7 @@ export class Estimator {
     // Darkness says nothing of the air while either beam is off.
     if (!link.terminals.every(({ lit }) => lit)) return;
     if (nowMs - powerFilter.trend.atMs === Infinity || powerFilter.trend.levelDb > floorDbm + FADED_DB) return;
-    this.#ownDb[link.path.index] += Math.max(0, this.powerDbm(link.path) - floorDbm);
+    const unexplainedDb = this.powerDbm(link.path) - floorDbm;
+    if (unexplainedDb > 0) this.#own.see(link.path, this.#own.db(link.path) + unexplainedDb);
   }
 }

@@ -67,7 +67,7 @@ export class AdaptivePlanner implements Planner {
     const nowMs = clock.nowMs();
     // Links that all go dark at once have one cause, which no other link would escape. They wait for it to pass.
     const blind = !estimator.sighted && linkManager.links.length > 1;
-    if (blind || scheme !== this.#solvedFor?.scheme) this.#unsettledAtMs = nowMs;
+    if (blind || scheme !== this.#solvedFor?.scheme || this.#forgetsLoss()) this.#unsettledAtMs = nowMs;
     if (blind || this.#solving) return;
     const steadyMs = Math.min(estimator.steadyMs, nowMs - usablePaths.changedAtMs, nowMs - this.#unsettledAtMs);
     if (steadyMs > FROZEN_MS && !this.#wantsFailedPath()) return;
@@ -99,6 +99,12 @@ export class AdaptivePlanner implements Planner {
         this.#decide();
       });
     });
+  }
+
+  /** The estimate of a path that was left for a loss of its own goes on rising, however steady the weather. */
+  #forgetsLoss(): boolean {
+    const { network, estimator, linkManager } = this.state;
+    return network.paths.some((path) => estimator.isWorseThanMap(path) && !linkManager.on(path));
   }
 
   /** Such a gain is no noise. It may only have to last longer before another try pays. */
