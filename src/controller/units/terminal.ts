@@ -21,13 +21,11 @@ import type { SavedTerminal } from "../saved-state.js";
 import { Backoff } from "./backoff.js";
 import { GimbalDrive } from "./gimbal-drive.js";
 import { LearntTraits } from "./learnt-traits.js";
+import { bearingName, siteOf, type Target } from "./targets.js";
 import { type Session, UnitClient } from "./unit-client.js";
 
 /** No meter sees a beam further under its top than this. */
 const MAX_HEADROOM_DB = 40;
-
-/** A site, or one terminal of it. */
-export type Target = number | { readonly site: number; readonly name: string };
 
 interface Aim {
   readonly site: number;
@@ -193,7 +191,7 @@ export class Terminal {
   /** The gimbal's angles for a target, by the shorter way round; undefined if they are beyond its travel. */
   sightline(target: Target): Sightline | undefined {
     const { sites } = this.session.network;
-    const { site, peer } = this.#resolve(target);
+    const [site, peer] = [siteOf(target), this.#bearingName(target)];
     if (this.#aim?.line.peer === peer) return this.#aim.line;
     const direction = Object.hasOwn(this.bearings, peer) ? this.bearings[peer] : bearing(sites[this.site], sites[site]);
     const nearest = this.#limits.nearestTurn(direction, this.motion.direction ?? NO_OFFSET);
@@ -202,7 +200,7 @@ export class Terminal {
 
   /** Why it can never point a beam at a target, if it cannot. */
   cannotReach(target: Target): string | undefined {
-    const { peer } = this.#resolve(target);
+    const peer = this.#bearingName(target);
     return this.#limits.cannotReach(peer, this.sightline(target)?.bearing, Object.hasOwn(this.bearings, peer));
   }
 
@@ -234,7 +232,7 @@ export class Terminal {
     if (!line) throw new Error(`${this.name} was pointed beyond its travel`);
     this.movedByHand = false;
     if (line !== this.#aim?.line) this.cone.turnTo(this.expected(target));
-    this.#aim = { site: this.#resolve(target).site, line, offset };
+    this.#aim = { site: siteOf(target), line, offset };
     const direction = shifted(line.bearing, offset.azimuthUrad, offset.elevationUrad);
     this.motion.goTo(direction, takeUpUrad, (place) => this.#limits.clamped(place));
     this.drive();
@@ -322,14 +320,10 @@ export class Terminal {
     if (motion.legs.length > 0 && gimbal.ready && !motion.arrived && mayMove(this, this.#wayIsSafe())) motion.push();
   }
 
-  /** The name under which a target's bearing is kept: a terminal's own if that was taught, and else its site's. */
-  #resolve(target: Target): { site: number; peer: string } {
-    const site = typeof target === "number" ? target : target.site;
-    const { id } = this.session.network.sites[site];
-    if (typeof target !== "number") return { site, peer: Object.hasOwn(this.bearings, target.name) ? target.name : id };
-    if (this.#aim?.site === site) return { site, peer: this.#aim.line.peer };
-    if (Object.hasOwn(this.bearings, id)) return { site, peer: id };
-    return { site, peer: Object.keys(this.bearings).find((name) => name.startsWith(`${id}/`)) ?? id };
+  /** At the site that it already points at, it keeps to the same terminal. */
+  #bearingName(target: Target): string {
+    if (this.#aim?.site === target) return this.#aim.line.peer;
+    return bearingName(target, this.session.network.sites[siteOf(target)].id, this.bearings);
   }
 
   #hearLight(): void {

@@ -19,6 +19,8 @@ const AIMING_DIVERGENCES = 1.5;
 const WHOLE: Span = [-Infinity, Infinity];
 /** Firmware in the loop runs for real, but its light and its motors are the emulated world's. */
 const EMULATED_SOURCES: readonly string[] = ["firmware"];
+/** The first word of the model in an emulated unit's hello. */
+export const EMULATED_MODEL = "emulated";
 
 function settingsOf({ terminals }: Testbed, terminal: string): TerminalSettings[] {
   return [terminal, siteIdOf(terminal)].filter((key) => Object.hasOwn(terminals, key)).map((key) => terminals[key]);
@@ -32,7 +34,7 @@ export function isReal(testbed: Testbed, unitName: string): boolean {
 
 /** A unit that the file leaves out may be real all the same, as in a remote run. So it must also say that it is emulated. */
 export function isEmulated(testbed: Testbed, unitName: string, model: string): boolean {
-  return testbed.hardware[unitName] ? !isReal(testbed, unitName) : model.startsWith("emulated ");
+  return testbed.hardware[unitName] ? !isReal(testbed, unitName) : model.startsWith(`${EMULATED_MODEL} `);
 }
 
 /** The level of a transceiver that the testbed file says has only one. */

@@ -3,6 +3,7 @@
 import { clamp } from "../../../core/base/clamp.js";
 import type { Clock } from "../../../core/base/clock.js";
 import { type Direction, NO_OFFSET, shifted, URAD_PER_DEGREE } from "../../../core/model/geometry.js";
+import { EMULATED_MODEL } from "../../../core/testbed/reach.js";
 import type { EmulationSettings } from "../../../core/testbed/settings/emulation.js";
 import type { GimbalHardware, GimbalReading } from "../../hardware.js";
 import { Alarm, EPSILON_MS } from "./alarm.js";
@@ -19,7 +20,7 @@ export interface GimbalHost {
 
 export class EmulatedGimbal implements GimbalHardware {
   readonly kind = "gimbal";
-  readonly model = "emulated gimbal";
+  readonly model = `${EMULATED_MODEL} gimbal`;
   readonly min: Direction;
   readonly max: Direction;
   readonly stepUrad: number;

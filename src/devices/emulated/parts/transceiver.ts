@@ -6,6 +6,7 @@ import type { Level } from "../../../core/model/ladder.js";
 import type { Receiver } from "../../../core/model/receiver.js";
 import type { Network } from "../../../core/testbed/network.js";
 import { levelsOf } from "../../../core/testbed/optics.js";
+import { EMULATED_MODEL } from "../../../core/testbed/reach.js";
 import type { EmulationSettings } from "../../../core/testbed/settings/emulation.js";
 import type { TransceiverHardware, TransceiverReading } from "../../hardware.js";
 import { Alarm, EPSILON_MS } from "./alarm.js";
@@ -27,7 +28,7 @@ function poisson(random: Random, mean: number): number {
 
 export class EmulatedTransceiver implements TransceiverHardware {
   readonly kind = "transceiver";
-  readonly model = "emulated transceiver";
+  readonly model = `${EMULATED_MODEL} transceiver`;
   readonly lagMs: number;
   readonly ratesKbps: readonly number[];
   readonly floorDbm: number;
