@@ -66,3 +66,15 @@ test("once one stored loss proves to be gone, a path that another keeps out of t
   bed.within(30, () => bed.world.route("n9").length === 2);
   bed.within(120, () => bed.capacityGbps === 9);
 });
+
+test.each([1, 2, 3])("a node's uplink moves to its stronger laser, and stays there (seed %i)", (seed) => {
+  const nodes = [500, 1000].map((y, index) => ({ id: `n${index + 1}`, x: 1000, y, transceivers: 2 }));
+  const bed = coldBed({ seed, network: networkOf({ nodes }) });
+  bed.within(30, () => bed.served === 2);
+  const weak = bed.uplink("n1");
+  const lossesDb = weak.laser.clearLossDb as number[];
+  for (const site of lossesDb.keys()) lossesDb[site] += 4;
+  bed.within(300, () => bed.messages("repoint").some((message) => /^bb–n1 moves to n1\/., whose laser/.test(message)));
+  bed.wait(10);
+  bed.throughout(120, () => bed.served === 2 && bed.uplink("n1") !== weak);
+});
