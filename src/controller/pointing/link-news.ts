@@ -67,20 +67,22 @@ export class ProgressReport {
     this.#dueAtMs = context.clock.nowMs() + REPORT_AFTER_MS;
   }
 
-  update(nowMs: number, activity: () => Activity): void {
+  /** Gives what the tracker is at, each time that the link has been down for long enough to say so. */
+  update(nowMs: number, activity: () => Activity): Activity | undefined {
     const { link } = this;
     if (link.up) this.#dueAtMs = nowMs + REPORT_AFTER_MS;
-    if (nowMs < this.#dueAtMs) return;
+    if (nowMs < this.#dueAtMs) return undefined;
     const now = activity();
     if (now !== "weather") {
       const limited = link.terminals.some(({ shortLooks }) => shortLooks.limited(nowMs));
       const doing = this.#describe(now, nowMs, limited);
-      if (doing === undefined) return;
+      if (doing === undefined) return undefined;
       const looks = limited ? " Its beams are lit for short looks only." : "";
       const message = `${link.path.name} has not come up for a minute or more. ${doing}.${looks}`;
       this.context.emit("link-searching", "warning", link.path.name, message);
     }
     this.#dueAtMs = nowMs + REPORT_EVERY_MS;
+    return now;
   }
 
   /** Undefined until the pace of a search has been seen. */

@@ -49,6 +49,8 @@ export class LinkTracker {
   #wasUp = false;
   #waitingForWeather = false;
   #retryNow = false;
+  /** Light has passed for so long without a lock that nothing that the meters say of it is taken on trust. */
+  #stuck = false;
   #peakedAtMs = -Infinity;
   /** When it last went dark little by little, as under weather. */
   #fadedAtMs = -Infinity;
@@ -69,7 +71,7 @@ export class LinkTracker {
     const lit = this.#holding && (link.locked || bothSeeLight(link.ends));
     for (const follower of this.#followers) follower.hear(lit && !link.dithering);
     if (this.#holding) this.#announce();
-    this.#progress.update(nowMs, this.#activity);
+    if (this.#progress.update(nowMs, this.#activity) === "lock") this.#stuck = true;
     this.#flicker.update(nowMs);
     for (const { terminal, peer } of link.ends) {
       const seen = lit || peer.locked || (link.dithering && peer.seesLight);
@@ -232,6 +234,7 @@ export class LinkTracker {
     const startMs = clock.nowMs();
     for (const terminal of link.terminals) terminal.proven = false;
     this.#holding = true;
+    this.#stuck = false;
     this.#wasUp = link.phase === "up";
     for (let wasLocked = link.locked; ; ) {
       const nowMs = clock.nowMs();
@@ -249,6 +252,11 @@ export class LinkTracker {
       if (!link.up && nowMs - steeredAtMs > link.graceMs && link.ends.some((end) => isOffCentre(end, nowMs))) {
         yield* this.#undisturbed(steerOnto(context, link.ends));
         steeredAtMs = litAtMs = hopefulSinceMs = clock.nowMs();
+        continue;
+      }
+      if (this.#stuck) {
+        if (!(yield* this.#unstick(schedule))) break;
+        [hopefulSinceMs, litAtMs, wasLocked] = [clock.nowMs(), clock.nowMs(), link.locked];
         continue;
       }
       const due =
@@ -282,6 +290,15 @@ export class LinkTracker {
       ({ powerFilter: { trend } }) => this.#headroomDb(trend.levelDb) < FADED_DB && trend.atMs > -Infinity,
     );
     if (wasFaint && this.#headroomDb(context.clearAirDbm(link)) > FADED_DB) this.#fadedAtMs = clock.nowMs();
+  }
+
+  /** Peaks each end whose light brings no lock. Returns false if what the meters read then proves to be no beam. */
+  *#unstick(schedule: PeakSchedule): Script<boolean> {
+    const { link, context } = this;
+    this.#stuck = false;
+    for (const [end, plan] of schedule.lastResorts()) yield* this.#peak(schedule, end, plan);
+    if (yield* until(context.clock, link.graceMs, () => link.locked)) return true;
+    return (yield* this.#undisturbed(blink(context.clock, link.ends))).length === 2;
   }
 
   /** By readings that may be as far out as the testbed file allows. */

@@ -125,6 +125,14 @@ export class PeakSchedule {
     return [end, { ...plan, lastResort: nowMs - Math.max(this.#startedAtMs, link.lockedAtMs) > LAST_RESORT_MS }];
   }
 
+  /** A wide peak of each end whose peer has no lock, whatever margin the meters show. */
+  lastResorts(): [End, PeakPlan][] {
+    const { ends, terminals } = this.link;
+    if (!terminals.every(({ usable }) => usable)) return [];
+    const plan = { ditherDb: WIDE_DITHER_DB, maxRounds: WIDE_ROUNDS, lastResort: true };
+    return ends.filter((end) => !end.peer.locked && !this.#state(end).held).map((end) => [end, plan]);
+  }
+
   done(end: End, plan: PeakPlan, { gainDb, onTop, lostLock }: PeakResult, nowMs: number): void {
     const state = this.#state(end);
     const { learnt } = end.terminal;

@@ -14,6 +14,8 @@ test.each([1, 2, 3, 4])("chaos seed %i ends in full service, with no violation",
 
 test.each([
   { seed: 53, world: "rooftop", trouble: "a beam that shakes on its flank, so that its peer's meter is doubted" },
+  { seed: 142, world: "rooftop", trouble: "no lock one way, while the only meter that is believed shows ample light" },
+  { seed: 199, world: "rooftop", trouble: "the light of a room, taken for a beam that is too faint to lock on" },
   { seed: 92, world: "fibre", trouble: "a knocked end that has failed with two peers" },
   { seed: 95, trouble: "a crane that stood long on a path that only makes the shares fairer" },
   { seed: 847, trouble: "two ends astray on its only way, while the relay's other terminal is on a planned link" },
