@@ -11,18 +11,23 @@ async function emulate(file: string, ...options: string[]) {
   return emulator;
 }
 
+const status = async (...options: string[]) => JSON.parse((await fso(["ctl", ...options, "status"])).stdout);
+
 test("an emulator takes rain and faults, is watched and is recorded, beside a controller's own console", async () => {
   const recording = join(scratchFolder(), "truth.jsonl");
   const emulator = await emulate(smallFile(), "--record", recording);
   await emulator.waitFor(FULL_SERVICE);
   const monitor = startFso(["monitor", "--emulator", "--headless"]);
   await monitor.waitFor(/Watching the truth of lab.json/);
-  expect((await fso(["ctl", "--emulator", "rain", "12"])).code).toBe(0);
+  // The crane comes first: a step of rain in the middle of a peak can cost a lock for two seconds,
+  // and a node that is out already is not told of again.
   expect((await fso(["ctl", "--emulator", "fault", "crane", "bb-a"])).code).toBe(0);
   await monitor.waitFor(/a crane is in the way.*1 of 2 nodes are served/s);
-  const [world, controller] = await Promise.all([fso(["ctl", "--emulator", "status"]), fso(["ctl", "status"])]);
-  expect(JSON.parse(world.stdout)).toMatchObject({ policy: "external", truth: { rainMmPerHour: 12 } });
-  expect(JSON.parse(controller.stdout).policy).toBe("adaptive");
+  expect((await fso(["ctl", "--emulator", "rain", "12"])).code).toBe(0);
+  await expect
+    .poll(() => status("--emulator"), { timeout: 20_000 })
+    .toMatchObject({ policy: "external", truth: { rainMmPerHour: 12 } });
+  expect((await status()).policy).toBe("adaptive");
   expect((await interrupt(emulator)).code).toBe(0);
   const page = join(scratchFolder(), "report.html");
   expect((await fso(["report", recording, "--out", page])).code).toBe(0);
