@@ -27,6 +27,10 @@ export interface TransceiverReading {
   /** Where the angle sensor sees the peer's beacon, from the gimbal's axis. Undefined if it sees none. */
   spot?: Direction;
   mirrorHolds?: boolean;
+  /** True while the beam, the rate or the channel may not yet be as ordered. */
+  pending?: boolean;
+  /** How much older than `lagMs` this reading may be. */
+  lateMs?: number;
   fault?: boolean;
 }
 

@@ -97,6 +97,8 @@ function transceiverRole(hardware: TransceiverHardware): Role {
         spotAz: reading.spot && Math.round(reading.spot.azimuthUrad),
         spotEl: reading.spot && Math.round(reading.spot.elevationUrad),
         hold: flagIf(reading.spot && reading.mirrorHolds),
+        pending: flagIf(reading.pending),
+        late: reading.lateMs ? Math.ceil(reading.lateMs) : undefined,
       };
     },
     handlers: {

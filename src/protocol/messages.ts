@@ -154,6 +154,8 @@ export const REPORTS = {
     ).optional(),
     spotEl: integer("How far above that axis, µrad").optional(),
     hold: flag("1 while the mirror holds beam and receiver on that beacon; absent means 0").optional(),
+    pending: flag("1 while the beam, the rate or the channel may not yet be as ordered; absent means 0").optional(),
+    late: count("How much older than `lag` the readings of this status may be, ms; absent means 0").optional(),
   }),
   pose: z.object({
     t: z.literal("pose"),

@@ -23,6 +23,8 @@ export class Unresponsive extends Error {
 const TIMEOUT_MS = 3000;
 /** For a gimbal that reports its goal, but not yet that it has settled. */
 const SETTLE_TIMEOUT_MS = 20_000;
+/** For a reading that is under way to end, and the next to be made. A script has 2 s for each. */
+const LATE_TIMEOUT_MS = 5000;
 const POLL_AGAIN_MS = 240;
 
 export function aim({ terminal, peer }: End, offset?: Direction, takeUpUrad?: number): void {
@@ -77,6 +79,22 @@ function* poll(clock: Clock, terminals: readonly Terminal[]): Script {
   }
 }
 
+/** Waits until each transceiver's status holds nothing from before now. One that says it is late is asked again. */
+function* readAfresh(clock: Clock, terminals: readonly Terminal[]): Script {
+  const lateMs = ({ transceiver }: Terminal): number => transceiver.status?.late ?? 0;
+  yield* pause(clock, Math.max(...terminals.map(({ lagMs }) => lagMs)));
+  const dueAtMs = clock.nowMs();
+  for (;;) {
+    const waitedMs = clock.nowMs() - dueAtMs;
+    yield* poll(clock, terminals);
+    const stale = terminals.find((terminal) => lateMs(terminal) > waitedMs);
+    if (!stale) return;
+    if (waitedMs > LATE_TIMEOUT_MS)
+      throw new Unresponsive(stale, `${stale.transceiver.spec.name} gives no new reading`);
+    yield* pause(clock, Math.min(POLL_AGAIN_MS, dueAtMs + lateMs(stale) - clock.nowMs()));
+  }
+}
+
 /** Settles, then waits for a status from each transceiver that was measured after that, and not during a rest. */
 export function* look(clock: Clock, ends: readonly End[]): Script {
   const terminals = ends.map(({ terminal }) => terminal);
@@ -84,8 +102,7 @@ export function* look(clock: Clock, ends: readonly End[]): Script {
   do {
     yield () => !resting();
     yield* settle(clock, ends);
-    yield* pause(clock, Math.max(...terminals.map(({ lagMs }) => lagMs)));
-    yield* poll(clock, terminals);
+    yield* readAfresh(clock, terminals);
   } while (resting());
   vouchIfLinked(ends);
 }

@@ -175,6 +175,7 @@ export class Terminal {
     return (
       this.arrived &&
       light !== undefined &&
+      !light.pending &&
       this.transceiver.holds("beam", Number(this.#shouldBeLit()), light.beam) &&
       this.transceiver.holds("channel", this.wanted.channel, light.ch)
     );

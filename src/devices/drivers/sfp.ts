@@ -105,7 +105,8 @@ class Sfp extends Driver implements TransceiverHardware {
 
   read(): TransceiverReading {
     const [beam, lock, powerDbm, shareKbps] = [!this.#dark, this.#lock, this.#powerDbm, this.#shareKbps];
-    return { beam, channel: 0, rateKbps: this.settings.kbps, shareKbps, lock, powerDbm, fault: this.fault };
+    const { pending, lateMs, fault } = this;
+    return { beam, channel: 0, rateKbps: this.settings.kbps, shareKbps, lock, powerDbm, pending, lateMs, fault };
   }
 
   get active(): boolean {
@@ -117,7 +118,7 @@ class Sfp extends Driver implements TransceiverHardware {
   }
 
   protected summary(): string {
-    return `${this.#dark} ${this.#lock}`;
+    return `${this.#dark} ${this.#lock} ${this.pending}`;
   }
 
   protected async connect(): Promise<string> {

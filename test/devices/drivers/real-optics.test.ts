@@ -14,7 +14,7 @@ import { Rig } from "../../../src/harness/rig.js";
 import { runToEnd } from "../../../src/harness/run-to-end.js";
 import { memoryWiring } from "../../../src/transport/memory.js";
 import { directionAt, type Sightline, Table } from "./stand-ins/table.js";
-import { SFP_LINK, virtualDrivers, ZABER_AXES } from "./support.js";
+import { type Delays, SFP_LINK, slowed, virtualDrivers, ZABER_AXES } from "./support.js";
 
 const SIGHTLINES: Sightline[] = [
   ["bb/1", [-30, 1], "near/1", [100, -1], 6],
@@ -29,7 +29,7 @@ const sightings = SIGHTLINES.flatMap(([a, fromA, b, fromB, lossDb]) => [
 ]);
 
 /** Five real terminals, each of Zaber stages, an SFP and an attenuator, that play a network of two nodes. */
-async function bench() {
+async function bench(delaysOf: (terminal: string) => Delays = () => ({}), lagMs?: number) {
   const clock = new VirtualClock();
   const table = new Table(clock, SIGHTLINES);
   const hardware: TestbedInput["hardware"] = {};
@@ -39,9 +39,9 @@ async function bench() {
       name.replace("/", `/${kind}-`),
     );
     hardware[gimbal] = { via: "zaber", path: gimbal, ...ZABER_AXES };
-    hardware[transceiver] = { via: "sfp", bus, rateGbps: "1" };
+    hardware[transceiver] = { via: "sfp", bus, rateGbps: "1", lagMs };
     hardware[voa] = { via: "scpi", host: voa };
-    Object.assign(devices, { [gimbal]: stages, [transceiver]: sfp, [voa]: attenuator });
+    Object.assign(devices, { [gimbal]: stages, [transceiver]: slowed(sfp, clock, delaysOf(name)), [voa]: attenuator });
   }
   const written: TestbedInput = {
     version: 1,
@@ -118,6 +118,30 @@ describe("fso calibrate, on a table that is not laid out as the map is", () => {
     }
     expect(strays).toEqual(new Set());
     expect(Object.values(table.terminals).filter(({ sfp }) => sfp.shining)).toEqual([]);
+  });
+
+  test.each([
+    ["meters that are slow to answer", () => ({ readMs: 150 })],
+    ["a laser that is slow to obey", (name: string) => (name === "far/1" ? { writeMs: 1000 } : { readMs: 300 })],
+  ])("finds each loss with %s", async (_, delaysOf) => {
+    const { calibrate, strays } = await bench(delaysOf, 0);
+    const { savedState, measurements } = await calibrate(1500);
+    expect(measurements.filter((each) => "problem" in each)).toEqual([]);
+    for (const { terminal, peer, lossDb } of sightings)
+      expect(savedState.terminals[terminal].benchLossDb?.[peer]).toBeCloseTo(lossDb, 1);
+    expect(strays).toEqual(new Set());
+  });
+
+  test("a meter that hangs is named, and its last reading is not taken for a new one", async () => {
+    const { calibrate, table } = await bench();
+    const { sfp } = table.terminals["far/1"];
+    const read = sfp.read.bind(sfp);
+    let litReads = 0;
+    sfp.read = (...args) => (sfp.shining && ++litReads > 10 ? new Promise(() => {}) : read(...args));
+    const { measurements } = await calibrate(1500);
+    expect(measurements).toContainEqual(
+      expect.objectContaining({ problem: expect.stringContaining("far/transceiver-1 gives no new reading") }),
+    );
   });
 
   test("neither it nor a controller lights a beam along the map", async () => {

@@ -53,6 +53,21 @@ function lineTo(device: StandIn, clock: VirtualClock): OpenLine {
   };
 }
 
+export type Delays = { readMs?: number; writeMs?: number };
+
+/** What is read is old when it arrives, and what is written takes effect only at the end. */
+export function slowed(bus: I2cBus, clock: VirtualClock, { readMs = 0, writeMs = 0 }: Delays): I2cBus {
+  const wait = (ms: number) => ms > 0 && new Promise<void>((resolve) => clock.after(ms, resolve));
+  return {
+    name: bus.name,
+    read: async (...args) => (await Promise.all([bus.read(...args), wait(readMs)]))[0],
+    write: async (...args) => {
+      await wait(writeMs);
+      return bus.write(...args);
+    },
+  };
+}
+
 export interface VirtualDrivers {
   testbed: Testbed;
   /** Reaches the driven units. */

@@ -22,6 +22,10 @@ export abstract class Driver {
   #onChange = (): void => {};
   #lastSummary = "";
   #woken = false;
+  /** Whether an order has come that no poll has yet seen through. */
+  #ordered = false;
+  /** When the last poll that ended began. */
+  #polledAtMs = 0;
   #endNap = (): void => {};
   #closeByMs = Infinity;
   #running: Promise<void> | undefined;
@@ -69,10 +73,20 @@ export abstract class Driver {
     return this.#reached;
   }
 
+  /** Whether an order may not have taken effect yet. */
+  protected get pending(): boolean {
+    return this.#ordered || this.busy;
+  }
+
+  /** How much older than `IDLE_POLL_MS` the state may be, since a slow device or a busy machine holds a poll up. */
+  protected get lateMs(): number {
+    return this.#reached ? Math.max(0, this.clock.nowMs() - this.#polledAtMs - IDLE_POLL_MS) : 0;
+  }
+
   /** Polls now rather than at the next turn. */
   protected wake(): void {
     if (!this.#reached && this.#closeByMs === Infinity) return;
-    this.#woken = true;
+    this.#woken = this.#ordered = true;
     this.#endNap();
   }
 
@@ -86,8 +100,9 @@ export abstract class Driver {
       this.#woken = false;
       try {
         if (!this.#reached) [this.#model, reachedAtMs] = [await this.connect(), this.clock.nowMs()];
+        const startMs = this.clock.nowMs();
         this.problem = await this.poll();
-        [this.known, this.#reached] = [true, true];
+        [this.known, this.#reached, this.#polledAtMs, this.#ordered] = [true, true, startMs, this.#woken];
         if (this.clock.nowMs() - reachedAtMs >= STEADY_MS) retryMs = FIRST_RETRY_MS;
       } catch (error) {
         [this.problem, this.#reached, this.#woken] = [messageOf(error), false, false];

@@ -64,7 +64,8 @@ export class ScriptTransceiver extends Driver implements TransceiverHardware {
   read(): TransceiverReading {
     const { rate = this.#wanted.rate, channel = this.#wanted.channel } = this.#confirmed;
     const [beam, shareKbps] = [this.#mayBeLit, this.#shareKbps];
-    return { ...this.#measured, beam, channel, rateKbps: rate.kbps, shareKbps, fault: this.fault };
+    const { pending, lateMs, fault } = this;
+    return { ...this.#measured, beam, channel, rateKbps: rate.kbps, shareKbps, pending, lateMs, fault };
   }
 
   get active(): boolean {
@@ -76,8 +77,8 @@ export class ScriptTransceiver extends Driver implements TransceiverHardware {
   }
 
   protected summary(): string {
-    const { beam, lock, rateKbps, channel } = this.read();
-    return `${beam} ${lock} ${rateKbps} ${channel}`;
+    const { beam, lock, rateKbps, channel, pending } = this.read();
+    return `${beam} ${lock} ${rateKbps} ${channel} ${pending}`;
   }
 
   protected async connect(): Promise<string> {
