@@ -2,6 +2,7 @@
 import { describe, expect, test, vi } from "vitest";
 import type { Hardware } from "../../src/devices/hardware.js";
 import { roleOf } from "../../src/devices/roles.js";
+import type { MessageOf } from "../../src/protocol/messages.js";
 
 const LEASED = { id: 1, lease: 9, by: 0 };
 const roleWith = (hardware: object) => roleOf(hardware as Hardware);
@@ -32,6 +33,14 @@ describe("a transceiver", () => {
   ])("with %j has room in its hello for %j", (traits, told) => {
     const { nm, mbaud } = transceiver(traits).role.abilities;
     expect({ nm, mbaud }).toEqual(told);
+  });
+
+  test.each([
+    [{ pending: true, lateMs: 30.2 }, [1, 31]],
+    [{ pending: false, lateMs: 0 }, [undefined, undefined]],
+  ])("says only when it has fallen behind, and by no less than it has: %j", (reading, told) => {
+    const { pending, late } = transceiver({}, reading).role.status(1, 2, 3, 0) as MessageOf<"light">;
+    expect([pending, late]).toEqual(told);
   });
 
   test("takes a share of up to its top rate", () => {
