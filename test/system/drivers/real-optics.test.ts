@@ -13,8 +13,8 @@ import type { TestbedInput } from "../../../src/core/testbed/testbed.js";
 import { Rig } from "../../../src/harness/rig.js";
 import { runToEnd } from "../../../src/harness/run-to-end.js";
 import { memoryWiring } from "../../../src/transport/memory.js";
-import { directionAt, type Sightline, Table } from "./stand-ins/table.js";
-import { type Delays, SFP_LINK, slowed, virtualDrivers, ZABER_AXES } from "./support.js";
+import { directionAt, type Sightline, Table } from "../../devices/drivers/stand-ins/table.js";
+import { type Delays, SFP_LINK, slowed, virtualDrivers, ZABER_AXES } from "../../devices/drivers/support.js";
 
 const SIGHTLINES: Sightline[] = [
   ["bb/1", [-30, 1], "near/1", [100, -1], 6],

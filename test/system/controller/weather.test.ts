@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { coldBed, NEAR_AND_FAR, networkOf, paper, warmBed } from "./bed.js";
+import { coldBed, NEAR_AND_FAR, networkOf, paper, warmBed } from "../../controller/bed.js";
 
 describe("from cold", () => {
   test.each([1, 2, 3, 4, 5, 6, 7, 8])("all nine links are up within 30 s (seed %i)", (seed) => {
